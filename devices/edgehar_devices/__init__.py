@@ -1,0 +1,1 @@
+"""Radio to samples: drivers, links, clocks and emulators."""

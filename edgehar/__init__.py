@@ -1,0 +1,50 @@
+"""Human activity recognition on edge devices. The names in `__all__` are the public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from edgehar.activity_changes import ActivityChange, ChangeDetector
+    from edgehar.errors import EdgeharError, EdgeharWarning
+    from edgehar.live import stream
+    from edgehar.model import Model
+    from edgehar.offline import predict
+    from edgehar.prediction import Prediction
+    from edgehar.recognizer import Recognizer
+
+__version__ = "0.1.0"
+__all__ = [
+    "ActivityChange",
+    "ChangeDetector",
+    "EdgeharError",
+    "EdgeharWarning",
+    "Model",
+    "Prediction",
+    "Recognizer",
+    "predict",
+    "stream",
+]
+
+# Imported on first use, so that reading a file does not pay for asyncio and Bluetooth.
+_MODULES = {
+    "ActivityChange": "activity_changes",
+    "ChangeDetector": "activity_changes",
+    "EdgeharError": "errors",
+    "EdgeharWarning": "errors",
+    "Model": "model",
+    "Prediction": "prediction",
+    "Recognizer": "recognizer",
+    "predict": "offline",
+    "stream": "live",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'edgehar' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"edgehar.{_MODULES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,3 @@
+from edgehar.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""The `edgehar` command: one module for each subcommand."""

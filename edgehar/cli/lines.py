@@ -1,0 +1,21 @@
+"""A prediction as one line of output."""
+
+import json
+
+from edgehar.prediction import Prediction
+from edgehar_devices.text import printable
+
+
+def json_line(prediction: Prediction) -> str:
+    return json.dumps(prediction.to_dict())
+
+
+def plain_line(prediction: Prediction) -> str:
+    worn = " ".join(
+        f"{device}@{position}" if position and position != device else device
+        for device, position in prediction.positions.items()
+    )
+    return printable(
+        f"{prediction.time:8.1f} s  {prediction.activity:<12} {prediction.confidence:4.0%}  "
+        f"{prediction.posture or '-':<16} {worn}"
+    )

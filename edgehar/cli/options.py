@@ -1,0 +1,31 @@
+"""Options that several commands share."""
+
+import argparse
+import math
+from pathlib import Path
+from typing import Any
+
+
+def positive_number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise argparse.ArgumentTypeError(f"give a number above 0, not {text!r}")
+    return value
+
+
+def add_model_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("model")
+    group.add_argument(
+        "--model", type=Path, metavar="FILE", help="a model file (default: the shipped model)"
+    )
+    group.add_argument(
+        "--backend", choices=("onnx", "tflite"), help="the runtime (default: the one installed)"
+    )
+
+
+def model_arguments(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords that `Recognizer`, `stream` and `predict` take for those options."""
+    return {"model": args.model, "backend": args.backend}

@@ -1,0 +1,44 @@
+"""The runtime's errors and warnings."""
+
+import warnings
+from importlib.util import find_spec
+
+from edgehar_devices.errors import EdgeharError, EdgeharWarning, InputError
+
+__all__ = [
+    "EdgeharError",
+    "EdgeharWarning",
+    "InputError",
+    "MissingExtraError",
+    "ModelError",
+    "RecordingError",
+    "require_extra",
+    "warn",
+]
+
+
+class ModelError(EdgeharError):
+    """A model file is missing, damaged or not one of ours."""
+
+
+class RecordingError(EdgeharError):
+    """A recording cannot be read or written."""
+
+
+class MissingExtraError(EdgeharError):
+    """The feature needs packages that are not installed."""
+
+
+def require_extra(extra: str, purpose: str, *modules: str) -> None:
+    """Raise, with the install command, unless all of `modules` can be imported."""
+    missing = [module for module in modules if find_spec(module) is None]
+    if missing:
+        raise MissingExtraError(
+            f"{purpose} needs {', '.join(missing)}, from edgehar's `{extra}` extra. "
+            f'Run pip install ".[{extra}]" in the edgehar checkout, or add [{extra}] '
+            "to the wheel or URL that you installed from."
+        )
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, EdgeharWarning, stacklevel=2)

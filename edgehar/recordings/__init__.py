@@ -1,0 +1,1 @@
+"""Recordings on disk: the recording table, and the exports of sensor apps."""

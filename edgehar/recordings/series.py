@@ -1,0 +1,33 @@
+"""Recordings in memory."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from edgehar.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Series:
+    """Samples of one sensor in SI units: a whole recording's, or a piece of them."""
+
+    device: str
+    position: str | None
+    """The canonical name, where the file gives one."""
+    time: Floats
+    acc: Floats
+    gyro: Floats | None = None
+    """None without a gyroscope; NaN in rows where it is empty. The same holds for `mag`."""
+    mag: Floats | None = None
+    labels: np.ndarray[Any, np.dtype[np.object_]] | None = None
+    """One string a sample, empty where there is no label."""
+
+
+@dataclass(frozen=True)
+class Take:
+    """One continuous recording of one person, on one clock."""
+
+    subject: str
+    recording: str
+    sensors: tuple[Series, ...]

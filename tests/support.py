@@ -1,0 +1,69 @@
+"""What tests in several folders need: shared files, system programs and the command line."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+SHARED = Path(os.environ.get("EDGEHAR_SHARED", ROOT.parent / "shared"))
+DATA = Path(os.environ.get("EDGEHAR_DATA", SHARED / "data"))
+
+
+def require(available, reason):
+    """Skip the test where something is missing, but fail it in CI."""
+    if not available:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def shared_path(relative):
+    path = SHARED / relative
+    require(path.exists(), f"needs {relative}; set EDGEHAR_SHARED to the folder that holds it")
+    return path
+
+
+def data_path(relative):
+    path = DATA / relative
+    require(path.exists(), f"needs {relative}; set EDGEHAR_DATA to the folder that holds it")
+    return path
+
+
+def program(name):
+    path = shutil.which(name)
+    require(path, f"needs the program {name}")
+    return path
+
+
+def run_edgehar(*words, timeout=120, **options):
+    """Run the command as a user does, and check that it shows no traceback."""
+    result = subprocess.run(
+        [sys.executable, "-m", "edgehar", *map(str, words)],
+        capture_output=True,
+        text=True,
+        timeout=timeout,
+        **options,
+    )
+    assert "Traceback" not in result.stderr, result.stderr
+    return result
+
+
+def real_rows(data_set, recording, position=None, seconds=None):
+    """One recording of a public data set, as an Arrow table."""
+    import pyarrow.parquet as parquet
+
+    filters = [("recording", "=", recording)]
+    filters += [("position", "=", position)] if position else []
+    filters += [("time", "<", seconds)] if seconds else []
+    return parquet.read_table(data_path(f"{data_set}.parquet"), filters=filters)
+
+
+def real_walk_csv(path, seconds=40):
+    """Write a real walk, with a phone in the pocket, as a recording table."""
+    import pyarrow.csv
+
+    rows = real_rows("motionsense", "wlk_7_sub_1", seconds=seconds)
+    pyarrow.csv.write_csv(rows.select(["time", "ax", "ay", "az", "gx", "gy", "gz"]), path)
+    return path

@@ -1,0 +1,1 @@
+"""Recordings to torch model: data sets, networks, methods and protocols."""
