@@ -1,0 +1,46 @@
+"""The options of every command that reads recordings."""
+
+import argparse
+from dataclasses import fields
+
+from edgehar.cli.options import positive_number
+from edgehar.recordings.options import (
+    ACC_UNITS,
+    DATE_ORDERS,
+    GYRO_UNITS,
+    TIME_UNITS,
+    ReadingOptions,
+)
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading files (all inferred unless given)")
+    group.add_argument(
+        "--columns",
+        type=_column_pairs,
+        default={},
+        metavar="OURS=THEIRS,...",
+        help="the file's columns by name or by number from 1, as in time=t,ax=2,ay=3,az=4",
+    )
+    group.add_argument("--time-unit", choices=TIME_UNITS, help="the unit of the time column")
+    group.add_argument("--acc-unit", choices=ACC_UNITS, help="the unit of acceleration")
+    group.add_argument("--gyro-unit", choices=GYRO_UNITS, help="the unit of rotation")
+    group.add_argument(
+        "--rate-hz",
+        type=positive_number,
+        metavar="HZ",
+        help="the file's sample rate, used in place of its times",
+    )
+    group.add_argument("--date-order", choices=DATE_ORDERS, help="how to read 01/02/2024")
+    group.add_argument("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
+
+
+def reading_options(args: argparse.Namespace) -> ReadingOptions:
+    return ReadingOptions(**{f.name: getattr(args, f.name) for f in fields(ReadingOptions)})
+
+
+def _column_pairs(text: str) -> dict[str, str]:
+    pairs = [pair.partition("=") for pair in text.split(",")]
+    if not all(equals for _, equals, _ in pairs):
+        raise argparse.ArgumentTypeError(f"give pairs such as time=t,ax=2, not {text!r}")
+    return {ours.strip().lower(): theirs.strip() for ours, _, theirs in pairs}

@@ -1,0 +1,55 @@
+"""What a user can tell the reader where a file does not say, or says wrongly."""
+
+import io
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from edgehar.errors import InputError
+from edgehar_devices.units import GRAVITY_M_S2, RAD_PER_DEG
+
+AXES = {"acc": ("ax", "ay", "az"), "gyro": ("gx", "gy", "gz"), "mag": ("mx", "my", "mz")}
+TEXT_COLUMNS = ("subject", "recording", "device", "position", "label")
+COLUMNS = ("time", *AXES["acc"], *AXES["gyro"], *AXES["mag"], *TEXT_COLUMNS)
+
+TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
+ACC_UNITS = {"m/s2": 1.0, "g": GRAVITY_M_S2, "mg": GRAVITY_M_S2 / 1000}
+GYRO_UNITS = {"rad/s": 1.0, "deg/s": RAD_PER_DEG}
+DATE_ORDERS = ("dmy", "mdy")
+
+
+@dataclass(frozen=True)
+class ReadingOptions:
+    """Each field overrides what the reader would take from the header or the signal."""
+
+    columns: Mapping[str, str | int] = field(default_factory=dict)
+    """Our column names, each with the file's: its name, its number from 1, or "" for none."""
+    time_unit: str | None = None
+    acc_unit: str | None = None
+    gyro_unit: str | None = None
+    rate_hz: float | None = None
+    """Each sensor's rows are evenly spaced at this rate, and any time column is ignored."""
+    date_order: str | None = None
+    """How to read a date such as 01/02/2024."""
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in self.columns:
+            _check_choice("column", name, COLUMNS)
+        _check_choice("time unit", self.time_unit, TIME_UNITS)
+        _check_choice("acceleration unit", self.acc_unit, ACC_UNITS)
+        _check_choice("gyroscope unit", self.gyro_unit, GYRO_UNITS)
+        _check_choice("date order", self.date_order, DATE_ORDERS)
+        if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
+            raise InputError(f"The rate must be a number of Hz above 0, not {self.rate_hz}.")
+        try:
+            io.TextIOWrapper(io.BytesIO(), self.encoding or "utf-8")
+        except LookupError:
+            raise InputError(
+                f"Unknown encoding {self.encoding!r}. Use a name such as utf-8 or cp1250."
+            ) from None
+
+
+def _check_choice(what: str, value: str | None, choices: Collection[str]) -> None:
+    if value is not None and value not in choices:
+        raise InputError(f"Unknown {what} {value!r}. Use one of {', '.join(choices)}.")

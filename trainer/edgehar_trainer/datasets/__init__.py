@@ -1,0 +1,1 @@
+"""Public data sets: their credits, and an importer for each."""
