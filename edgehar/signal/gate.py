@@ -1,0 +1,101 @@
+"""Turns one device's samples, whatever is wrong with them, into clean runs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from edgehar.arrays import Floats
+
+MAX_GAP_S = 1.0
+"""A longer silence ends a run. A shorter one is bridged."""
+
+_LARGEST_VALUE = 1e6
+_LARGEST_TIME_S = 1e12
+_RESET_S = 10.0
+_PROOF_OF_LEAP_S = 0.5
+_PROOF_OF_RESET_S = 3.0
+
+
+@dataclass(slots=True)
+class Piece:
+    """Finite samples whose times rise by steps of at most `MAX_GAP_S`."""
+
+    time: Floats
+    values: Floats
+    starts_run: bool
+
+
+class Gate:
+    """Drops broken, repeated and backward samples. The result never depends on the chunking.
+
+    A sample far from the last one is held until more follow it. So one wild timestamp is dropped,
+    while a real gap, or a clock that was reset, starts a new run.
+    """
+
+    def __init__(self) -> None:
+        self.isolated_samples = 0
+        """How many samples in a row came too far apart to form a run."""
+        self._last_s = -math.inf
+        self._held: list[tuple[float, Floats]] = []
+        self._last_row: Floats | None = None
+
+    def admit(self, time: Floats, values: Floats) -> list[Piece]:
+        """`values` is `[n, 3, 6 or 9]`, acceleration first. Neither array is changed."""
+        previous, self._last_row = self._last_row, values[-1]
+        if not np.abs(values).max() < _LARGEST_VALUE:
+            time, values = _mended(time, values, previous)
+        if not len(time):
+            return []
+        if 0 < float(time[0]) - self._last_s <= MAX_GAP_S and _rises_closely(time):
+            self._last_s = float(time[-1])
+            self._held.clear()
+            return [Piece(time, values, starts_run=False)]
+        return self._one_by_one(time, values)
+
+    def _one_by_one(self, time: Floats, values: Floats) -> list[Piece]:
+        time = np.concatenate([[t for t, _ in self._held], time])
+        values = np.vstack([*(row for _, row in self._held), values])
+        times: list[float] = time.tolist()
+        runs: list[list[int]] = [[]]
+        held = list(range(len(self._held)))
+        for index in range(len(held), len(times)):
+            now_s = times[index]
+            step_s = now_s - self._last_s
+            if 0 < step_s <= MAX_GAP_S:
+                runs[-1].append(index)
+                self._last_s = now_s
+                held = []
+            elif abs(now_s) < _LARGEST_TIME_S and not -_RESET_S < step_s <= 0:
+                held_step_s = now_s - times[held[-1]] if held else math.inf
+                if 0 < held_step_s <= MAX_GAP_S:
+                    held.append(index)
+                elif not -MAX_GAP_S < held_step_s <= 0:
+                    held = [index]
+                    self.isolated_samples += 1
+                if now_s - times[held[0]] >= (
+                    _PROOF_OF_LEAP_S if step_s > 0 else _PROOF_OF_RESET_S
+                ):
+                    runs.append(held)
+                    self._last_s = now_s
+                    held = []
+        self._held = [(times[index], values[index].copy()) for index in held]
+        pieces = [Piece(time[run], values[run], n > 0) for n, run in enumerate(runs) if run]
+        if pieces:
+            self.isolated_samples = 0
+        return pieces
+
+
+def _rises_closely(time: Floats) -> bool:
+    if not (time[1:] > time[:-1]).all():
+        return False
+    return bool(time[-1] - time[0] <= MAX_GAP_S or np.diff(time).max() <= MAX_GAP_S)
+
+
+def _mended(time: Floats, values: Floats, previous: Floats | None) -> tuple[Floats, Floats]:
+    """Drop rows without acceleration. Other channels take the value before, or else zero."""
+    before = np.vstack([values[0] if previous is None else previous, values[:-1]])
+    stand_in = np.where(np.abs(before) < _LARGEST_VALUE, before, 0)
+    sound = np.abs(values) < _LARGEST_VALUE
+    usable = sound[:, :3].all(axis=1)
+    return time[usable], np.where(sound, values, stand_in)[usable]

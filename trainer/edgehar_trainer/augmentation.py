@@ -1,0 +1,165 @@
+"""Other people, devices and mountings, imitated on the training device."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from edgehar.arrays import Floats
+from edgehar.card import Layout
+from edgehar.signal.resampler import resample
+from edgehar_devices.units import GRAVITY_M_S2
+
+_TIME_MAPS = 512
+_LOW_RATE_HZ = 10
+
+
+@dataclass(frozen=True)
+class Augmentation:
+    """How far each change may go. Zero turns one off; so does a speed of 1."""
+
+    slowest: float = 0.85
+    fastest: float = 1.15
+    gain: float = 0.2
+    """The largest change of the motion's size, as a natural logarithm."""
+    shear: float = 0.0
+    """The spread of a random linear map of the motion, which changes the balance of its axes."""
+    tilt_deg: float = 20.0
+    sway_rad: float = 0.0
+    """The spread of a slow turning of the sensor within the window."""
+    lever_m: float = 0.0
+    """The spread of a shift of the sensor along the limb, which the gyroscope lets us compute."""
+    noise_m_s2: float = 0.0
+    filtered_share: float = 0.0
+    low_rate_share: float = 0.0
+    clipped_share: float = 0.0
+    no_gyro_share: float = 0.1
+
+
+class Augmenter(nn.Module):
+    """Maps `Windows.samples(self.margin)` to changed windows. An empty slot stays zero."""
+
+    time_maps: Tensor
+    speeds: Tensor
+
+    def __init__(self, settings: Augmentation, layout: Layout) -> None:
+        super().__init__()
+        self.settings = settings
+        self.rate_hz = layout.rate_hz
+        length = layout.window_samples
+        self.margin = math.ceil(length * max(settings.fastest - 1, 0) / 2) + 8
+        random = np.random.default_rng(0)
+        speeds = np.exp(random.uniform(*np.log([settings.slowest, settings.fastest]), _TIME_MAPS))
+        maps = np.stack([self._time_map(length, speed, random) for speed in speeds])
+        self.register_buffer("time_maps", torch.tensor(maps).float(), persistent=False)
+        self.register_buffer("speeds", torch.tensor(speeds).float(), persistent=False)
+
+    def _time_map(self, length: int, speed: float, random: np.random.Generator) -> Floats:
+        """A matrix that plays the signal at another speed, through another device's filter."""
+        settings = self.settings
+        source = np.arange(length + 2 * self.margin)
+        steps = np.arange(length) - (length - 1) / 2
+        unevenness = 3 * (settings.fastest - settings.slowest) * random.random()
+        wobble = unevenness * np.sin(
+            steps * random.uniform(0.03, 0.2) + random.uniform(0, math.tau)
+        )
+        lags = (source.mean() + random.uniform(-2, 2) + speed * steps + wobble)[:, None] - source
+        cutoff = min(1, 1 / speed)
+        if random.random() < settings.filtered_share:
+            cutoff *= random.uniform(0.45, 1)
+        weights: Floats = (
+            np.sinc(lags * cutoff) * np.cos(np.pi * np.clip(lags / 10, -0.5, 0.5)) ** 2
+        )
+        weights /= weights.sum(axis=1, keepdims=True)
+        if random.random() < settings.low_rate_share:
+            kept = np.arange(0, length, max(round(self.rate_hz / _LOW_RATE_HZ), 1))
+            return resample(kept.astype(float), weights[kept], 0, length)
+        if random.random() < settings.filtered_share / 2:
+            padded = np.pad(weights, ((1, 1), (0, 0)), mode="edge")
+            weights -= random.uniform(0, 0.3) * np.diff(padded, n=2, axis=0)
+        return weights
+
+    def forward(self, samples: Tensor) -> Tensor:
+        settings = self.settings
+        count, slots = samples.shape[:2]
+        chosen = torch.randint(_TIME_MAPS, (count,), device=samples.device).repeat_interleave(slots)
+        sensors = self.time_maps[chosen] @ samples.flatten(0, 1)
+        speed = self.speeds[chosen, None, None]
+        acc, gyro, field = sensors[..., :3], sensors[..., 3:6], sensors[..., 6:]
+        is_worn = acc.abs().amax((1, 2), keepdim=True) > 0
+        if not gyro.shape[-1]:
+            gyro = torch.zeros_like(acc)
+        has_gyro = gyro.abs().amax((1, 2), keepdim=True) > 0
+
+        if settings.lever_m:
+            acc = acc + self._lever_acceleration(gyro * speed)
+        acc, gyro = self._resized(acc, gyro, speed)
+        if settings.sway_rad:
+            acc, gyro = self._swayed(acc, gyro)
+        if settings.noise_m_s2:
+            level = _uniform(acc, 0, 1) ** 3 * settings.noise_m_s2
+            acc = acc + torch.randn_like(acc) * level
+            gyro = gyro + torch.randn_like(gyro) * level * 0.15
+        if settings.clipped_share:
+            clipped = acc.clamp(-2 * GRAVITY_M_S2, 2 * GRAVITY_M_S2)
+            acc = torch.where(_chance(acc, settings.clipped_share), clipped, acc)
+        gyro = gyro * (has_gyro & ~_chance(gyro, settings.no_gyro_share))
+
+        vectors = [acc * is_worn, gyro, field][: samples.shape[-1] // 3]
+        if settings.tilt_deg:
+            turn = _rotations(acc, math.radians(settings.tilt_deg))
+            vectors = [vector @ turn for vector in vectors]
+        return torch.cat(vectors, -1).unflatten(0, (count, slots))
+
+    def _lever_acceleration(self, gyro: Tensor) -> Tensor:
+        arm = (_normal(gyro) * self.settings.lever_m * _chance(gyro, 0.6)).expand_as(gyro)
+        spin_up = torch.gradient(gyro, dim=1)[0] * self.rate_hz
+        return _cross(spin_up, arm) + _cross(gyro, _cross(gyro, arm))
+
+    def _resized(self, acc: Tensor, gyro: Tensor, speed: Tensor) -> tuple[Tensor, Tensor]:
+        """Slower motion is gentler too, as it is in people who walk slowly."""
+        gain = self.settings.gain
+        size = torch.exp(_uniform(acc, -gain, gain)) * speed
+        turn_size = torch.exp(_uniform(acc, -gain, gain) / 2) * (size * speed).sqrt()
+        shear = torch.randn(len(acc), 3, 3, device=acc.device) * self.settings.shear
+        shear = shear + torch.eye(3, device=acc.device)
+        gravity = acc.mean(1, keepdim=True)
+        miscalibration = 1 + _uniform(acc, -gain, gain) / 7
+        return gravity * miscalibration + (acc - gravity) @ (shear * size), gyro @ (
+            shear * turn_size
+        )
+
+    def _swayed(self, acc: Tensor, gyro: Tensor) -> tuple[Tensor, Tensor]:
+        time_s = torch.arange(acc.shape[1], device=acc.device)[:, None] / self.rate_hz
+        pace_rad_s = _uniform(acc, 0.2, 2.2)
+        phase = time_s * pace_rad_s + _uniform(acc, 0, math.tau)
+        axis = _normal(acc) * self.settings.sway_rad * _chance(acc, 0.4)
+        angle = axis * torch.sin(phase)
+        swing = _cross(angle, acc)
+        return acc + swing + _cross(angle, swing) / 2, gyro - axis * pace_rad_s * torch.cos(phase)
+
+
+def _uniform(sensors: Tensor, low: float, high: float) -> Tensor:
+    return torch.rand(len(sensors), 1, 1, device=sensors.device) * (high - low) + low
+
+
+def _chance(sensors: Tensor, share: float) -> Tensor:
+    return _uniform(sensors, 0, 1) < share
+
+
+def _normal(sensors: Tensor) -> Tensor:
+    return torch.randn(len(sensors), 1, 3, device=sensors.device)
+
+
+def _cross(first: Tensor, second: Tensor) -> Tensor:
+    return torch.cross(first, second, dim=-1)
+
+
+def _rotations(sensors: Tensor, largest_rad: float) -> Tensor:
+    """One rotation a sensor, about a random axis, by Rodrigues' formula."""
+    identity = torch.eye(3, device=sensors.device).expand(len(sensors), 3, 3)
+    skew = _cross(nn.functional.normalize(_normal(sensors), dim=-1).expand_as(identity), identity)
+    angle = _uniform(sensors, 0, largest_rad)
+    return identity + torch.sin(angle) * skew + (1 - torch.cos(angle)) * skew @ skew

@@ -1,0 +1,1 @@
+"""Networks: each maps masked windows to logits and an embedding."""

@@ -1,0 +1,80 @@
+"""Our own network: one small encoder that all sensors share, and a vote under the mask."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor, nn
+
+from edgehar.card import Layout, is_any_slot
+from edgehar_exporters.network import Network
+from edgehar_trainer.networks.device_frame import DeviceFrame
+from edgehar_trainer.networks.gravity_frame import GravityFrame
+
+_STRIDED_LAYERS = 3
+
+
+class SensorEncoder(nn.Module):
+    """`[n, samples, channels]` in SI units to `[n, width]`, before any activation."""
+
+    def __init__(self, channels: int, mounting: str, widths: Sequence[int], width: int) -> None:
+        super().__init__()
+        self.front_end = GravityFrame(channels) if mounting == "any" else DeviceFrame(channels)
+        layers: list[nn.Module] = []
+        inputs = self.front_end.channels
+        for depth, outputs in enumerate(widths):
+            kernel, stride = (5, 2) if depth < _STRIDED_LAYERS else (3, 1)
+            # Two-dimensional and channels-last, since that is what both runtimes run natively.
+            layers += [
+                nn.Conv2d(inputs, outputs, (1, kernel), (1, stride), (0, kernel // 2), bias=False),
+                nn.BatchNorm2d(outputs),
+                nn.ReLU(),
+            ]
+            inputs = outputs
+        self.convolutions = nn.Sequential(*layers)
+        self.from_shape = nn.Sequential(nn.Linear(2 * inputs, width), nn.BatchNorm1d(width))
+        self.from_statistics = nn.Sequential(
+            nn.BatchNorm1d(self.front_end.statistics, affine=False),
+            nn.Linear(self.front_end.statistics, width, bias=False),
+        )
+
+    def forward(self, window: Tensor) -> Tensor:
+        with torch.autocast("cuda" if window.is_cuda else "cpu", enabled=False):
+            signal, statistics = self.front_end(window)
+        maps = self.convolutions(signal[:, None].permute(0, 3, 1, 2)).permute(0, 2, 3, 1)[:, 0]
+        pooled = torch.cat([maps.mean(1), maps.amax(1)], -1)
+        features: Tensor = self.from_shape(pooled) + self.from_statistics(statistics)
+        return features
+
+
+class CompactNetwork(Network):
+    """Each sensor answers alone, and the answers of those present are averaged as logits."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        mounting: str,
+        widths: Sequence[int] = (24, 32, 48, 64),
+        width: int = 64,
+        dropout: float = 0.1,
+    ) -> None:
+        super().__init__()
+        self.width = width
+        self.encoder = SensorEncoder(len(layout.channels), mounting, widths, width)
+        # Without named slots the weights do not depend on how many slots there are.
+        named = not all(map(is_any_slot, layout.slots))
+        self.slot_bias = nn.Parameter(torch.zeros(len(layout.slots), width)) if named else None
+        self.head = nn.Sequential(nn.Dropout(dropout), nn.Linear(width, len(layout.labels)))
+
+    def embed(self, window: Tensor, mask: Tensor) -> Tensor:
+        """`[n, slots, width]`. In training, empty slots cost nothing and stay out of batch norm."""
+        if self.training and not mask.is_meta:
+            present = self.encoder(window[mask > 0])
+            features = present.new_zeros(*mask.shape, self.width).index_put((mask > 0,), present)
+        else:
+            features = self.encoder(window.flatten(0, 1)).unflatten(0, mask.shape)
+        return torch.relu(features if self.slot_bias is None else features + self.slot_bias)
+
+    def forward(self, window: Tensor, mask: Tensor) -> tuple[Tensor, Tensor]:
+        embedding = self.embed(window, mask)
+        share = mask / mask.sum(1, keepdim=True).clamp(min=1)
+        return self.head((share[:, None] @ embedding)[:, 0]), embedding

@@ -1,0 +1,169 @@
+"""Labelled windows for training, cut from recordings that are conditioned as the runtime does.
+
+Each signal is stored once and windows are indices into it, so overlap costs no memory.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from edgehar.arrays import Ints
+from edgehar.card import Layout
+from edgehar.recordings.series import Series, Take
+from edgehar.signal.conditioning import condition
+from edgehar.slots import assign_slots
+
+EITHER = "|"
+"""Joins labels where the recording does not tell which holds: `stairs_up|stairs_down`."""
+
+_PER_WINDOW = ("start", "bounds", "accepted", "person", "take", "end_s")
+_MIXED = -1
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Windows in the order of their takes, and of time within a take."""
+
+    layout: Layout
+    people: tuple[str, ...]
+    signal: Tensor
+    """`[samples, channels]`: every run of every sensor, end to end, after one row of zeros."""
+    start: Tensor
+    """`[n, slots]`: the window's first row in `signal`, or 0 where the slot is empty."""
+    bounds: Tensor
+    """`[n, slots, 2]`: the first and last row of the run that holds the window."""
+    accepted: Tensor
+    """`[n, labels]`: which labels are right. Usually one; none in an unlabelled window."""
+    person: Tensor
+    """`[n]`: an index into `people`."""
+    take: Tensor
+    """`[n]`: the take's place among those that were cut."""
+    end_s: Tensor
+    """`[n]`: seconds from the start of the take to the end of the window."""
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    @property
+    def mask(self) -> Tensor:
+        return self.start > 0
+
+    @property
+    def label(self) -> Tensor:
+        """The first accepted label of each window."""
+        return self.accepted.byte().argmax(dim=1)
+
+    def select(self, which: Tensor | slice) -> "Windows":
+        """Some of the windows, over the same signal."""
+        return replace(self, **{name: getattr(self, name)[which] for name in _PER_WINDOW})
+
+    def masked(self, keep: Tensor) -> "Windows":
+        """The same windows, with the slots emptied where `keep` is false."""
+        return replace(self, start=self.start * keep, bounds=self.bounds * keep[..., None])
+
+    def to(self, device: torch.device | str) -> "Windows":
+        moved = {name: getattr(self, name).to(device) for name in ("signal", *_PER_WINDOW)}
+        return replace(self, **moved)
+
+    def samples(self, margin: int = 0) -> Tensor:
+        """`[n, slots, margin + window + margin, channels]`. A run's end samples are repeated."""
+        offsets = torch.arange(
+            -margin, self.layout.window_samples + margin, device=self.start.device
+        )
+        rows = (self.start[..., None] + offsets).clamp(self.bounds[..., :1], self.bounds[..., 1:])
+        return torch.nn.functional.embedding(rows, self.signal)
+
+
+def cut_windows(
+    takes: Iterable[Take], layout: Layout, hop_samples: int, *, unlabelled: bool = False
+) -> Windows:
+    """Cut every window that bears one of `layout.labels` throughout.
+
+    With `unlabelled`, cut every window, and never look at the recordings' labels.
+    """
+    signal = [np.zeros((1, len(layout.channels)), np.float32)]
+    label_ids: dict[str, int] = {}
+    people: dict[str, int] = {}
+    # One row for each sensor of each window: take, person, grid index, slot, label, start, bounds.
+    rows = [np.zeros((0, 8), np.int64)]
+    stored = 1
+    for number, take in enumerate(takes):
+        person = people.setdefault(take.subject, len(people))
+        for slot, series, first, values in _runs(take, layout):
+            at = np.arange(
+                -first % hop_samples, len(values) - layout.window_samples + 1, hop_samples
+            )
+            label = np.full(len(at), label_ids.setdefault("", len(label_ids)))
+            if series.labels is not None and not unlabelled:
+                grid_s = _origin_s(take) + (first + np.arange(len(values))) / layout.rate_hz
+                nearest = np.searchsorted((series.time[1:] + series.time[:-1]) / 2, grid_s)
+                ids = [
+                    label_ids.setdefault(name, len(label_ids)) for name in series.labels[nearest]
+                ]
+                label = _window_labels(np.array(ids), at, layout.window_samples)
+            last = stored + len(values) - 1
+            columns = (number, person, first + at, slot, label, stored + at, stored, last)
+            rows.append(np.stack(np.broadcast_arrays(*columns), axis=1))
+            signal.append(values)
+            stored = last + 1
+
+    sensors = torch.from_numpy(np.concatenate(rows))
+    keys, window = _distinct(sensors[:, :3])
+    places = torch.zeros(len(keys), len(layout.slots), 3, dtype=torch.long)
+    places[window, sensors[:, 3]] = sensors[:, 5:]
+    accepted = _accepted(sensors[:, 4], window, len(keys), list(label_ids), layout.labels)
+    windows = Windows(
+        layout=layout,
+        people=tuple(people),
+        signal=torch.from_numpy(np.concatenate(signal)),
+        start=places[..., 0],
+        bounds=places[..., 1:],
+        accepted=accepted,
+        person=keys[:, 1],
+        take=keys[:, 0],
+        end_s=(keys[:, 2] + layout.window_samples) / layout.rate_hz,
+    )
+    return windows if unlabelled else windows.select(accepted.any(dim=1))
+
+
+def _origin_s(take: Take) -> float:
+    return min(float(series.time[0]) for series in take.sensors if len(series.time))
+
+
+def _runs(take: Take, layout: Layout) -> Iterator[tuple[int, Series, int, np.ndarray]]:
+    sensors = [series for series in take.sensors if len(series.time)]
+    slots = assign_slots(layout.slots, [series.position for series in sensors])
+    for series, slot in zip(sensors, slots, strict=True):
+        if slot is not None:
+            for first, values in condition(
+                series, len(layout.channels), layout.rate_hz, _origin_s(take)
+            ):
+                if len(values) >= layout.window_samples:
+                    yield slot, series, first, values
+
+
+def _window_labels(ids: Ints, starts: Ints, length: int) -> Ints:
+    changes = np.concatenate([[0], np.cumsum(ids[1:] != ids[:-1])])
+    return np.where(changes[starts] == changes[starts + length - 1], ids[starts], _MIXED)
+
+
+def _distinct(keys: Tensor) -> tuple[Tensor, Tensor]:
+    distinct, inverse = np.unique(keys.numpy(), axis=0, return_inverse=True)
+    return torch.from_numpy(distinct), torch.from_numpy(inverse.reshape(-1))
+
+
+def _accepted(
+    label_id: Tensor, window: Tensor, count: int, names: Sequence[str], labels: Sequence[str]
+) -> Tensor:
+    """The labels that all of a window's labelled sensors agree on."""
+    table = torch.tensor(
+        [[label == name or label in name.split(EITHER) for label in labels] for name in names]
+        + [[False] * len(labels)]
+    )
+    speaks = torch.tensor([bool(name) for name in names] + [True])[label_id]
+    votes = torch.zeros(count, len(labels)).index_add_(0, window, table[label_id].float())
+    voters = torch.zeros(count).index_add_(0, window, speaks.float())
+    return (votes == voters[:, None]) & (votes > 0)
