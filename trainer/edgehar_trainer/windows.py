@@ -3,8 +3,10 @@
 Each signal is stored once and windows are indices into it, so overlap costs no memory.
 """
 
+import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 import torch
@@ -63,6 +65,26 @@ class Windows:
     def masked(self, keep: Tensor) -> "Windows":
         """The same windows, with the slots emptied where `keep` is false."""
         return replace(self, start=self.start * keep, bounds=self.bounds * keep[..., None])
+
+    def trimmed(self) -> "Windows":
+        """The same windows, in a layout without the slots and labels that none of them has."""
+        slots, labels = self.mask.any(dim=0), self.accepted.any(dim=0)
+        layout = replace(
+            self.layout,
+            slots=tuple(compress(self.layout.slots, slots)),
+            labels=tuple(compress(self.layout.labels, labels)),
+        )
+        start, bounds = self.start[:, slots], self.bounds[:, slots]
+        return replace(
+            self, layout=layout, start=start, bounds=bounds, accepted=self.accepted[:, labels]
+        )
+
+    def digest(self, *more: Tensor) -> str:
+        """The same text for the same windows, and the same `more`."""
+        digest = hashlib.sha256(repr(self.layout).encode())
+        for tensor in (self.signal, self.start, self.accepted, self.person, *more):
+            digest.update(tensor.cpu().contiguous().numpy().data)
+        return digest.hexdigest()[:16]
 
     def to(self, device: torch.device | str) -> "Windows":
         moved = {name: getattr(self, name).to(device) for name in ("signal", *_PER_WINDOW)}

@@ -1,0 +1,88 @@
+"""The checkpoint: one safetensors file, with JSON in its metadata. Nothing in it is code."""
+
+import json
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import safetensors.torch
+from safetensors import SafetensorError, safe_open
+from torch import Tensor
+
+from edgehar.card import Layout
+from edgehar.errors import ModelError
+from edgehar_trainer.atomic import write_atomically
+from edgehar_trainer.settings import Settings
+from edgehar_trainer.settings_file import from_table, to_table
+
+FORMAT_VERSION = 1
+CHECKPOINT_FILE = "checkpoint.safetensors"
+_METADATA_KEY = "edgehar.checkpoint"
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    settings: Settings
+    layout: Layout
+    domain_count: int
+    step: int
+    data_id: str
+    """A digest of the training windows, so that a run resumes only on its own data."""
+    tensors: dict[str, dict[str, Tensor]]
+    """`network` holds the weights to deploy. An unfinished run has more groups, to resume from."""
+
+    @property
+    def is_finished(self) -> bool:
+        return self.step >= self.settings.steps
+
+    def save(self, folder: Path) -> None:
+        header = {
+            "format_version": FORMAT_VERSION,
+            "settings": to_table(self.settings),
+            "layout": asdict(self.layout),
+            "domain_count": self.domain_count,
+            "step": self.step,
+            "data_id": self.data_id,
+        }
+        flat = {
+            f"{group}/{name}": tensor.detach().cpu().contiguous().clone()
+            for group, tensors in self.tensors.items()
+            for name, tensor in tensors.items()
+        }
+        content = safetensors.torch.save(flat, {_METADATA_KEY: json.dumps(header)})
+        write_atomically(folder / CHECKPOINT_FILE, content)
+
+    @classmethod
+    def load(cls, folder: Path) -> "Checkpoint":
+        path = folder / CHECKPOINT_FILE
+        if not path.is_file():
+            raise ModelError(
+                f"{folder} holds no {CHECKPOINT_FILE}. Give a folder that `edgehar train` wrote."
+            )
+        try:
+            return cls._read(path)
+        except (SafetensorError, KeyError, TypeError, ValueError, AttributeError) as error:
+            raise ModelError(
+                f"{path} is damaged, or is not an edgehar checkpoint ({error}). "
+                "Restore it from a copy, or train again."
+            ) from error
+
+    @classmethod
+    def _read(cls, path: Path) -> "Checkpoint":
+        tensors: dict[str, dict[str, Tensor]] = {"network": {}}
+        with safe_open(path, "pt") as file:
+            header = json.loads(file.metadata()[_METADATA_KEY])
+            if header["format_version"] > FORMAT_VERSION:
+                raise ModelError(
+                    f"{path} has checkpoint format version {header['format_version']}, and this "
+                    f"edgehar reads up to version {FORMAT_VERSION}. Upgrade edgehar."
+                )
+            for key in file.keys():  # noqa: SIM118 (not a dict)
+                group, _, name = key.partition("/")
+                tensors.setdefault(group, {})[name] = file.get_tensor(key).clone()
+        stored = header["layout"]
+        names = (tuple(stored[key]) for key in ("slots", "channels", "labels"))
+        layout = Layout(stored["rate_hz"], stored["window_samples"], *names)
+        settings = from_table(header["settings"])
+        return cls(
+            settings, layout, header["domain_count"], header["step"], header["data_id"], tensors
+        )

@@ -1,0 +1,47 @@
+"""The options by which `train` and `evaluate` take settings. Importing this loads no torch."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from edgehar.errors import require_extra
+
+_FLAGS = {
+    "network": "compact (default), or paper for the network of the method's paper",
+    "mounting": "fixed (default): always worn the same way, so tilt counts; any: any way round",
+    "window_s": "the length of a window in seconds",
+    "model_rate_hz": "the rate to which every recording is resampled",
+    "channels": "auto (default), acc, acc_gyro or acc_gyro_mag",
+    "steps": "how many batches to train on",
+    "batch_size": "windows in a batch",
+    "learning_rate": "the peak learning rate",
+    "keep": "the checkpoint: last (default), or best on source people set aside",
+    "device": "auto (default), cpu, cuda or cuda:N",
+    "precision": "auto (default: mixed on a GPU), float32 or bfloat16",
+}
+
+
+def add_settings_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("settings (a flag wins over the file; see docs/training.md)")
+    group.add_argument(
+        "--settings", "--config", type=Path, metavar="FILE", help="a TOML file of settings"
+    )
+    for name, text in _FLAGS.items():
+        group.add_argument(f"--{name.replace('_', '-')}", metavar="X", help=text)
+    group.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="any setting, as in dropout=0.2, augmentation.tilt_deg=10 or aalh.mixup=false",
+    )
+
+
+def given_settings(args: argparse.Namespace) -> dict[str, Any]:
+    """The settings that the user gave, as a table that is not checked yet."""
+    require_extra("train", "Training", "torch", "safetensors", "onnx", "onnxscript", "sklearn")
+    from edgehar_trainer.settings_file import assignment_table, merged, read_table
+
+    flags = [f"{name}={getattr(args, name)}" for name in _FLAGS if getattr(args, name) is not None]
+    from_file = read_table(args.settings) if args.settings else {}
+    return merged(from_file, *map(assignment_table, [*args.set, *flags]))

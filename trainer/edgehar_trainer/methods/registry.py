@@ -1,0 +1,36 @@
+"""The training methods, by name."""
+
+from dataclasses import replace
+
+from edgehar.card import Layout
+from edgehar.errors import InputError
+from edgehar_trainer.methods.compact import Compact
+from edgehar_trainer.methods.method import Method
+from edgehar_trainer.settings import MethodOptions, Settings, check_choice
+
+METHODS: dict[str, type[Method]] = {
+    "compact": Compact,
+}
+
+
+def method_type(name: str) -> type[Method]:
+    check_choice("method", name, METHODS)
+    return METHODS[name]
+
+
+def options_of(settings: Settings) -> MethodOptions:
+    """The method's own settings, with their defaults where none were given."""
+    options_type = method_type(settings.method).options_type
+    if type(settings.options) is MethodOptions:
+        return options_type()
+    if not isinstance(settings.options, options_type):
+        raise InputError(
+            f"The method {settings.method} takes {options_type.__name__}, "
+            f"not {type(settings.options).__name__}."
+        )
+    return settings.options
+
+
+def build_method(settings: Settings, layout: Layout, domain_count: int) -> Method:
+    settings = replace(settings, options=options_of(settings))
+    return method_type(settings.method)(settings, layout, domain_count)

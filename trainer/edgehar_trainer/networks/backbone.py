@@ -1,0 +1,26 @@
+"""What a method needs of a network in order to run on it."""
+
+from torch import Tensor, nn
+
+from edgehar_exporters.network import Network
+
+
+class Backbone(Network):
+    """Embeds each slot, averages the slots that are present, and classifies the mean."""
+
+    width: int
+    head: nn.Module
+
+    def embed(self, window: Tensor, mask: Tensor) -> Tensor:
+        """`[n, slots, width]`."""
+        raise NotImplementedError
+
+    def forward(self, window: Tensor, mask: Tensor) -> tuple[Tensor, Tensor]:
+        embedding = self.embed(window, mask)
+        return self.head(mean_of_present(embedding, mask)), embedding
+
+
+def mean_of_present(embedding: Tensor, mask: Tensor) -> Tensor:
+    """`[n, slots, width]` to `[n, width]`."""
+    share = mask / mask.sum(1, keepdim=True).clamp(min=1)
+    return (share[:, None] @ embedding)[:, 0]

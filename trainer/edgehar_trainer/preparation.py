@@ -1,0 +1,145 @@
+"""From a user's recordings to training windows, with all that is wrong said before training."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from edgehar.card import CHANNELS, Layout, any_slots
+from edgehar.errors import InputError, RecordingError, warn
+from edgehar.recordings.options import ReadingOptions
+from edgehar.recordings.reading import read_takes
+from edgehar.recordings.series import Series, Take
+from edgehar_trainer.settings import Settings
+from edgehar_trainer.windows import EITHER, Windows, cut_windows
+
+_CHANNEL_COUNTS = {"acc": 3, "acc_gyro": 6, "acc_gyro_mag": 9}
+_FEWEST_WINDOW_SAMPLES = 16
+_MOST_LABELS = 500
+_TABLE_SUFFIXES = (".csv", ".parquet")
+
+
+def read_all(
+    paths: Iterable[str | os.PathLike[str]], options: ReadingOptions | None = None
+) -> list[Take]:
+    """The takes of each file, and of each table in a folder. A subject's name holds across them."""
+    return [take for file in table_files(paths) for take in read_takes(file, options)]
+
+
+def table_files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
+    files: list[Path] = []
+    for path in map(Path, paths):
+        inside = sorted(p for p in path.rglob("*") if p.suffix.lower() in _TABLE_SUFFIXES)
+        if path.is_dir() and not inside:
+            raise RecordingError(f"{path} holds no .csv or .parquet file. Check the path.")
+        files += inside or [path]
+    return files
+
+
+def training_windows(takes: Sequence[Take], settings: Settings) -> Windows:
+    """Cut labelled windows, for a model of the positions and labels that have any."""
+    layout = layout_for(takes, settings)
+    _warn_of_slow_sensors(takes, settings)
+    windows = cut_windows(takes, layout, settings.stride_samples)
+    cure = "Record for longer, or shorten the window with --window-s."
+    if not len(windows):
+        raise InputError(
+            f"No recording keeps one label for a whole window of {layout.window_s:g} s. {cure}"
+        )
+    if unused := len(takes) - len(windows.take.unique()):
+        warn(
+            f"{unused} of {len(takes)} recordings are left out: they have no label that lasts "
+            f"a whole window of {layout.window_s:g} s."
+        )
+    windows = windows.trimmed()
+    if lost := [label for label in layout.labels if label not in windows.layout.labels]:
+        message = f"No stretch of {_listed(lost)} lasts a whole window of {layout.window_s:g} s"
+        if len(windows.layout.labels) < 2:
+            raise InputError(f"{message}, which leaves only one activity. {cure}")
+        warn(f"{message}, so the model will not know it. {cure}")
+    if lost := [slot for slot in layout.slots if slot not in windows.layout.slots]:
+        warn(f"No labelled window has a sensor at {_listed(lost)}, so the model has no such slot.")
+    return windows
+
+
+def layout_for(takes: Sequence[Take], settings: Settings) -> Layout:
+    if settings.window_samples < _FEWEST_WINDOW_SAMPLES:
+        raise InputError(
+            f"A window of {settings.window_s:g} s at {settings.model_rate_hz:g} Hz has under "
+            f"{_FEWEST_WINDOW_SAMPLES} samples. Raise window_s or model_rate_hz."
+        )
+    sensors = [series for take in takes for series in take.sensors]
+    labels = _labels(sensors)
+    channels = CHANNELS[: _channel_count(sensors, settings.channels)]
+    return Layout(settings.model_rate_hz, settings.window_samples, _slots(takes), channels, labels)
+
+
+def _slots(takes: Sequence[Take]) -> tuple[str, ...]:
+    """One for each position, and enough for the sensors that have none or share one."""
+    named = [{series.position for series in take.sensors if series.position} for take in takes]
+    spare = max(len(take.sensors) - len(own) for take, own in zip(takes, named, strict=True))
+    return (*sorted(set().union(*named)), *any_slots(spare))
+
+
+def _channel_count(sensors: Sequence[Series], choice: str) -> int:
+    """A magnetometer is used only on request: it learns the room, and few devices stream it."""
+    has_gyro = any(series.gyro is not None for series in sensors)
+    if choice == "auto":
+        return 6 if has_gyro else 3
+    has_mag = any(series.mag is not None for series in sensors)
+    if not {"acc": True, "acc_gyro": has_gyro, "acc_gyro_mag": has_mag}[choice]:
+        raise InputError(f"The recordings lack some of the channels {choice}. Use --channels auto.")
+    return _CHANNEL_COUNTS[choice]
+
+
+def _labels(sensors: Sequence[Series]) -> tuple[str, ...]:
+    cells = set().union(*(series.labels for series in sensors if series.labels is not None))
+    labels = sorted({label for cell in cells for label in cell.split(EITHER) if label.strip()})
+    if not labels:
+        raise InputError(
+            "The recordings have no labels. Name the activity in a `label` column, or record "
+            "each one with `edgehar record --label NAME`."
+        )
+    if len(labels) == 1:
+        raise InputError(
+            f"The recordings have only one label, {labels[0]!r}, and a model needs at least two "
+            "activities to tell apart. Add recordings of another."
+        )
+    if len(labels) > _MOST_LABELS:
+        raise InputError(
+            f"The recordings have {len(labels)} different labels, such as {_listed(labels[:3])}. "
+            "Check that the `label` column holds the activity."
+        )
+    spellings: dict[str, list[str]] = {}
+    for label in labels:
+        spellings.setdefault("".join(label.casefold().replace("_", " ").split()), []).append(label)
+    for alike in spellings.values():
+        if len(alike) > 1:
+            warn(
+                f"The labels {_listed(alike)} differ only in letter case or spaces, and are "
+                "learned as different activities. If they are one, spell them alike."
+            )
+    return tuple(labels)
+
+
+def _warn_of_slow_sensors(takes: Sequence[Take], settings: Settings) -> None:
+    """Any rate is resampled, but a slow sensor looks smoother, and a model can learn that."""
+    rates_hz = Counter(
+        round(1 / float(np.median(np.diff(series.time))))
+        for take in takes
+        for series in take.sensors
+        if len(series.time) > 1
+    )
+    slowest, fastest = min(rates_hz, default=0), max(rates_hz, default=0)
+    if slowest < 0.75 * min(settings.model_rate_hz, fastest):
+        warn(
+            f"The recordings have mixed rates, from {slowest} to {fastest} Hz. All are resampled "
+            f"to {settings.model_rate_hz:g} Hz. If the rate goes with the activity, the model may "
+            f"learn the rate: set --model-rate-hz {max(slowest, 1)}."
+        )
+
+
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(map(repr, names))

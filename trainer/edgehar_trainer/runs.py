@@ -1,0 +1,130 @@
+"""A run folder: settings, checkpoint, card, example windows and the model file."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import safetensors.torch
+import torch
+from safetensors import SafetensorError
+from torch import Tensor
+
+from edgehar.card import Card, Layout
+from edgehar.errors import InputError, ModelError
+from edgehar_trainer.atomic import write_atomically
+from edgehar_trainer.checkpoint import CHECKPOINT_FILE, Checkpoint
+from edgehar_trainer.methods.registry import build_method
+from edgehar_trainer.networks.backbone import Backbone
+from edgehar_trainer.settings import Settings
+from edgehar_trainer.settings_file import to_toml
+from edgehar_trainer.windows import Windows
+
+SETTINGS_FILE = "settings.toml"
+CARD_FILE = "card.json"
+EXAMPLES_FILE = "examples.safetensors"
+MODEL_FILE = "model.onnx"
+_EXAMPLES = 400
+_OURS = "# Written by edgehar. To train like this again, pass this file to --settings.\n"
+
+
+@dataclass(frozen=True)
+class Run:
+    settings: Settings
+    layout: Layout
+    network: Backbone
+    """On the CPU, in eval mode."""
+    domain_count: int
+    """The shape of some networks depends on it."""
+
+
+def load_run(folder: str | os.PathLike[str]) -> Run:
+    saved = Checkpoint.load(Path(folder))
+    if not saved.is_finished:
+        raise ModelError(
+            f"The run in {folder} stopped at step {saved.step} of {saved.settings.steps}. "
+            "Repeat its `edgehar train` command to finish it."
+        )
+    with torch.random.fork_rng(devices=[]):
+        network = build_method(saved.settings, saved.layout, saved.domain_count).network
+    try:
+        network.load_state_dict(saved.tensors["network"])
+    except RuntimeError as error:
+        raise ModelError(
+            f"The weights in {folder} do not fit the network that its settings name. Train again."
+        ) from error
+    return Run(saved.settings, saved.layout, network.eval(), saved.domain_count)
+
+
+def save_run(run: Run, folder: Path, data_id: str = "") -> None:
+    """Write the checkpoint of a finished run."""
+    tensors = {"network": run.network.state_dict()}
+    steps = run.settings.steps
+    save_settings(run.settings, folder)
+    Checkpoint(run.settings, run.layout, run.domain_count, steps, data_id, tensors).save(folder)
+
+
+def save_for_export(folder: Path, card: Card, windows: Windows) -> None:
+    """Keep the card and some of `windows`, so that the folder alone is enough to export from."""
+    order = torch.randperm(len(windows), generator=torch.Generator().manual_seed(0))
+    chosen = windows.select(order[:_EXAMPLES])
+    examples = {"windows": chosen.samples(), "masks": chosen.mask.float()}
+    write_atomically(folder / EXAMPLES_FILE, safetensors.torch.save(examples))
+    write_atomically(folder / CARD_FILE, card.to_json())
+
+
+def load_for_export(folder: Path) -> tuple[Card, Tensor, Tensor]:
+    """The card, the example windows and their float masks."""
+    try:
+        card = Card.from_json((folder / CARD_FILE).read_bytes(), str(folder / CARD_FILE))
+        examples = safetensors.torch.load((folder / EXAMPLES_FILE).read_bytes())
+        return card, examples["windows"], examples["masks"]
+    except (FileNotFoundError, SafetensorError, KeyError) as error:
+        raise ModelError(
+            f"{folder} lacks a sound {CARD_FILE} and {EXAMPLES_FILE}. "
+            "Repeat its `edgehar train` command with --resume to write them again."
+        ) from error
+
+
+def deploy(run: Run, windows: Windows, folder: Path, training_data: list[dict[str, str]]) -> Path:
+    """Write the card, the examples and the int8 ONNX file, from source people's windows."""
+    from edgehar_exporters.export import export
+    from edgehar_trainer.deployment import make_card
+
+    card = make_card(
+        run.network,
+        windows,
+        method=run.settings.method,
+        mounting=run.settings.mounting,
+        training_data=training_data,
+    )
+    save_for_export(folder, card, windows)
+    export(run.network, *load_for_export(folder), folder / MODEL_FILE)
+    return folder / MODEL_FILE
+
+
+def check_folder(folder: Path, *, resume: bool = False, overwrite: bool = False) -> None:
+    """Raise if writing a run to `folder` would touch what the user did not ask to lose."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, and --out needs a folder. Choose another name.")
+    names = {path.name for path in folder.glob("*") if path.suffix != ".partial"}
+    if overwrite or not names:
+        return
+    if CHECKPOINT_FILE in names and (resume or MODEL_FILE not in names):
+        return
+    if names == {SETTINGS_FILE} and (folder / SETTINGS_FILE).read_bytes().startswith(
+        _OURS.encode()
+    ):
+        return
+    raise InputError(
+        f"{folder} already exists and is not empty. Choose another folder, or pass --overwrite."
+    )
+
+
+def clear(folder: Path) -> None:
+    """Remove a run's own files, and no other."""
+    for name in (MODEL_FILE, "model.tflite", CARD_FILE, EXAMPLES_FILE, CHECKPOINT_FILE):
+        (folder / name).unlink(missing_ok=True)
+
+
+def save_settings(settings: Settings, folder: Path) -> None:
+    write_atomically(folder / SETTINGS_FILE, _OURS + to_toml(settings))

@@ -1,0 +1,91 @@
+"""What decides a training run, and how it is checked."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from edgehar.errors import InputError
+from edgehar_trainer.augmentation import Augmentation
+
+
+@dataclass(frozen=True)
+class MethodOptions:
+    """A method's own settings. Each method that has some adds them in a subclass."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """docs/training.md says what each one does."""
+
+    method: str = "compact"
+    network: str = "compact"
+    """A name in `NETWORKS`, or `paper` for the network of the method's paper."""
+    mounting: str = "fixed"
+    model_rate_hz: float = 25.0
+    window_s: float = 3.0
+    stride_s: float = 0.2
+    """From one training window to the next."""
+    channels: str = "auto"
+    steps: int = 1500
+    batch_size: int = 64
+    learning_rate: float = 5e-3
+    """The peak of the one-cycle schedule."""
+    weight_decay: float = 0.05
+    label_smoothing: float = 0.1
+    class_balance: float = 0.5
+    """0 draws all windows alike; 1 draws all classes alike."""
+    widths: tuple[int, ...] = (24, 32, 48, 64)
+    embedding_width: int = 64
+    dropout: float = 0.1
+    augment: bool = True
+    keep: str = "last"
+    """The rule that picks the checkpoint: `last`, or `best` on source people set aside."""
+    checkpoint_steps: int = 100
+    seed: int = 0
+    device: str = "auto"
+    precision: str = "auto"
+    """`auto` is mixed precision on a GPU, and float32 on a CPU."""
+    augmentation: Augmentation = field(default_factory=Augmentation)
+    options: MethodOptions = field(default_factory=MethodOptions)
+    """The method's own settings. Left alone, it stands for their defaults."""
+
+    def __post_init__(self) -> None:
+        check_choice("mounting", self.mounting, ("fixed", "any"))
+        check_choice("channels", self.channels, ("auto", "acc", "acc_gyro", "acc_gyro_mag"))
+        check_choice("keep", self.keep, ("last", "best"))
+        check_choice("device", self.device.partition(":")[0], ("auto", "cpu", "cuda"))
+        check_choice("precision", self.precision, ("auto", "float32", "bfloat16"))
+        check_range(self, 1, 1000, "model_rate_hz")
+        check_range(self, 1e-3, 600, "window_s", "stride_s")
+        check_range(self, 1, math.inf, "steps", "checkpoint_steps", "embedding_width")
+        check_range(self, 4, 65536, "batch_size")
+        check_range(self, 1e-9, 1, "learning_rate")
+        check_range(self, 0, 1, "weight_decay", "class_balance")
+        check_range(self, 0, 0.9, "label_smoothing", "dropout")
+        check_range(self, 0, 2**32, "seed")
+        check_range(self.augmentation, 0.25, 1, "slowest")
+        check_range(self.augmentation, 1, 4, "fastest")
+        check_range(self.augmentation, 0, 180, *vars(self.augmentation))
+        if min(self.widths, default=0) < 1:
+            raise InputError("The setting widths needs one or more numbers above 0.")
+
+    @property
+    def window_samples(self) -> int:
+        return round(self.window_s * self.model_rate_hz)
+
+    @property
+    def stride_samples(self) -> int:
+        return max(round(self.stride_s * self.model_rate_hz), 1)
+
+
+def check_choice(name: str, value: str, choices: Collection[str]) -> None:
+    if value not in choices:
+        raise InputError(f"Unknown {name} {value!r}. Use one of {', '.join(choices)}.")
+
+
+def check_range(owner: object, low: float, high: float, *names: str) -> None:
+    for name in names:
+        value = getattr(owner, name)
+        if not (low <= value <= high and math.isfinite(value)):
+            span = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+            raise InputError(f"The setting {name} must be {span}, not {value}.")
