@@ -37,6 +37,11 @@ class Layout:
         return self.window_samples / self.rate_hz
 
     @property
+    def positions(self) -> tuple[str, ...]:
+        """The slots that are tied to a position."""
+        return tuple(slot for slot in self.slots if not is_any_slot(slot))
+
+    @property
     def shape(self) -> tuple[int, int, int]:
         return len(self.slots), self.window_samples, len(self.channels)
 

@@ -8,7 +8,7 @@ import numpy as np
 from edgehar.arrays import Floats
 from edgehar.recordings.series import Series
 from edgehar.signal.gate import Gate, Piece
-from edgehar.signal.resampler import resample
+from edgehar.signal.resampler import Grid
 
 # Small enough that one bad sample sends few others down the gate's slow path.
 _CHUNK = 1024
@@ -32,9 +32,11 @@ def condition(
                 runs.append([])
             runs[-1].append(piece)
 
+    grid = Grid(origin_s, rate_hz)
     for run in runs:
-        time = (np.concatenate([piece.time for piece in run]) - origin_s) * rate_hz
-        first, last = math.ceil(time[0] - 0.5), math.floor(time[-1] + 0.5)
-        if last >= first:
+        time = np.concatenate([piece.time for piece in run])
+        first = math.ceil((time[0] - origin_s) * rate_hz - 0.5)
+        count = math.floor((time[-1] - origin_s) * rate_hz + 0.5) - first + 1
+        if count > 0:
             samples = np.concatenate([piece.values for piece in run])
-            yield first, resample(time, samples, first, last - first + 1).astype(np.float32)
+            yield first, grid.resample(time, samples, first, count).astype(np.float32)

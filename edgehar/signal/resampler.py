@@ -5,6 +5,8 @@ is convolved with a windowed sinc, exactly, and read at the grid's times. So any
 gap needs no special case, and nothing above half the grid's rate is folded back.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from edgehar.arrays import Floats
@@ -14,6 +16,7 @@ REACH_PERIODS = 3
 
 _CUTOFF_OF_RATE = 0.42
 _PIECE = 32
+_POINTS = np.arange(_PIECE, dtype=float)[:, None]
 
 
 def _step_response() -> tuple[Floats, Floats]:
@@ -26,19 +29,28 @@ def _step_response() -> tuple[Floats, Floats]:
 _LAGS, _RESPONSE = _step_response()
 
 
-def resample(time: Floats, values: Floats, first: int, count: int) -> Floats:
-    """Return `[count, channels]` values at the grid points from `first` on.
+@dataclass(frozen=True, slots=True)
+class Grid:
+    """Evenly spaced times: point `k` lies at `origin_s + k / rate_hz`."""
 
-    `time` rises, and is measured in periods of the grid. The end samples hold for ever.
-    """
-    if count > _PIECE:
-        starts = range(first, first + count, _PIECE)
-        return np.concatenate(
-            [resample(time, values, at, min(_PIECE, first + count - at)) for at in starts]
-        )
-    low, high = time.searchsorted((first - REACH_PERIODS, first + count - 1 + REACH_PERIODS))
-    near = slice(max(low - 1, 0), high + 1)
-    time, values = time[near], values[near]
-    lags = np.arange(first, first + count)[:, None] - (time[1:] + time[:-1]) * 0.5
-    result: Floats = np.interp(lags, _LAGS, _RESPONSE).dot(values[1:] - values[:-1]) + values[0]
-    return result
+    origin_s: float
+    rate_hz: float
+
+    def time_s(self, point: float) -> float:
+        return self.origin_s + point / self.rate_hz
+
+    def resample(self, time: Floats, values: Floats, first: int, count: int) -> Floats:
+        """`[count, channels]` at the points from `first` on. The end samples hold for ever."""
+        if count > _PIECE:
+            starts = range(first, first + count, _PIECE)
+            return np.concatenate(
+                [self.resample(time, values, at, min(_PIECE, first + count - at)) for at in starts]
+            )
+        low = time.searchsorted(self.time_s(first - REACH_PERIODS))
+        high = time.searchsorted(self.time_s(first + count - 1 + REACH_PERIODS))
+        near = slice(low - 1 if low else 0, high + 1)
+        time, values = time[near] - self.time_s(first), values[near]
+        lags = _POINTS[:count] - (time[1:] + time[:-1]) * (self.rate_hz / 2)
+        steps = values[1:] - values[:-1]
+        result: Floats = np.interp(lags, _LAGS, _RESPONSE).dot(steps) + values[0]
+        return result

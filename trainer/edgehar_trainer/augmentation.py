@@ -9,7 +9,7 @@ from torch import Tensor, nn
 
 from edgehar.arrays import Floats
 from edgehar.card import Layout
-from edgehar.signal.resampler import resample
+from edgehar.signal.resampler import Grid
 from edgehar_devices.units import GRAVITY_M_S2
 
 _TIME_MAPS = 512
@@ -75,7 +75,7 @@ class Augmenter(nn.Module):
         weights /= weights.sum(axis=1, keepdims=True)
         if random.random() < settings.low_rate_share:
             kept = np.arange(0, length, max(round(self.rate_hz / _LOW_RATE_HZ), 1))
-            return resample(kept.astype(float), weights[kept], 0, length)
+            return Grid(0, 1).resample(kept.astype(float), weights[kept], 0, length)
         if random.random() < settings.filtered_share / 2:
             padded = np.pad(weights, ((1, 1), (0, 0)), mode="edge")
             weights -= random.uniform(0, 0.3) * np.diff(padded, n=2, axis=0)

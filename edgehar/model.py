@@ -1,0 +1,95 @@
+"""A loaded model file."""
+
+import os
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from edgehar.arrays import Floats
+from edgehar.backends.backend import Backend
+from edgehar.card import Card
+from edgehar.errors import EdgeharError, InputError, ModelError
+from edgehar.novelty import Prototypes
+
+SHIPPED_FOLDER = Path(__file__).parent / "models"
+
+
+class Model:
+    """A model file, or the shipped model. Any number of recognizers and threads may share one.
+
+    `backend` is `onnx` or `tflite`. `providers` are onnxruntime's, in order of preference.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        backend: str | None = None,
+        providers: Sequence[str] | None = None,
+    ) -> None:
+        self.backend = backend or "onnx"
+        self.path = SHIPPED_FOLDER / f"activity.{self.backend}" if path is None else Path(path)
+        self.name = self.path.name
+        try:
+            content = self.path.read_bytes()
+        except OSError as error:
+            raise ModelError(
+                f"Cannot read the model {self.path}: {error.strerror}. Give a .onnx or .tflite "
+                "file, such as the model.onnx that `edgehar train` writes."
+            ) from error
+        try:
+            from edgehar.backends.onnx import OnnxBackend
+
+            self._runtime: Backend = OnnxBackend(content, providers)
+            self.card = Card.from_json(self._runtime.card_json, str(self.path))
+            self.run = self._runtime.run
+            self._prototypes = self._checked_prototypes()
+        except EdgeharError:
+            raise
+        except Exception as error:
+            # The runtimes raise types of their own, which share no base.
+            raise ModelError(
+                f"{self.path} is damaged, or is not a model file. Copy or export it again. "
+                f"({str(error).splitlines()[0][:200]})"
+            ) from error
+
+    @property
+    def provider(self) -> str:
+        """What really executes the model."""
+        return self._runtime.provider
+
+    def novelty(self, embedding: Floats, slots: list[int]) -> float:
+        """The mean distance of `slots` from the training data, over the card's threshold."""
+        if self._prototypes is None or not slots:
+            return 0.0
+        distances: list[float] = self._prototypes.distances(embedding).tolist()
+        total = sum([distances[slot] for slot in slots])
+        return total / len(slots) / self.card.thresholds["unknown_distance"]
+
+    def _checked_prototypes(self) -> Prototypes | None:
+        """Run the model once, so that a file that does not match its card fails here."""
+        card = self.card
+        window = np.ones(card.shape, np.float32)
+        probabilities, embedding = self.run(window, np.ones(len(card.slots), np.float32))
+        if probabilities.shape != (len(card.labels),) or not np.isfinite(probabilities).all():
+            raise ValueError("its output does not match its card")
+        if not card.prototypes or card.thresholds["unknown_distance"] <= 0:
+            return None
+        return Prototypes(np.array(card.prototypes).reshape(-1, embedding.shape[1]))
+
+
+@cache
+def shipped_model(name: str, backend: str | None) -> Model:
+    return Model(SHIPPED_FOLDER / f"{name}.{backend or 'onnx'}", backend=backend)
+
+
+def open_model(model: str | os.PathLike[str] | Model | None, backend: str | None) -> Model:
+    if model is None:
+        return shipped_model("activity", backend)
+    if not isinstance(model, Model):
+        return Model(model, backend=backend)
+    if backend not in (None, model.backend):
+        raise InputError(f"This Model is loaded on {model.backend}. Leave `backend` out.")
+    return model

@@ -1,0 +1,65 @@
+"""A window in a few numbers: where gravity points, and how much the sensor moves."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from edgehar.arrays import Floats
+
+IDLE_M_S2 = 0.2
+"""Below this spread a sensor could as well lie on a table."""
+
+MOVING_M_S2 = 0.8
+"""Even a slow walker's wrist moves more than this."""
+
+_FASTEST_LIMB_RAD_S = 30.0
+
+
+class Motion(NamedTuple):
+    gravity: list[float]
+    """The mean acceleration."""
+    gravity_m_s2: float
+    spread_m_s2: float
+    turning_rad_s: float
+
+    def unit_problem(self) -> str | None:
+        if 0.75 < self.gravity_m_s2 < 1.25:
+            return (
+                "has a mean acceleration near 1, not 9.8, so it seems to be in g. Multiply it by "
+                "9.80665 to get m/s², and keep gravity in."
+            )
+        if self.gravity_m_s2 < 2.5:
+            return (
+                "has no gravity in its acceleration. Use the raw accelerometer, not the linear or "
+                "user acceleration, or add gravity back."
+            )
+        if self.gravity_m_s2 > 25:
+            return (
+                f"has a mean acceleration of {self.gravity_m_s2:.0f}, not 9.8, so its unit is "
+                "wrong (mg or raw counts?). Convert it to m/s²."
+            )
+        if self.turning_rad_s > _FASTEST_LIMB_RAD_S:
+            return "turns faster than a limb can, so its gyroscope seems to be in deg/s. Use rad/s."
+        return None
+
+
+def measure(windows: Floats) -> list[Motion]:
+    """`windows` is `[sensors, samples, 6 or more]`."""
+    average = _average(windows.shape[1])
+    motions = []
+    for mean, square in zip(
+        (average @ windows).tolist(), (average @ (windows * windows)).tolist(), strict=True
+    ):
+        gravity = mean[:3]
+        size = math.hypot(*gravity)
+        spread = math.sqrt(abs(square[0] + square[1] + square[2] - size * size))
+        motions.append(Motion(gravity, size, spread, math.sqrt(square[3] + square[4] + square[5])))
+    return motions
+
+
+@cache
+def _average(samples: int) -> Floats:
+    # A product with this is several times faster than `mean` on arrays so small.
+    return np.full(samples, 1 / samples, np.float32)

@@ -1,0 +1,36 @@
+"""From one window's probabilities to a belief that rests on the windows before it too."""
+
+import math
+
+from edgehar.card import Card
+
+
+class Smoother:
+    """The forward filter of a hidden Markov model, so strong evidence acts fast and weak slowly.
+
+    Windows overlap, so each counts for only a part of an independent observation.
+    """
+
+    def __init__(self, card: Card) -> None:
+        self._switch = -math.expm1(-card.thresholds.get("switches_per_s", 0.05) * card.hop_s)
+        self._weight = min(card.thresholds.get("evidence_per_s", 1.0) * card.hop_s, 1)
+        self._novelty_rate = -math.expm1(-card.hop_s / card.thresholds.get("novelty_memory_s", 2))
+        self.reset()
+
+    def reset(self) -> None:
+        self._belief: list[float] = []
+        self._novelty = 0.0
+
+    def add(self, probabilities: list[float], novelty: float) -> tuple[list[float], float]:
+        if self._belief:
+            stay, spread = 1 - self._switch, self._switch / len(probabilities)
+            scores = [
+                (belief * stay + spread) * probability**self._weight
+                for belief, probability in zip(self._belief, probabilities, strict=True)
+            ]
+            self._novelty += self._novelty_rate * (novelty - self._novelty)
+        else:
+            scores, self._novelty = probabilities, novelty
+        total = sum(scores)
+        self._belief = [score / total for score in scores]
+        return self._belief, self._novelty

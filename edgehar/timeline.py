@@ -1,0 +1,73 @@
+"""When the next prediction is due, and which devices' samples cover it."""
+
+import math
+
+from edgehar.card import Card
+from edgehar.sensor import Sensor
+from edgehar.signal.resampler import REACH_PERIODS, Grid
+from edgehar.signal.track import Run
+
+WAIT_S = 2.7
+"""How far a device may fall behind the newest sample before we answer without it."""
+
+LEAP_S = 6.0
+"""Samples this far from a timeline are on another clock, or after a break."""
+
+_SLACK_OF_WINDOW = 1 / 8
+_SLOWEST_PERIOD_S = 0.125
+
+
+class Timeline:
+    """The devices that share a clock, and the windows on that clock. Time comes from samples."""
+
+    def __init__(self, origin_s: float, card: Card) -> None:
+        self.grid = Grid(origin_s, card.rate_hz)
+        self.sensors: list[Sensor] = []
+        self.head_s = origin_s
+        """The time of the newest sample."""
+        self.muted_until_s = -math.inf
+        self._hop, self._window_s = card.hop_samples, card.window_s
+        self._move_to(card.window_samples)
+
+    def _move_to(self, end: int) -> None:
+        self.end = end
+        self.end_s = self.grid.time_s(end)
+        self.due_s = self.grid.time_s(end - 1 + REACH_PERIODS)
+
+    def step(self) -> None:
+        self._move_to(self.end + self._hop)
+
+    def distance_s(self, time_s: float) -> float:
+        """How far `time_s` lies outside what this timeline has seen."""
+        return max(self.grid.origin_s - time_s, time_s - self.head_s, 0)
+
+    def is_due(self) -> bool:
+        """Whether every device has either reached the next window's end or been given up on."""
+        if self.head_s < self.due_s:
+            return False
+        given_up_s = self.head_s - WAIT_S
+        for sensor in self.sensors:  # noqa: SIM110 (a generator would double the cost)
+            if given_up_s < sensor.heard_s < self.due_s:
+                return False
+        return True
+
+    def has_window_left(self) -> bool:
+        """Whether the samples reach the next window's end, if no more are to come."""
+        return self.head_s >= self.end_s - _SLOWEST_PERIOD_S
+
+    def covering(self) -> list[tuple[Sensor, Run]]:
+        """The devices that count in the next window: one must span it, and the rest nearly so."""
+        start_s, slack_s = self.end_s - self._window_s, self._window_s * _SLACK_OF_WINDOW
+        found = []
+        is_spanned = False
+        for sensor in self.sensors:
+            if run := sensor.track.run_over(start_s + slack_s, self.end_s - slack_s):
+                found.append((sensor, run))
+                missing_s = max(run.start_s - start_s, self.end_s - run.stop_s)
+                is_spanned = is_spanned or missing_s <= _SLOWEST_PERIOD_S
+        return found if is_spanned else []
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        """Between clocks that disagree, the one with more live devices wins, then the earlier."""
+        return sum(sensor.heard_s > self.head_s - WAIT_S for sensor in self.sensors), -self.head_s

@@ -1,0 +1,102 @@
+"""Writes ONNX, statically quantized."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import onnx
+import torch
+from onnxruntime import quantization
+from torch import Tensor
+
+from edgehar.arrays import Floats
+from edgehar.card import METADATA_KEY, Card
+from edgehar_exporters.contract import INPUTS, OUTPUTS, ContractGraph
+
+_OPSET = 18
+_SMALLEST_INT8_WEIGHT = 2048
+
+
+def write_onnx(
+    graph: ContractGraph, card: Card, windows: Tensor, masks: Tensor, path: Path
+) -> None:
+    with _quiet():
+        program = torch.onnx.export(
+            graph,
+            (windows[0], masks[0]),
+            input_names=INPUTS,
+            output_names=OUTPUTS,
+            opset_version=_OPSET,
+            dynamo=True,
+            verbose=False,
+        )
+        assert program is not None
+        model = program.model_proto
+        if card.precision == "int8":
+            model = _quantized(model, windows, masks, path)
+    _strip(model)
+    onnx.helper.set_model_props(model, {METADATA_KEY: card.to_json()})
+    onnx.save(model, path)
+
+
+def _quantized(
+    model: onnx.ModelProto, windows: Tensor, masks: Tensor, path: Path
+) -> onnx.ModelProto:
+    """Only layers with many weights become int8. The front end and the last layer stay float."""
+    sizes = {tensor.name: torch.Size(tensor.dims).numel() for tensor in model.graph.initializer}
+    layers = [
+        node.name
+        for node in model.graph.node
+        if node.op_type in ("Conv", "Relu")
+        or (node.op_type == "Gemm" and sizes.get(node.input[1], 0) >= _SMALLEST_INT8_WEIGHT)
+    ]
+    producers = {node.output[0]: node.name for node in model.graph.node if node.op_type != "Relu"}
+    lone_relus = {
+        node.name
+        for node in model.graph.node
+        if node.op_type == "Relu" and producers.get(node.input[0]) not in layers
+    }
+    onnx.save(model, path)
+    quantization.quantize_static(
+        path,
+        path,
+        _Examples(windows, masks),
+        quant_format=quantization.QuantFormat.QDQ,
+        nodes_to_quantize=[name for name in layers if name not in lone_relus],
+        per_channel=True,
+        activation_type=quantization.QuantType.QUInt8,
+        weight_type=quantization.QuantType.QInt8,
+    )
+    return onnx.load(path)
+
+
+class _Examples(quantization.CalibrationDataReader):  # type: ignore[misc]
+    def __init__(self, windows: Tensor, masks: Tensor) -> None:
+        self._pairs = zip(windows.numpy(), masks.numpy(), strict=True)
+
+    def get_next(self) -> dict[str, Floats] | None:
+        pair = next(self._pairs, None)
+        return None if pair is None else dict(zip(INPUTS, pair, strict=True))
+
+
+def _strip(model: onnx.ModelProto) -> None:
+    """Remove the exporter's notes, which hold paths of the machine that it ran on."""
+    graph = model.graph
+    del graph.value_info[:]
+    for part in (graph, *graph.node, *graph.input, *graph.output, *graph.initializer):
+        del part.metadata_props[:]
+        part.doc_string = ""
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """The converters warn about their own internals, which a user can do nothing about."""
+    logging.disable(logging.WARNING)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    finally:
+        logging.disable(logging.NOTSET)
