@@ -1,62 +1,158 @@
-"""The one way in for recordings."""
+"""The one way in for recordings: a table, or an app's export as a file, a folder or a zip."""
 
+import logging
+import math
 import os
-from pathlib import Path
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
 
-import numpy as np
-
-from edgehar.errors import RecordingError, require_extra
-from edgehar.recordings.options import AXES, TEXT_COLUMNS, ReadingOptions
-from edgehar.recordings.series import Series, Take
+from edgehar.errors import warn
+from edgehar.recordings import limits
+from edgehar.recordings.collecting import Key
+from edgehar.recordings.contents import Contents
+from edgehar.recordings.dates import WallClock
+from edgehar.recordings.grouping import group_files
+from edgehar.recordings.options import ReadingOptions
+from edgehar.recordings.scales import Signals, find_scales
+from edgehar.recordings.sensor import Channel, Sensor
+from edgehar.recordings.series import Take
+from edgehar.recordings.signals import Signal, read_signals
+from edgehar.recordings.sources import find_sources
+from edgehar.recordings.tracks import Spool
+from edgehar.recordings.units import evident_acc_unit
 from edgehar_devices.positions import canonical_position
-from edgehar_devices.text import from_cell
+
+_MEMORY_BYTES = 4 * 2**20
+_QUANTITIES = ("acc", "linear", "gravity", "gyro", "mag")
+
+log = logging.getLogger("edgehar")
+
+
+@dataclass(frozen=True, eq=False)
+class OpenTake:
+    """A take whose samples are fetched in pieces."""
+
+    subject: str
+    recording: str
+    sensors: list[Sensor]
+    clock: WallClock | None
 
 
 def read_takes(path: str | os.PathLike[str], options: ReadingOptions | None = None) -> list[Take]:
-    """Read a whole recording table into memory."""
-    path = Path(path)
-    if not path.is_file():
-        raise RecordingError(f"{path}: there is no such file. Check the path.")
-    numbers, texts = {}, {}
-    if path.suffix == ".parquet":
-        require_extra("train", "Reading Parquet", "pyarrow")
-        import pyarrow.parquet as parquet
+    """Read everything at `path` into memory, in SI units. `-` is standard input."""
+    with open_takes(path, options, math.inf) as takes:
+        wholes = [tuple(filter(None, map(Sensor.whole, take.sensors))) for take in takes]
+    return [Take(t.subject, t.recording, w) for t, w in zip(takes, wholes, strict=True) if w]
 
-        table = parquet.read_table(path, read_dictionary=TEXT_COLUMNS)
-        for name in table.column_names:
-            if name in TEXT_COLUMNS:
-                column = table[name].combine_chunks()
-                words = [*column.dictionary.to_pylist(), ""]
-                texts[name] = words, column.indices.fill_null(len(words) - 1).to_numpy()
+
+@contextmanager
+def open_takes(
+    path: str | os.PathLike[str],
+    options: ReadingOptions | None = None,
+    memory_bytes: float = _MEMORY_BYTES,
+) -> Iterator[list[OpenTake]]:
+    """Check everything at `path`, and keep its samples at hand: on disk, past `memory_bytes`."""
+    options = options or ReadingOptions()
+    with ExitStack() as resources:
+        spool = resources.enter_context(closing(Spool(memory_bytes)))
+        groups = group_files(find_sources(path, resources), options)
+        yield [
+            take
+            for name, files in groups.items()
+            for take in _takes(name if len(groups) > 1 else "", files, options, spool)
+        ]
+
+
+def _takes(
+    name: str, files: list[Contents], options: ReadingOptions, spool: Spool
+) -> Iterator[OpenTake]:
+    if files[0].app:
+        others = "".join(f", with {c.table.source.path.name}" for c in files[1:])
+        log.info("%s: read as an export of %s%s.", files[0].table.source.name, files[0].app, others)
+    sensors = _join_files([s for contents in files for s in read_signals(contents, options, spool)])
+    scales = find_scales(sensors, options)
+    by_take: dict[tuple[str, str], list[Signals]] = defaultdict(list)
+    for signals in sensors:
+        by_take[_first(signals).key[:2]].append(signals)
+
+    for (subject, recording), members in by_take.items():
+        firsts = [_first(signals) for signals in members]
+        source = firsts[0].contents.table.source
+        if len(members) > limits.DEVICES:
+            raise source.error(
+                f"its recording has more than the limit of {limits.DEVICES} devices."
+            )
+        if restarted := next((first for first in firsts if len(first.spans) > 1), None):
+            warn(
+                f"{restarted.contents.table.source.name}, line {restarted.spans[1].line}: the time "
+                "goes back, so what follows is read as another recording. If it is another "
+                "sensor, add a device column."
+            )
+        recording = "/".join(filter(None, (name, recording)))
+        for part in range(max(len(first.spans) for first in firsts)):
+            present = [
+                _sensor(device, signals, part, scales)
+                for device, signals in zip(_device_names(firsts), members, strict=True)
+                if part < len(_first(signals).spans)
+            ]
+            numbered = f"{recording}#{part + 1}" if part else recording
+            yield OpenTake(subject, numbered, present, firsts[0].clock)
+
+
+def _join_files(signals: list[Signal]) -> list[Signals]:
+    sensors: dict[tuple[str, Key], Signals] = defaultdict(dict)
+    for signal in signals:
+        sensors[signal.contents.device, signal.key][signal.quantity] = signal
+    for own in sensors.values():
+        if "acc" in own and "gravity" in own:
+            if evident_acc_unit(own["acc"].windows):
+                del own["gravity"]
             else:
-                numbers[name] = table[name].to_numpy()
-    else:
-        cells = np.loadtxt(path, dtype=str, delimiter=",", quotechar='"', comments=None, ndmin=2)
-        for name, column in zip(cells[0], cells[1:].T, strict=True):
-            if name in TEXT_COLUMNS:
-                found, codes = np.unique(column, return_inverse=True)
-                texts[name] = [from_cell(str(word)) for word in found], codes
-            else:
-                numbers[name] = np.where(column == "", "nan", column).astype(float)
-    if missing := [name for name in ("time", *AXES["acc"]) if name not in numbers]:
-        raise RecordingError(f"{path}: there is no column {', '.join(missing)}.")
-    count = len(numbers["time"])
-    keys = [texts.get(name, ([""], np.zeros(count, np.int8))) for name in TEXT_COLUMNS[:4]]
-    key = np.ravel_multi_index([codes for _, codes in keys], [len(words) for words, _ in keys])
-    order = np.argsort(key, kind="stable")
-    takes: dict[tuple[str, str], list[Series]] = {}
-    for rows in sorted(
-        np.split(order, np.flatnonzero(np.diff(key[order])) + 1), key=lambda r: r[0]
-    ):
-        subject, recording, device, position = (words[codes[rows[0]]] for words, codes in keys)
-        signals = {
-            quantity: np.stack([numbers[axis][rows] for axis in axes], axis=1)
-            for quantity, axes in AXES.items()
-            if axes[0] in numbers and not np.isnan(numbers[axes[0]][rows]).all()
-        }
-        if "label" in texts:
-            signals["labels"] = np.array(texts["label"][0], dtype=object)[texts["label"][1][rows]]
-        name, place = device or position or "sensor", canonical_position(position) or None
-        series = Series(name, place, numbers["time"][rows], **signals)
-        takes.setdefault((subject, recording), []).append(series)
-    return [Take(*names, tuple(sensors)) for names, sensors in takes.items()]
+                log.info("%s: added gravity back.", own["acc"].contents.table.source.name)
+                own["linear"] = own.pop("acc")
+    whole = [s for s in sensors.values() if "acc" in s or {"linear", "gravity"} <= s.keys()]
+    if len(whole) < len(sensors):
+        stray = _first(next(s for s in sensors.values() if s not in whole))
+        problem = stray.contents.table.source.error(
+            "these rows match no acceleration with gravity. Give the files of one sensor the "
+            "same device, subject and recording.",
+            stray.spans[0].line,
+        )
+        if not whole:
+            raise problem
+        warn(f"Left out {problem}")
+    return whole
+
+
+def _first(signals: Signals) -> Signal:
+    return next(signals[quantity] for quantity in _QUANTITIES if quantity in signals)
+
+
+def _device_names(firsts: list[Signal]) -> list[str]:
+    names = [first.key.device or first.key.position or first.contents.device for first in firsts]
+    uses = Counter(names)
+    return [
+        f"{name}@{first.key.position}" if uses[name] > 1 else name
+        for name, first in zip(names, firsts, strict=True)
+    ]
+
+
+def _sensor(device: str, signals: Signals, part: int, scales: dict[Signal, float]) -> Sensor:
+    first = _first(signals)
+    span, channels = first.spans[part], {}
+    for quantity, signal in signals.items():
+        own = signal.spans[min(part, len(signal.spans) - 1)]
+        if own is span or (own.first_s <= span.last_s and span.first_s <= own.last_s):
+            channels[quantity] = Channel(own, signal.axes, scales.get(signal, 1.0))
+            continue
+        problem = signal.contents.table.source.error(
+            f"its times do not overlap those of {first.contents.table.source.name}. "
+            "Give files from one recording."
+        )
+        if quantity == "gravity":
+            raise problem
+        warn(f"Left out {problem}")
+    position = canonical_position(first.key.position) or first.contents.position
+    return Sensor(device, position, span, channels, first.labels)

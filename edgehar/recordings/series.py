@@ -7,6 +7,8 @@ import numpy as np
 
 from edgehar.arrays import Floats
 
+Labels = np.ndarray[Any, np.dtype[np.object_]]
+
 
 @dataclass(frozen=True)
 class Series:
@@ -16,11 +18,12 @@ class Series:
     position: str | None
     """The canonical name, where the file gives one."""
     time: Floats
+    """Strictly increasing, when read from a file."""
     acc: Floats
     gyro: Floats | None = None
     """None without a gyroscope; NaN in rows where it is empty. The same holds for `mag`."""
     mag: Floats | None = None
-    labels: np.ndarray[Any, np.dtype[np.object_]] | None = None
+    labels: Labels | None = None
     """One string a sample, empty where there is no label."""
 
 

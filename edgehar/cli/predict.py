@@ -1,0 +1,101 @@
+"""Recognise the activities in recordings.
+
+Each FILE is a CSV or Parquet table, or the export of a sensor app as a file, a folder or a zip;
+`-` is standard input. A file that cannot be read does not stop the others, but the exit status
+is then 1.
+
+Example:
+  edgehar predict walk.csv
+  edgehar predict phyphox.zip --summary
+  edgehar predict monday.csv tuesday.csv --out week.csv
+"""
+
+import argparse
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+
+from edgehar.cli.options import add_model_options, model_arguments
+from edgehar.cli.predict_outputs import (
+    JsonLines,
+    Origin,
+    Output,
+    PlainLines,
+    Summary,
+    check_result_path,
+    result_file,
+)
+from edgehar.cli.reading_options import add_reading_options, reading_options
+from edgehar.errors import MissingExtraError, RecordingError
+from edgehar.offline import predict_takes
+from edgehar.prediction import Prediction
+from edgehar.recognizer import Recognizer
+from edgehar.recordings.sources import name_of
+
+log = logging.getLogger("edgehar")
+
+
+class _NothingRead(Exception):
+    """Leaves the outputs unfinished, so that an earlier result file stays."""
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE")
+    parser.add_argument("--json", action="store_true", help="print one JSON object a line")
+    parser.add_argument(
+        "--summary", action="store_true", help="print the time spent in each activity instead"
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", help="write the predictions to a .csv or .jsonl file"
+    )
+    add_model_options(parser)
+    add_reading_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    options, arguments = reading_options(args), model_arguments(args)
+    if args.out:
+        check_result_path(args.out, args.files)
+    model = arguments["model"] = Recognizer(**arguments).model
+    new_recognizer = partial(Recognizer, **arguments)
+    failures = 0
+    try:
+        with ExitStack() as stack:
+            outputs: list[Output] = []
+            if args.summary:
+                outputs.append(Summary(model.card.window_s, args.json))
+            elif args.json or not args.out:
+                outputs.append(JsonLines() if args.json else PlainLines())
+            if args.out:
+                outputs.append(stack.enter_context(result_file(args.out)))
+            for path in args.files:
+                answers = predict_takes(path, options, new_recognizer)
+                try:
+                    for take, of_take in groupby(answers, key=lambda answer: answer[0]):
+                        origin = Origin(name_of(path), len(args.files) > 1, take)
+                        _send(outputs, origin, (prediction for _, prediction in of_take))
+                except (RecordingError, MissingExtraError) as error:
+                    log.error("%s", error)
+                    failures += 1
+            if failures == len(args.files):
+                raise _NothingRead
+    except _NothingRead:
+        return 1
+    if args.out:
+        log.info("Wrote %s.", args.out)
+    if failures:
+        log.error("%d of %d inputs could not be read.", failures, len(args.files))
+    return 1 if failures else 0
+
+
+def _send(outputs: list[Output], origin: Origin, predictions: Iterator[Prediction]) -> None:
+    for output in outputs:
+        output.start(origin)
+    for prediction in predictions:
+        for output in outputs:
+            output.add(prediction)
+    for output in outputs:
+        output.finish()

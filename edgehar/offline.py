@@ -1,0 +1,123 @@
+"""Predictions for recordings on disk."""
+
+import math
+import os
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from itertools import chain
+
+from edgehar.errors import InputError, RecordingError, warn
+from edgehar.model import Model
+from edgehar.prediction import Prediction
+from edgehar.recognizer import Recognizer
+from edgehar.recordings.options import ReadingOptions
+from edgehar.recordings.reading import OpenTake, open_takes
+from edgehar.recordings.sensor import Sensor
+from edgehar.recordings.series import Series
+from edgehar.recordings.sources import name_of
+
+_TURN_S = 1.0
+"""Several sensors take turns this long, well within what the recognizer waits for a late one."""
+
+
+def predict(
+    path: str | os.PathLike[str],
+    *,
+    model: str | os.PathLike[str] | Model | None = None,
+    backend: str | None = None,
+    profile: str | os.PathLike[str] | None = None,
+    columns: Mapping[str, str | int] | None = None,
+    time_unit: str | None = None,
+    acc_unit: str | None = None,
+    gyro_unit: str | None = None,
+    rate_hz: float | None = None,
+    date_order: str | None = None,
+    encoding: str | None = None,
+) -> Iterator[Prediction]:
+    """Predict from a recording table or an app's export: a file, a folder or a zip.
+
+    The whole input is checked before this returns. Its recordings follow one another, each on its
+    own clock. Columns, units and the rate are inferred unless they are given.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError("predict takes a path. For samples in memory, use Recognizer.push.")
+    options = ReadingOptions(
+        columns or {}, time_unit, acc_unit, gyro_unit, rate_hz, date_order, encoding
+    )
+    loaded = Recognizer(model, backend=backend, profile=profile).model
+    answers = predict_takes(path, options, partial(Recognizer, loaded, profile=profile))
+    return (prediction for _, prediction in chain([next(answers)], answers))
+
+
+def predict_takes(
+    path: str | os.PathLike[str], options: ReadingOptions, new_recognizer: Callable[[], Recognizer]
+) -> Iterator[tuple[OpenTake, Prediction]]:
+    """Yield each prediction with the take that it is from. Raises if there are none."""
+    with open_takes(path, options) as takes:
+        silent = []
+        refused_positions: set[str | None] = set()
+        for take in takes:
+            recognizer = new_recognizer()
+            _attach(recognizer, take, name_of(path), refused_positions)
+            prediction = None
+            for prediction in _predictions(recognizer, take.sensors):
+                yield take, prediction
+            if prediction is None:
+                silent.append(take)
+        window = f"the model's window of {recognizer.model.card.window_s:g} s"
+        if len(silent) == len(takes):
+            longest_s = max(s.span.longest_run_s for take in takes for s in take.sensors)
+            raise RecordingError(
+                f"{name_of(path)}: the recording is too short. It runs for {longest_s:.1f} s, and "
+                f"has no unbroken stretch that fills {window}. Record for longer."
+            )
+        if silent:
+            warn(
+                f"{name_of(path)}: {len(silent)} of {len(takes)} recordings are shorter than "
+                f"{window}, and have no predictions."
+            )
+
+
+def _attach(recognizer: Recognizer, take: OpenTake, name: str, refused: set[str | None]) -> None:
+    for sensor in take.sensors:
+        try:
+            recognizer.attach(sensor.device, sensor.position)
+        except InputError as error:
+            if sensor.position not in refused:
+                warn(f"{name}: {error} The sensor is used as if it had no position.")
+            refused.add(sensor.position)
+
+
+def _predictions(recognizer: Recognizer, sensors: list[Sensor]) -> Iterator[Prediction]:
+    # In order of name, so that the order of a table's rows cannot matter.
+    queues = [_Queue(sensor) for sensor in sorted(sensors, key=lambda sensor: sensor.device)]
+    while queues := [queue for queue in queues if queue.next_s < math.inf]:
+        until_s = min(queue.next_s for queue in queues) + _TURN_S if len(sensors) > 1 else math.inf
+        for queue in queues:
+            yield from queue.push_until(until_s, recognizer)
+    yield from recognizer.flush()
+
+
+class _Queue:
+    """The samples of one sensor that the recognizer has yet to see."""
+
+    def __init__(self, sensor: Sensor) -> None:
+        self._pieces = sensor.pieces()
+        self._piece: Series | None = next(self._pieces, None)
+        self._start = 0
+
+    @property
+    def next_s(self) -> float:
+        return self._piece.time.item(self._start) if self._piece else math.inf
+
+    def push_until(self, until_s: float, recognizer: Recognizer) -> Iterator[Prediction]:
+        while (piece := self._piece) and self.next_s < until_s:
+            stop = int(piece.time.searchsorted(until_s))
+            rows = slice(self._start, stop)
+            gyro, mag = (None if axes is None else axes[rows] for axes in (piece.gyro, piece.mag))
+            yield from recognizer.push(
+                piece.device, piece.time[rows], piece.acc[rows], gyro, mag=mag
+            )
+            self._start = stop
+            if stop == len(piece.time):
+                self._piece, self._start = next(self._pieces, None), 0

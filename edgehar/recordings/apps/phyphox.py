@@ -1,0 +1,45 @@
+"""phyphox: `Raw Data.csv` or a file for each sensor, with units in the header."""
+
+import re
+from dataclasses import replace
+
+from edgehar.recordings.contents import Contents
+from edgehar.recordings.dates import WallClock
+from edgehar.recordings.names import quantities_named, words_of
+from edgehar.recordings.notation import Notation
+from edgehar.recordings.sources import Source
+from edgehar.recordings.text_table import read_small_table
+
+_SECOND_COLUMN = r"(X|[A-Z][A-Za-z ]+ x) \((m/s\^2|rad/s|.T)\)"
+
+
+def describe(ordinary: Contents) -> Contents | None:
+    header, source = ordinary.table.header, ordinary.table.source
+    if len(header) < 4 or header[0] != "Time (s)" or not re.fullmatch(_SECOND_COLUMN, header[1]):
+        return None
+    triples = dict(ordinary.columns.triples)
+    # Under a bare `X (m/s^2)`, only the file's name tells which sensor it is.
+    words = words_of(source.stem)
+    if "acc" in triples and header[1].startswith("X") and "linear" in quantities_named(words):
+        triples["linear"] = triples.pop("acc")
+    elif "acc" in triples and words == ["gravity"]:
+        triples["gravity"] = triples.pop("acc")
+    return replace(
+        ordinary,
+        app="phyphox",
+        columns=replace(ordinary.columns, triples=triples),
+        device="phone",
+        sensor_with_gravity='phyphox\'s "Acceleration with g"',
+        clock=_clock(source),
+    )
+
+
+def _clock(source: Source) -> WallClock | None:
+    """The time column leaves pauses out, so it follows the clock only if there were none."""
+    events = read_small_table(source.beside("meta/time.csv"))
+    starts = [event.get("system time", "") for event in events if event.get("event") == "START"]
+    try:
+        (start,) = starts
+        return WallClock(int(1000 * Notation([starts]).number(start)) / 1000, utc_offset_s=0)
+    except (ValueError, OverflowError):
+        return None

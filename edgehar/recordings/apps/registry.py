@@ -1,0 +1,22 @@
+"""Every app whose exports are known. Each returns None for a table that is not its own."""
+
+from collections.abc import Callable
+
+from edgehar.recordings.apps import (
+    metabase,
+    movella_dot,
+    phyphox,
+    physics_toolbox,
+    sensor_logger,
+    witmotion,
+)
+from edgehar.recordings.contents import Contents
+
+APPS: tuple[Callable[[Contents], Contents | None], ...] = (
+    metabase.describe,
+    movella_dot.describe,
+    phyphox.describe,
+    physics_toolbox.describe,
+    sensor_logger.describe,
+    witmotion.describe,
+)

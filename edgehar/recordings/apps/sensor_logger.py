@@ -1,0 +1,54 @@
+"""Sensor Logger: a file for each sensor, of which only the name says what it holds."""
+
+from dataclasses import replace
+
+from edgehar.recordings.contents import Contents
+from edgehar.recordings.text_table import read_small_table
+
+_QUANTITIES = {
+    "Accelerometer": "linear",
+    "AccelerometerUncalibrated": "acc",
+    "TotalAcceleration": "acc",
+    "Gravity": "gravity",
+    "Gyroscope": "gyro",
+    "GyroscopeUncalibrated": "gyro",
+    "Magnetometer": "mag",
+    "MagnetometerUncalibrated": "mag",
+}
+
+
+def describe(ordinary: Contents) -> Contents | None:
+    table = ordinary.table
+    if table.header[:2] != ["time", "seconds_elapsed"]:
+        return None
+    name = table.source.stem.removeprefix("Watch")
+    triples = dict(ordinary.columns.triples)
+    if name in _QUANTITIES and len(triples) == 1:
+        triples = {_QUANTITIES[name]: triples.popitem()[1]}
+    elif "acc" in triples and "gravity" in triples:
+        triples["linear"] = triples.pop("acc")
+    if "gyro" in triples:
+        triples["gyro"] = triples["gyro"]._replace(unit="rad/s")
+    if name == "Headphone":
+        triples = {}
+    time_unit = "s" if ordinary.columns.time == (1,) else "ns"
+    is_apple_watch = "gravityX" in table.header
+    is_watch = is_apple_watch or name != table.source.stem
+    return replace(
+        ordinary,
+        app="Sensor Logger",
+        # The unit of acceleration varies with the platform and a setting, so it is inferred.
+        columns=replace(ordinary.columns, triples=triples, time_unit=time_unit),
+        take="" if name in (*_QUANTITIES, "WristMotion") else ordinary.take,
+        device="watch" if is_watch else "phone",
+        position="wrist" if is_watch else None,
+        sensor_with_gravity="Gravity or Total Acceleration too, and give the whole zip or folder",
+        acc_sign=-1 if _has_apple_signs(ordinary, is_apple_watch) else 1,
+        is_second_choice=name.endswith("Uncalibrated"),
+    )
+
+
+def _has_apple_signs(ordinary: Contents, is_apple_watch: bool) -> bool:
+    settings = next(iter(read_small_table(ordinary.table.source.beside("Metadata.csv"))), {})
+    is_apple = is_apple_watch or settings.get("platform") == "ios"
+    return is_apple and settings.get("standardisation", "").lower() != "true"

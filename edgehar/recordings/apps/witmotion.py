@@ -1,0 +1,11 @@
+"""WitMotion: one table for all devices, stamped with the time at which each batch arrived."""
+
+from dataclasses import replace
+
+from edgehar.recordings.contents import Contents
+
+
+def describe(ordinary: Contents) -> Contents | None:
+    if not {"DeviceName", "AccX(g)"} <= set(ordinary.table.header):
+        return None
+    return replace(ordinary, app="WitMotion", take=ordinary.table.source.stem, has_unpadded_ms=True)

@@ -1,0 +1,133 @@
+"""Chooses a table's columns, from their names and the user's options."""
+
+from collections import defaultdict
+
+from edgehar.errors import RecordingError
+from edgehar.recordings.names import Meaning, meaning_of, quantities_named, words_of
+from edgehar.recordings.options import AXES, COLUMNS, TEXT_COLUMNS, ReadingOptions
+from edgehar.recordings.table import Columns, Table, Triple
+
+_NAMES_SHOWN = 12
+_COARSER = 10
+
+
+def find_columns(table: Table, options: ReadingOptions) -> Columns:
+    """Whatever is not found is left out, since another file may hold it."""
+    chosen = {ours: _index_of(table, str(theirs)) for ours, theirs in options.columns.items()}
+    meanings = [meaning_of(name) for name in table.header]
+    found: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for index, meaning in enumerate(meanings):
+        if meaning and index not in chosen.values():
+            found[meaning.role, meaning.axis].append(index)
+    if not any((quantity, "x") in found for quantity in ("acc", "linear")):
+        quantity = _quantity_of_bare_axes(table)
+        for axis in "xyz":
+            if ("axis", axis) in found:
+                found.setdefault((quantity, axis), found["axis", axis])
+
+    def pick(ours: str, role: str, axis: str = "") -> int | None:
+        return chosen[ours] if ours in chosen else _best(table, ours, found[role, axis])
+
+    triples = {}
+    for quantity in ("acc", "linear", "gravity", "gyro", "mag"):
+        if quantity == "linear" and "acc" in triples:
+            continue
+        names = AXES.get(quantity) or tuple(f"{quantity}_{axis}" for axis in "xyz")
+        if any(chosen.get(name, 0) is None for name in names):
+            continue
+        indices = [pick(name, quantity, name[-1]) for name in names]
+        if triple := _triple(table, quantity, names, indices):
+            triples[quantity] = triple
+    texts = {name: found_at for name in TEXT_COLUMNS if (found_at := pick(name, name)) is not None}
+
+    if options.rate_hz:
+        return Columns((), None, triples, texts)
+    time = chosen["time"] if "time" in chosen else _best_time(table, found)
+    if time is None:
+        return Columns((), None, triples, texts)
+    dates = [index for index in found["date", ""][:1] if _is_time_of_day(table, time, index)]
+    return Columns((*dates, time), _meaning(table, time).unit, triples, texts)
+
+
+def missing_column(table: Table, what: str, cure: str) -> RecordingError:
+    names = ", ".join(repr(name[:40]) for name in table.header[:_NAMES_SHOWN])
+    more = " and more" if len(table.header) > _NAMES_SHOWN else ""
+    seen = f"The columns are {names}{more}." if any(table.header) else "The table has no header."
+    return table.source.error(f"there is no column {what}. {seen} {cure}", table.header_line)
+
+
+def cells_of(table: Table, index: int) -> list[str]:
+    """The filled cells of one column in the first rows."""
+    return [cell for row in table.sample if index < len(row) and (cell := row[index].strip())]
+
+
+def _meaning(table: Table, index: int) -> Meaning:
+    return meaning_of(table.header[index]) or Meaning("", doubt=2)
+
+
+def _index_of(table: Table, name: str) -> int | None:
+    if not name:
+        return None
+    names = [cell.strip().lower() for cell in table.header]
+    if name.lower() in names:
+        return names.index(name.lower())
+    if name in map(str, range(1, len(names) + 1)):
+        return int(name) - 1
+    raise missing_column(table, repr(name), "Correct --columns.")
+
+
+def _quantity_of_bare_axes(table: Table) -> str:
+    named = quantities_named(words_of(table.source.stem))
+    return named[0] if named in (["gyro"], ["mag"]) else "acc"
+
+
+def _best(table: Table, ours: str, candidates: list[int]) -> int | None:
+    if not candidates:
+        return None
+    least = min(_meaning(table, index).doubt for index in candidates)
+    best = [index for index in candidates if _meaning(table, index).doubt == least]
+    if len(best) > 1 and ours not in COLUMNS:
+        return None
+    if len(best) > 1 and (ours not in TEXT_COLUMNS or least == 0):
+        names = " and ".join(f"{table.header[index]!r} (column {index + 1})" for index in best[:2])
+        raise table.source.error(
+            f"both {names} could be {ours}. Choose with --columns, as in "
+            f"--columns {ours}={best[0] + 1}, and likewise for the other columns.",
+            table.header_line,
+        )
+    return best[0]
+
+
+def _triple(
+    table: Table, quantity: str, names: tuple[str, ...], indices: list[int | None]
+) -> Triple | None:
+    present = tuple(index for index in indices if index is not None)
+    meanings = [_meaning(table, index) for index in present]
+    if len(present) < len(names):
+        if quantity not in ("acc", "gyro") or not any(m.doubt < 2 for m in meanings):
+            return None
+        name = names[indices.index(None)]
+        raise missing_column(table, name, f"Add it, or name it with --columns {name}=NAME.")
+    units = {meaning.unit for meaning in meanings if meaning.unit}
+    if len(units) > 1:
+        raise table.source.error(
+            f"the columns for {', '.join(names)} have different units "
+            f"({', '.join(sorted(units))}). Convert them to one.",
+            table.header_line,
+        )
+    return Triple(present, next(iter(units), None), all(m.doubt == 0 for m in meanings))
+
+
+def _best_time(table: Table, found: dict[tuple[str, str], list[int]]) -> int | None:
+    """The likeliest name, unless another column tells the time far more finely."""
+    candidates = found["time", ""] + found["date", ""]
+    ticks = {index: len(set(cells_of(table, index))) for index in candidates}
+    fine = [index for index in candidates if ticks[index] * _COARSER >= max(ticks.values())]
+    if ours := [index for index in fine if _meaning(table, index).doubt == 0]:
+        return _best(table, "time", ours)
+    return min(fine, key=lambda index: _meaning(table, index).doubt, default=None)
+
+
+def _is_time_of_day(table: Table, time: int, date: int) -> bool:
+    times, dates = cells_of(table, time), cells_of(table, date)
+    return bool(times and dates) and ":" in times[0][:3] and ":" not in dates[0]

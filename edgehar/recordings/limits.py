@@ -1,0 +1,21 @@
+"""Bounds on what is read. They lie well above real use, and keep time and memory in check."""
+
+LINE_CHARACTERS = 65_536
+COLUMNS = 1_024
+LINES_ABOVE_HEADER = 200
+DEVICES = 64
+"""In one recording."""
+NAMES = 100_000
+"""Different labels in one file, and also different sensors and recordings."""
+MIN_RATE_HZ = 3.0
+MAX_RATE_HZ = 10_000.0
+FILES = 20_000
+"""In one folder or zip."""
+UNPACKED_BYTES = 4 * 2**30
+"""Of a zip."""
+PACKING_RATIO = 200
+"""Of a zip or gzip that unpacks to more than `SMALL_BYTES`."""
+SMALL_BYTES = 32 * 2**20
+DAMAGED_SHARE = 0.1
+"""Of a file's rows, once there are more than `FEW_ROWS`."""
+FEW_ROWS = 10

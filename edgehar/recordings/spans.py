@@ -1,0 +1,154 @@
+"""Puts a track's rows on a clock that only runs forward."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from edgehar.arrays import Floats
+from edgehar.recordings.pace import Pace, quantile
+from edgehar.recordings.table import SkippedRows
+from edgehar.recordings.tracks import Rows, Track, joined
+
+_PIECE_ROWS = 2**14
+_DISORDER_S = 5.0
+"""Rows that are out of order by less are sorted. A longer step back is a new start."""
+_STRAY_ROWS = 64
+_LATEST_S = 1e11
+
+
+class _Run(NamedTuple):
+    """Rows with no jump in time between them."""
+
+    start: int
+    stop: int
+    first_s: float
+    last_s: float
+    line: int
+
+    @property
+    def rows(self) -> int:
+        return self.stop - self.start
+
+
+@dataclass(frozen=True, eq=False)
+class Span:
+    """The rows of a track from one start of its clock to the next."""
+
+    track: Track
+    runs: list[_Run]
+    unit_s: float
+    pace: Pace
+
+    @property
+    def line(self) -> int:
+        return self.runs[0].line
+
+    @property
+    def first_s(self) -> float:
+        return self.runs[0].first_s
+
+    @property
+    def last_s(self) -> float:
+        return self.runs[-1].last_s
+
+    @property
+    def longest_run_s(self) -> float:
+        return max(run.last_s - run.first_s for run in self.runs)
+
+    def pieces(self) -> Iterator[Rows]:
+        """The rows, with times in seconds that strictly increase."""
+        latest = -np.inf
+        for run in self.runs:
+            for number, (rows, following_s) in enumerate(self._sorted(run)):
+                if self.pace.is_batched:
+                    step_s = self.pace.step * self.unit_s
+                    rows["time"] = _spread(rows["time"], following_s, step_s, number == 0)
+                time = rows["time"]
+                is_new = time > np.maximum.accumulate(np.append(latest, time[:-1]))
+                if is_new.any():
+                    yield rows if is_new.all() else rows[is_new]
+                    latest = time.max()
+
+    def _sorted(self, run: _Run) -> Iterator[tuple[Rows, float | None]]:
+        """Pieces that end on a whole second, each with the time of the row after it."""
+        held: list[Rows] = []
+        for start in range(run.start, run.stop, _PIECE_ROWS):
+            fresh = self.track.read(start, min(start + _PIECE_ROWS, run.stop))
+            rows = joined([*held, fresh])
+            time = rows["time"]
+            time[-len(fresh) :] = _seconds(fresh["time"], self.unit_s)
+            settled_s = np.floor(time[-1] - _DISORDER_S)
+            if (time[1:] < time[:-1]).any():
+                rows = rows.take(np.argsort(time, kind="stable"))
+            if start + _PIECE_ROWS >= run.stop or len(rows) > 8 * _PIECE_ROWS:
+                held = []
+                yield rows, None
+                continue
+            settled = int(np.searchsorted(rows["time"], settled_s))
+            held = [rows[settled:]]
+            if settled:
+                yield rows[:settled], float(rows["time"][settled])
+
+
+def find_spans(track: Track, pace: Pace, unit_s: float, skipped: SkippedRows) -> list[Span]:
+    """A few rows whose times fit neither side are skipped; a clock that stays back starts anew."""
+    spans: list[list[_Run]] = [[]]
+    for run in _runs(track, pace, unit_s, skipped):
+        runs = spans[-1]
+        is_stray = not abs(run.first_s) < _LATEST_S
+        while runs and not is_stray and run.first_s < runs[-1].last_s - _DISORDER_S:
+            if min(run.rows, runs[-1].rows) > _STRAY_ROWS:
+                spans.append(runs := [])
+            elif run.rows < runs[-1].rows:
+                is_stray = True
+            else:
+                stray = runs.pop()
+                skipped.add(stray.line, "the time is out of line with its neighbours", stray.rows)
+        if is_stray:
+            skipped.add(run.line, "the time is out of line with its neighbours", run.rows)
+        else:
+            runs.append(run)
+    return [Span(track, runs, unit_s, pace) for runs in spans if runs]
+
+
+def _seconds(time: Floats, unit_s: float) -> Floats:
+    # 0.001 is not exact in binary, but 1000 is.
+    return time / round(1 / unit_s, 6) if unit_s < 1 else time * unit_s
+
+
+def _runs(track: Track, pace: Pace, unit_s: float, skipped: SkippedRows) -> Iterator[_Run]:
+    opened: tuple[int, float, int] | None = None
+    before = np.nan
+    for start in range(0, len(track), _PIECE_ROWS):
+        rows = track.read(start, min(start + _PIECE_ROWS, len(track)))
+        time = _seconds(rows["time"], unit_s)
+        earlier = np.append(before, time[:-1])
+        if not pace.is_batched and len(repeats := np.flatnonzero(time == earlier)):
+            skipped.add(int(rows["line"][repeats[0]]), "the time repeats", len(repeats))
+        for index in np.flatnonzero(~(np.abs(time - earlier) <= _DISORDER_S)).tolist():
+            if opened:
+                yield _Run(opened[0], start + index, opened[1], float(earlier[index]), opened[2])
+            opened = start + index, float(time[index]), int(rows["line"][index])
+        before = float(time[-1])
+    if opened:
+        yield _Run(opened[0], len(track), opened[1], before, opened[2])
+
+
+def _spread(time: Floats, following_s: float | None, step_s: float, is_start: bool) -> Floats:
+    """Spaces the rows of each second evenly, from its first time to the next second's."""
+    firsts = np.flatnonzero(np.diff(np.floor(time), prepend=-np.inf))
+    counts = np.diff(firsts, append=len(time))
+    starts = time[firsts]
+    lengths = np.diff(starts, append=np.inf if following_s is None else following_s)
+    steps = lengths / counts
+    is_full = steps < 1.5 * step_s
+    is_full[0] &= not is_start
+    usual = quantile(steps[is_full], 0.5) if is_full.any() else step_s
+    steps = np.where(is_full, steps, np.minimum(steps, usual))
+    if is_start and lengths[0] < 1.5:
+        starts[0] += lengths[0] - counts[0] * steps[0]
+    within = np.arange(len(time)) - np.repeat(firsts, counts)
+    spread: Floats = np.repeat(starts, counts) + within * np.repeat(steps, counts)
+    return spread
