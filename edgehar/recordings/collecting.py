@@ -9,7 +9,7 @@ from edgehar.arrays import Bools, Floats, Ints
 from edgehar.errors import warn
 from edgehar.recordings import limits
 from edgehar.recordings.contents import Contents
-from edgehar.recordings.decoding import from_code_page
+from edgehar.recordings.decoding import from_code_page, tidied
 from edgehar.recordings.table import Batch, Words
 from edgehar.recordings.tracks import Spool, Track, row_type
 from edgehar_devices.text import from_cell
@@ -37,7 +37,7 @@ class Collector:
         order = list(contents.columns.triples)
         self._values = [3 * order.index(name) + axis for name in quantities for axis in range(3)]
         self._names: dict[str, str] = {}
-        self._positions: dict[Key, str] = {}
+        self._placed: dict[Key, Key] = {}
         self._devices: Counter[tuple[str, str]] = Counter()
         self._first_times: dict[tuple[str, str], float] = {}
         self._last_times: dict[Track, float] = {}
@@ -59,8 +59,7 @@ class Collector:
         rows["values"] = values if is_sound.all() else np.where(is_sound, values, np.nan)
         if "label" in batch.texts:
             rows["label"] = self._label_codes(batch.texts["label"])
-        for indices in _groups(batch, np.flatnonzero(kept)):
-            key = self._key(batch, indices[0])
+        for key, indices in self._by_key(batch, np.flatnonzero(kept)).items():
             if key not in self.tracks:
                 self._check_room_for(key, int(batch.line[indices[0]]))
                 self.tracks[key] = Track(self._spool, rows.dtype)
@@ -72,25 +71,30 @@ class Collector:
             track.append(own)
         return usable
 
+    def _by_key(self, batch: Batch, rows: Ints) -> dict[Key, Ints]:
+        groups = [(self._key(batch, group[0]), group) for group in _groups(batch, rows)]
+        # A device's position may be filled in on some of its rows only.
+        for key in (key for key, _ in groups if key.device and key.position):
+            unplaced = key._replace(position="")
+            self._placed[unplaced] = key
+            if unplaced in self.tracks:
+                self.tracks[key] = self.tracks.pop(unplaced)
+        merged: dict[Key, Ints] = {}
+        for key, group in groups:
+            key = self._placed.get(key, key)
+            merged[key] = np.sort(np.append(merged[key], group)) if key in merged else group
+        return merged
+
     def _key(self, batch: Batch, row: int) -> Key:
         columns = (batch.texts.get(name) for name in Key._fields)
         subject, recording, device, position = (
             self._name(words.names[words.codes[row]]) if words else "" for words in columns
         )
-        key = Key(subject, recording, device, position.lower())
-        if not device:
-            return key
-        # A device's position may be filled in on some of its rows only.
-        unplaced = key._replace(position="")
-        if position:
-            self._positions[unplaced] = key.position
-            if unplaced in self.tracks:
-                self.tracks[key] = self.tracks.pop(unplaced)
-        return key._replace(position=self._positions.get(unplaced, ""))
+        return Key(subject, recording, device, position.lower())
 
     def _name(self, cell: str) -> str:
         if cell not in self._names:
-            self._names[cell] = from_cell(from_code_page(cell).strip())
+            self._names[cell] = from_cell(tidied(from_code_page(cell)))
             source = self._contents.table.source
             if len(self._names) > limits.NAMES:
                 raise source.error(

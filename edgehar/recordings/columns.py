@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 from edgehar.errors import RecordingError
+from edgehar.recordings.dates import is_date_or_clock
 from edgehar.recordings.names import Meaning, meaning_of, quantities_named, words_of
 from edgehar.recordings.options import AXES, COLUMNS, TEXT_COLUMNS, ReadingOptions
 from edgehar.recordings.table import Columns, Table, Triple
@@ -45,7 +46,7 @@ def find_columns(table: Table, options: ReadingOptions) -> Columns:
     time = chosen["time"] if "time" in chosen else _best_time(table, found)
     if time is None:
         return Columns((), None, triples, texts)
-    dates = [index for index in found["date", ""][:1] if _is_time_of_day(table, time, index)]
+    dates = [i for i in found["date", ""][:1] if i != time and _is_time_of_day(table, time, i)]
     return Columns((*dates, time), _meaning(table, time).unit, triples, texts)
 
 
@@ -77,8 +78,9 @@ def _index_of(table: Table, name: str) -> int | None:
 
 
 def _quantity_of_bare_axes(table: Table) -> str:
-    named = quantities_named(words_of(table.source.stem))
-    return named[0] if named in (["gyro"], ["mag"]) else "acc"
+    words = words_of(table.source.stem)
+    named = quantities_named(words)
+    return named[0] if named in (["gyro"], ["mag"]) or words == ["gravity"] else "acc"
 
 
 def _best(table: Table, ours: str, candidates: list[int]) -> int | None:
@@ -125,9 +127,12 @@ def _best_time(table: Table, found: dict[tuple[str, str], list[int]]) -> int | N
     fine = [index for index in candidates if ticks[index] * _COARSER >= max(ticks.values())]
     if ours := [index for index in fine if _meaning(table, index).doubt == 0]:
         return _best(table, "time", ours)
-    return min(fine, key=lambda index: _meaning(table, index).doubt, default=None)
+    # A lone T may as well be a temperature.
+    return min(
+        fine, key=lambda i: (_meaning(table, i).doubt, len(table.header[i]) == 1), default=None
+    )
 
 
 def _is_time_of_day(table: Table, time: int, date: int) -> bool:
     times, dates = cells_of(table, time), cells_of(table, date)
-    return bool(times and dates) and ":" in times[0][:3] and ":" not in dates[0]
+    return any(is_date_or_clock(f"{day} {at}") for day, at in zip(dates, times, strict=False))

@@ -72,6 +72,15 @@ def from_code_page(text: str) -> str:
     return text
 
 
+def tidied(name: str) -> str:
+    """Makes names that look the same equal: without padding, and with accents composed."""
+    if not name.isascii():
+        import unicodedata
+
+        name = unicodedata.normalize("NFC", name)
+    return name.strip("\0\u200b").strip()
+
+
 def _encoding(source: Source, start: bytes, given: str | None) -> str:
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):

@@ -42,6 +42,7 @@ _UNITS = _lookup(
         "rad/s": "rads radsec rads1 radps radianss",
         "deg/s": "degs degsec degs1 dps degreess degreessec",
         "uT": "ut microtesla gauss",
+        "angle": "deg degrees rad",
     }
 )
 _ROLES = _lookup(
@@ -88,7 +89,7 @@ def unit_of(text: str) -> str | None:
         return "m/s2"
     if text[:1] > "~" or text.startswith("?"):
         tail = "".join(filter(str.isascii, text)).lstrip("?")
-        return {"/s": "deg/s", "/sec": "deg/s", "s": "us", "t": "uT"}.get(tail)
+        return {"/s": "deg/s", "/sec": "deg/s", "s": "us", "t": "uT", "": "angle"}.get(tail)
     return _UNITS.get("".join(filter(str.isalnum, text.replace("²", "2"))))
 
 
@@ -134,6 +135,8 @@ def _axis_meaning(words: list[str], unit: str | None) -> Meaning | None:
         return Meaning(quantity if quantity in ACCELERATIONS else "acc", axis, unit, doubt)
     if unit in GYRO_UNITS:
         return Meaning("gyro", axis, unit, doubt)
+    if unit == "angle" and stem == "rot":
+        return None
     if unit == "uT":
         return Meaning("mag", axis, None, doubt)
     return Meaning(quantity or "axis", axis, None, doubt) if quantity or not words else None

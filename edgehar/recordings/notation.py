@@ -5,7 +5,9 @@ import re
 from collections.abc import Iterable
 
 _EMPTY = {"", "null", "none", "na", "n/a", "#n/a", "-"}
-_ORNAMENTS = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys("'’=\"\xa0\u202f"))
+_ORNAMENTS = str.maketrans(
+    {"−": "-", "–": "-", "\uff0d": "-", "\uff0e": "."} | dict.fromkeys("'’=\"\xa0\u202f")
+)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 
 

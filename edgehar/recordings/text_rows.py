@@ -82,7 +82,11 @@ class RowParser:
             raise ValueError("the rows are shorter than the header")
         # Naming every column makes numpy refuse a row that has lost or gained a cell.
         fields = [(str(i), "f8" if i in self._numbers else "U1") for i in range(self._width)]
-        rows = self._load(self._in_plain_notation(lines), dtype=fields)
+        plain = self._with_decimal_points(lines)
+        try:
+            rows = self._load(plain, dtype=fields)
+        except ValueError:
+            rows = self._load(self._with_empty_cells_filled(plain), dtype=fields)
         unnamed = self._separator * (self._width - len(self._header))
         if len(rows) != len(lines) or (unnamed and not all(x.endswith(unnamed) for x in lines)):
             raise ValueError("a cell spans lines, or has no column")
@@ -100,20 +104,25 @@ class RowParser:
             lines, delimiter=delimiter, comments=None, quotechar='"', ndmin=ndmin, **options
         )
 
-    def _in_plain_notation(self, lines: list[str]) -> list[str]:
-        """With decimal points, and with NaN in empty cells. This spoils the text columns."""
-        original = text = "\n".join(lines) + "\n"
-        mark = self._separator
-        if "," in self._notation.decimal_marks and mark != ",":
-            if "." not in self._notation.decimal_marks:
-                text = text.replace(".", "?")  # It may mark thousands.
-            text = text.replace(",", ".")
-        elif "." not in self._notation.decimal_marks:
+    def _with_decimal_points(self, lines: list[str]) -> list[str]:
+        """This and the filling spoil the text columns, so those are read from `lines`."""
+        marks = self._notation.decimal_marks
+        if "," not in marks or (self._separator == "," and "." in marks):
+            return lines
+        if self._separator == ",":
             raise ValueError("commas are both separators and decimal marks")
+        text = "\n".join(lines)
+        if "." not in marks:
+            text = text.replace(".", "?")  # It may mark thousands.
+        return text.replace(",", ".").split("\n")
+
+    def _with_empty_cells_filled(self, lines: list[str]) -> list[str]:
+        mark, text = self._separator, "\n".join(lines) + "\n"
         if mark != SPACES:
+            # Twice, since one pass reaches only every other cell of a row of empty ones.
             for empty in (mark + mark, mark + mark, mark + "\n"):
                 text = text.replace(empty, f"{mark}nan{empty[1]}")
-        return lines if text == original else text.split("\n")[:-1]
+        return text.split("\n")[:-1]
 
     def _parse_carefully(self, lines: list[str], numbers: Ints) -> Batch:
         kept, values, texts = [], [], []
@@ -152,7 +161,9 @@ class RowParser:
         count, named = len(cells), len(self._header)
         is_short = count < self._least_width and count not in self._usual_widths
         if is_short or "".join(cells[named:]).strip():
-            raise ValueError(f"the row has {count} cells, where the header has {named}")
+            raise ValueError(
+                f"the row has {count} cell{'s' * (count > 1)}, where the header has {named}"
+            )
         cells += [""] * (named - count)
         numbers = []
         for index in self._numbers:

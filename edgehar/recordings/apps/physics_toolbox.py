@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from edgehar.recordings.contents import Contents
+from edgehar.recordings.names import words_of
 from edgehar.recordings.table import Triple
 
 _TRIPLES = {"acc": ("gf", "g"), "gyro": ("w", "rad/s")}
 
 
 def describe(ordinary: Contents) -> Contents | None:
-    names = [name.partition("(")[0].strip().lower() for name in ordinary.table.header]
+    names = ["".join(words_of(name.partition("(")[0])) for name in ordinary.table.header]
     if "gfx" not in names and not {"ax", "at"} <= set(names):
         return None
     triples = dict(ordinary.columns.triples)
