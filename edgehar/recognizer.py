@@ -12,7 +12,7 @@ from edgehar.model import Model, open_model
 from edgehar.placement import PositionDetector
 from edgehar.prediction import Prediction
 from edgehar.sensor import Sensor
-from edgehar.timeline import LEAP_S, WAIT_S, Timeline
+from edgehar.timeline import LEAP_S, LOST_S, WAIT_S, Timeline
 from edgehar_devices.positions import checked_position, site_of
 
 _MAX_DEVICES = 64
@@ -140,10 +140,10 @@ class Recognizer:
             sensor.heard_s = sensor.track.newest_s
             if sensor.heard_s > timeline.head_s:
                 timeline.head_s = sensor.heard_s
-            elif sensor.heard_s < timeline.end_s - self._history_s:
+            elif sensor.heard_s < timeline.head_s - LOST_S:
                 sensor.warn_once(
                     "late",
-                    f"is left out while its samples come more than {WAIT_S} s behind the others'. "
+                    "is left out while its samples come more than 3 s behind the others'. "
                     "Push all devices in turn, in short pieces, with times from one clock.",
                 )
         sensor.heard_s = sensor.track.newest_s

@@ -7,8 +7,11 @@ from edgehar.sensor import Sensor
 from edgehar.signal.resampler import REACH_PERIODS, Grid
 from edgehar.signal.track import Run
 
-WAIT_S = 2.7
-"""How far a device may fall behind the newest sample before we answer without it."""
+WAIT_S = 2.6
+"""The longest that an answer waits for a late device. Polar's frames take up to 2.5 s."""
+
+LOST_S = 3.5
+"""A device this far behind the newest sample is no longer waited for."""
 
 LEAP_S = 6.0
 """Samples this far from a timeline are on another clock, or after a break."""
@@ -45,9 +48,11 @@ class Timeline:
         """Whether every device has either reached the next window's end or been given up on."""
         if self.head_s < self.due_s:
             return False
-        given_up_s = self.head_s - WAIT_S
+        if self.head_s >= self.end_s + WAIT_S:
+            return True
+        lost_s = self.head_s - LOST_S
         for sensor in self.sensors:  # noqa: SIM110 (a generator would double the cost)
-            if given_up_s < sensor.heard_s < self.due_s:
+            if lost_s < sensor.heard_s < self.due_s:
                 return False
         return True
 
@@ -70,4 +75,4 @@ class Timeline:
     @property
     def rank(self) -> tuple[int, float]:
         """Between clocks that disagree, the one with more live devices wins, then the earlier."""
-        return sum(sensor.heard_s > self.head_s - WAIT_S for sensor in self.sensors), -self.head_s
+        return sum(sensor.heard_s > self.head_s - LOST_S for sensor in self.sensors), -self.head_s
