@@ -54,7 +54,9 @@ class Batches:
     def at(self, indices: Tensor) -> Batch:
         chosen = self.windows.select(indices)
         if self._augmenter:
-            window = self._augmenter(chosen.samples(self._augmenter.margin))
+            worn = self._augmenter(chosen.sensors().samples(self._augmenter.margin))[:, 0]
+            window = worn.new_zeros(len(chosen), *chosen.layout.shape)
+            window[chosen.mask] = worn
         else:
             window = chosen.samples()
         label = (chosen.accepted + torch.rand_like(chosen.accepted, dtype=torch.float)).argmax(1)

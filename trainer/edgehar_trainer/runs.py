@@ -85,7 +85,14 @@ def load_for_export(folder: Path) -> tuple[Card, Tensor, Tensor]:
         ) from error
 
 
-def deploy(run: Run, windows: Windows, folder: Path, training_data: list[dict[str, str]]) -> Path:
+def deploy(
+    run: Run,
+    windows: Windows,
+    folder: Path,
+    training_data: list[dict[str, str]],
+    *,
+    method: str | None = None,
+) -> Path:
     """Write the card, the examples and the int8 ONNX file, from source people's windows."""
     from edgehar_exporters.export import export
     from edgehar_trainer.deployment import make_card
@@ -93,7 +100,7 @@ def deploy(run: Run, windows: Windows, folder: Path, training_data: list[dict[st
     card = make_card(
         run.network,
         windows,
-        method=run.settings.method,
+        method=method or run.settings.method,
         mounting=run.settings.mounting,
         training_data=training_data,
     )
@@ -106,7 +113,7 @@ def check_folder(folder: Path, *, resume: bool = False, overwrite: bool = False)
     """Raise if writing a run to `folder` would touch what the user did not ask to lose."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file, and --out needs a folder. Choose another name.")
-    names = {path.name for path in folder.glob("*") if path.suffix != ".partial"}
+    names = {path.name for path in folder.glob("*") if ".partial" not in path.name}
     if overwrite or not names:
         return
     if CHECKPOINT_FILE in names and (resume or MODEL_FILE not in names):

@@ -66,6 +66,7 @@ class Settings:
         check_range(self.augmentation, 0.25, 1, "slowest")
         check_range(self.augmentation, 1, 4, "fastest")
         check_range(self.augmentation, 0, 180, *vars(self.augmentation))
+        check_range(self.augmentation, 0, 1, *(n for n in vars(self.augmentation) if "share" in n))
         if min(self.widths, default=0) < 1:
             raise InputError("The setting widths needs one or more numbers above 0.")
 

@@ -7,12 +7,15 @@ from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from edgehar.errors import InputError
 from edgehar_trainer.augmentation import Augmentation
 from edgehar_trainer.methods.registry import METHODS, method_type, options_of
-from edgehar_trainer.settings import MethodOptions, Settings
+from edgehar_trainer.settings import Settings
+
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -20,7 +23,7 @@ else:
     import tomli as tomllib
 
 Table = dict[str, Any]
-_Section = TypeVar("_Section", Settings, Augmentation, MethodOptions)
+_Section = TypeVar("_Section", bound="DataclassInstance")
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "a word"}
 
 
@@ -63,13 +66,13 @@ def merged(*tables: Mapping[str, Any]) -> Table:
 def from_table(table: Mapping[str, Any]) -> Settings:
     """Tables of other methods than the chosen one are checked, so one file can serve a sweep."""
     plain = {key: value for key, value in table.items() if key not in (*METHODS, "augmentation")}
-    settings = _filled(Settings(), plain, "")
+    settings = filled(Settings(), plain, "")
     method_type(settings.method)
     options = {
-        name: _filled(method.options_type(), table.get(name, {}), f"{name}.")
+        name: filled(method.options_type(), table.get(name, {}), f"{name}.")
         for name, method in METHODS.items()
     }
-    augmentation = _filled(Augmentation(), table.get("augmentation", {}), "augmentation.")
+    augmentation = filled(Augmentation(), table.get("augmentation", {}), "augmentation.")
     return replace(settings, augmentation=augmentation, options=options[settings.method])
 
 
@@ -90,7 +93,8 @@ def to_toml(settings: Settings) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _filled(defaults: _Section, table: object, prefix: str) -> _Section:
+def filled(defaults: _Section, table: object, prefix: str) -> _Section:
+    """A frozen dataclass with the values of `table`, whose keys the user knows under `prefix`."""
     if not isinstance(table, dict):
         raise InputError(f"{prefix[:-1]} is a table of settings. Set one as {prefix}NAME=VALUE.")
     names = [item.name for item in fields(defaults) if item.name != "options"]

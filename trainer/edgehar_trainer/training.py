@@ -2,25 +2,29 @@
 
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import torch
 from torch import Tensor
 
+from edgehar.card import Layout
 from edgehar.errors import EdgeharError, InputError
 from edgehar_trainer.batches import Batches, balancing_weights
 from edgehar_trainer.checkpoint import CHECKPOINT_FILE, Checkpoint
 from edgehar_trainer.descent import Descent, training_device
 from edgehar_trainer.inference import accuracy_of
 from edgehar_trainer.methods.method import Method
-from edgehar_trainer.methods.registry import build_method, method_type
+from edgehar_trainer.methods.registry import build_method, method_type, options_of
 from edgehar_trainer.progress import tracked
 from edgehar_trainer.runs import Run, load_run, save_run, save_settings
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.settings_file import to_table
 from edgehar_trainer.windows import Windows
+
+MethodBuilder = Callable[[Settings, Layout, int], Method]
 
 _PEOPLE_PER_VALIDATOR = 5
 _VALIDATION_WINDOWS = 4000
@@ -40,13 +44,16 @@ def train(
     weights: Tensor | None = None,
     domains: Tensor | None = None,
     quiet: bool = False,
+    build: MethodBuilder = build_method,
 ) -> Run:
     """Train on source people's windows, and keep the run in `folder` if there is one.
 
     `weights` says how often each window is drawn (default: by `settings.class_balance`), and
     `domains` gives each an integer id (default: its person). A run that `folder` already holds
-    goes on from its checkpoint, provided that its settings and data are the same.
+    goes on from its checkpoint, provided that its settings and data are the same. `build` makes
+    a method that is not in the registry.
     """
+    settings = replace(settings, options=options_of(settings))
     path = None if folder is None else Path(folder)
     weights = balancing_weights(windows, settings.class_balance) if weights is None else weights
     domains = windows.person if domains is None else domains
@@ -59,7 +66,7 @@ def train(
 
     device = training_device(settings)
     with _seeded(settings.seed, device):
-        state = _Training(windows, settings, weights, domains, device)
+        state = _Training(windows, settings, weights, domains, device, build)
         if saved:
             state.restore(saved)
             log.info("Resuming from step %d of %d.", saved.step, settings.steps)
@@ -82,11 +89,14 @@ def train(
     return run
 
 
-def check_trainable(windows: Windows, settings: Settings) -> None:
+def check_trainable(windows: Windows, settings: Settings, domains: Tensor) -> None:
     """Raise what `train` would raise before its first step, and write nothing."""
-    weights = torch.ones(len(windows))
-    with _seeded(settings.seed, training_device(settings)):
-        _Training(windows, settings, weights, windows.person, torch.device("cpu"))
+    with _seeded(settings.seed, torch.device("cpu")):
+        if settings.keep == "best":
+            domains = domains[~_set_aside(windows)]
+        count = len(domains.unique())
+        _check_domains(settings, count)
+        build_method(settings, windows.layout, count)
 
 
 def _check_domains(settings: Settings, count: int) -> None:
@@ -110,6 +120,7 @@ class _Training:
         weights: Tensor,
         domains: Tensor,
         device: torch.device,
+        build: MethodBuilder,
     ) -> None:
         self.settings = settings
         self.device = device
@@ -126,7 +137,7 @@ class _Training:
         domains = kind.regroup(windows, domains, settings)
         augmentation = settings.augmentation if settings.augment and kind.may_augment else None
         self.batches = Batches(windows.to(device), weights, domains, augmentation)
-        self.method: Method = build_method(settings, windows.layout, self.batches.domain_count)
+        self.method = build(settings, windows.layout, self.batches.domain_count)
         self.descent = Descent(self.method.to(device), settings, device)
         self.kept: dict[str, Tensor] = {}
         self.kept_accuracy = 0.0

@@ -13,7 +13,7 @@ import torch
 from torch import Tensor
 
 from edgehar.arrays import Ints
-from edgehar.card import Layout
+from edgehar.card import Layout, any_slots
 from edgehar.recordings.series import Series, Take
 from edgehar.signal.conditioning import condition
 from edgehar.slots import assign_slots
@@ -65,6 +65,16 @@ class Windows:
     def masked(self, keep: Tensor) -> "Windows":
         """The same windows, with the slots emptied where `keep` is false."""
         return replace(self, start=self.start * keep, bounds=self.bounds * keep[..., None])
+
+    def sensors(self) -> "Windows":
+        """Each sensor that is present as a window of its own, in one slot for any position."""
+        window, slot = self.mask.nonzero(as_tuple=True)
+        return replace(
+            self.select(window),
+            layout=replace(self.layout, slots=any_slots(1)),
+            start=self.start[window, slot, None],
+            bounds=self.bounds[window, slot, None],
+        )
 
     def trimmed(self) -> "Windows":
         """The same windows, in a layout without the slots and labels that none of them has."""

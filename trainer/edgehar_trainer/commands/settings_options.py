@@ -15,6 +15,7 @@ _FLAGS = {
     "steps": "how many batches to train on",
     "batch_size": "windows in a batch",
     "learning_rate": "the peak learning rate",
+    "seed": "the same seed gives the same model (default: 0)",
     "keep": "the checkpoint: last (default), or best on source people set aside",
     "device": "auto (default), cpu, cuda or cuda:N",
     "precision": "auto (default: mixed on a GPU), float32 or bfloat16",

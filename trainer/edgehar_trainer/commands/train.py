@@ -36,7 +36,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--method", metavar="NAME", help="compact (default), aalh, sdmix, affar or a baseline"
     )
-    parser.add_argument("--seed", type=int, help="the same seed gives the same model (default: 0)")
     existing = parser.add_mutually_exclusive_group()
     existing.add_argument(
         "--resume", action="store_true", help="go on with the run in DIR, with its saved settings"
@@ -50,18 +49,21 @@ def run(args: argparse.Namespace) -> None:
     table = given_settings(args)
     from edgehar_trainer import runs
     from edgehar_trainer.checkpoint import Checkpoint
+    from edgehar_trainer.descent import training_device
     from edgehar_trainer.preparation import read_all, table_files, training_windows
     from edgehar_trainer.settings_file import from_table, merged, to_table
     from edgehar_trainer.training import check_trainable, train
 
-    table |= {name: vars(args)[name] for name in ("method", "seed") if vars(args)[name] is not None}
+    if args.method is not None:
+        table["method"] = args.method
     if args.resume and (args.out / runs.CHECKPOINT_FILE).exists():
         table = merged(to_table(Checkpoint.load(args.out).settings), table)
     settings = from_table(table)
+    training_device(settings)
     runs.check_folder(args.out, resume=args.resume, overwrite=args.overwrite)
 
     windows = training_windows(read_all(args.data, reading_options(args)), settings)
-    check_trainable(windows, settings)
+    check_trainable(windows, settings, windows.person)
     layout = windows.layout
     log.info(
         "Training %s on %d windows of %g s at %g Hz.\nPeople: %d\nSlots: %s\nLabels: %s",

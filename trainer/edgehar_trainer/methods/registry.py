@@ -4,12 +4,28 @@ from dataclasses import replace
 
 from edgehar.card import Layout
 from edgehar.errors import InputError
+from edgehar_trainer.methods.aalh import Aalh
+from edgehar_trainer.methods.affar import Affar
 from edgehar_trainer.methods.compact import Compact
+from edgehar_trainer.methods.coral import Coral
+from edgehar_trainer.methods.dann import Dann
 from edgehar_trainer.methods.method import Method
+from edgehar_trainer.methods.mixup import Mixup
+from edgehar_trainer.methods.plain import Augmented, Available, Plain
+from edgehar_trainer.methods.sdmix import Sdmix
 from edgehar_trainer.settings import MethodOptions, Settings, check_choice
 
 METHODS: dict[str, type[Method]] = {
     "compact": Compact,
+    "aalh": Aalh,
+    "sdmix": Sdmix,
+    "affar": Affar,
+    "plain": Plain,
+    "available": Available,
+    "augmented": Augmented,
+    "mixup": Mixup,
+    "coral": Coral,
+    "dann": Dann,
 }
 
 

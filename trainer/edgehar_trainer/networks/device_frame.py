@@ -22,13 +22,18 @@ class DeviceFrame(nn.Module):
         scale = torch.tensor([1 / GRAVITY_M_S2, 1 / _GYRO_SCALE_RAD_S, 1]).repeat_interleave(3)
         self.register_buffer("scale", scale[:channels], persistent=False)
 
-    def forward(self, window: Tensor) -> tuple[Tensor, Tensor]:
+    def scaled(self, window: Tensor) -> Tensor:
+        """`[..., samples, channels]`, each quantity at about unit size."""
         signal = window * self.scale
-        if self.channels > 6:
-            # A magnetometer may be in any unit.
-            field = signal[..., 6:]
-            strength = (field * field).sum(-1, keepdim=True).mean(1, keepdim=True)
-            signal = torch.cat([signal[..., :6], field * torch.rsqrt(strength + 1e-20)], -1)
+        if self.channels <= 6:
+            return signal
+        # A magnetometer may be in any unit.
+        field = signal[..., 6:]
+        strength = (field * field).sum(-1, keepdim=True).mean(-2, keepdim=True)
+        return torch.cat([signal[..., :6], field * torch.rsqrt(strength.clamp(min=1e-20))], -1)
+
+    def forward(self, window: Tensor) -> tuple[Tensor, Tensor]:
+        signal = self.scaled(window)
         mean = signal.mean(1, keepdim=True)
         signal = signal - mean
         log_spread = torch.log((signal * signal).mean(1) + _NOISE_FLOOR**2)

@@ -1,0 +1,131 @@
+"""Score a method on people whom it never saw.
+
+Holds each group of people out in turn, trains on the rest, and prints accuracy, weighted F1, a
+confusion matrix, and the scores of each person and each sensor subset. With --out it also writes
+JSON and plots, and keeps each finished fold, so the same command resumes.
+
+Example:
+  edgehar evaluate recordings.csv --out scores
+  edgehar evaluate recordings.csv --method compact,sdmix --sweep window_s=2,4 --seeds 3
+  edgehar evaluate dsads.parquet --protocol dsads-partial-sensors --method aalh --network paper
+"""
+
+import argparse
+import json
+import logging
+import os
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from edgehar.cli.reading_options import add_reading_options, reading_options
+from edgehar.errors import InputError, require_extra
+from edgehar_trainer.commands.settings_options import add_settings_options, given_settings
+
+if TYPE_CHECKING:
+    from edgehar_trainer.evaluation.sweep import Trial
+
+log = logging.getLogger("edgehar")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "data",
+        nargs="*",
+        type=Path,
+        metavar="DATA",
+        help="recording tables, or folders of them (with --protocol, the default is $EDGEHAR_DATA)",
+    )
+    parser.add_argument(
+        "--method",
+        action="extend",
+        type=lambda text: text.split(","),
+        default=[],
+        metavar="NAME,...",
+        help="the methods to compare (default: compact)",
+    )
+    held_out = parser.add_mutually_exclusive_group()
+    held_out.add_argument(
+        "--folds", type=int, metavar="N", help="groups of people (default: one each, 5 at most)"
+    )
+    held_out.add_argument(
+        "--protocol",
+        metavar="NAME",
+        help="a paper's: dsads-partial-sensors, dsads-cross-person, usc-had-four-groups, "
+        "usc-had-five-groups, dsads-cross-position or cross-dataset",
+    )
+    parser.add_argument("--seeds", type=int, default=1, metavar="N", help="runs of each fold")
+    parser.add_argument(
+        "--sweep",
+        action="append",
+        default=[],
+        metavar="NAME=A,B",
+        help="try each value of a setting; several sweeps try every combination",
+    )
+    parser.add_argument("--out", type=Path, metavar="DIR", help="for JSON, plots and kept folds")
+    parser.add_argument("--overwrite", action="store_true", help="replace another report in DIR")
+    parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
+    parser.add_argument("--jobs", type=int, metavar="N", help="folds at once (default: one a core)")
+    parser.add_argument(
+        "--cluster",
+        metavar="ADDRESS",
+        help="run on Dask (tcp://HOST:8786) or Ray (ray://HOST:10001)",
+    )
+    add_settings_options(parser)
+    add_reading_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    require_extra("train", "Evaluating", "torch", "joblib", "matplotlib")
+    from edgehar_trainer.atomic import write_atomically
+    from edgehar_trainer.evaluation.plan import FOLDS_FOLDER, check_folder
+    from edgehar_trainer.evaluation.summary import summarize
+    from edgehar_trainer.evaluation.sweep import run_trials
+    from edgehar_trainer.evaluation.tables import report
+    from edgehar_trainer.evaluation.workers import Workers
+
+    workers = Workers(args.jobs, args.cluster)
+    plan = _plan(args)
+    trials = [trial for own in plan.values() for trial in own]
+    if args.out:
+        if not args.overwrite:
+            check_folder(args.out, trials)
+        (args.out / FOLDS_FOLDER).mkdir(parents=True, exist_ok=True)
+    held_out = " | ".join(trials[0].task.group_names)
+    log.info("Training %d models. Held out in turn: %s", len(trials), held_out)
+
+    outcomes = iter(run_trials(trials, args.out and args.out / FOLDS_FOLDER, workers))
+    summaries = [summarize(name, own, [next(outcomes) for _ in own]) for name, own in plan.items()]
+    results = {
+        "protocol": args.protocol or "leave-people-out",
+        "results": [summary.to_dict() for summary in summaries],
+    }
+    if args.out:
+        from edgehar_trainer.evaluation.plots import write_plots
+
+        write_atomically(args.out / "results.json", json.dumps(results, indent=1) + "\n")
+        write_atomically(args.out / "report.txt", report(summaries) + "\n")
+        write_plots(summaries, args.out)
+        log.info("Wrote results.json, report.txt and the plots to %s.", args.out)
+    print(json.dumps(results) if args.json else report(summaries))
+
+
+def _plan(args: argparse.Namespace) -> dict[str, list["Trial"]]:
+    from edgehar_trainer.evaluation.plan import plan_trials, variants
+    from edgehar_trainer.evaluation.protocols import people_task, protocol_named
+    from edgehar_trainer.preparation import read_all
+
+    if args.seeds < 1:
+        raise InputError(f"--seeds must be at least 1, not {args.seeds}.")
+    protocol = protocol_named(args.protocol) if args.protocol else None
+    table = {**(protocol.settings if protocol else {}), **given_settings(args)}
+    named = variants(table, args.method, args.sweep)
+    shared = os.environ.get("EDGEHAR_DATA")
+    paths = args.data or ([Path(shared)] if protocol and shared else [])
+    if not paths:
+        raise InputError("Give the recordings to score, as in `edgehar evaluate recordings.csv`.")
+    if protocol:
+        sets = protocol.read(paths, reading_options(args))
+        return plan_trials(named, args.seeds, partial(protocol.cut, sets))
+    takes = read_all(paths, reading_options(args))
+    return plan_trials(named, args.seeds, partial(people_task, takes, folds=args.folds))

@@ -1,0 +1,61 @@
+"""From what the user asked for to the trials that answer it, all checked before any runs."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+from edgehar.errors import InputError
+from edgehar_trainer.evaluation.sweep import Trial
+from edgehar_trainer.evaluation.task import Task
+from edgehar_trainer.settings import Settings
+from edgehar_trainer.settings_file import Table, assignment_table, from_table, merged
+from edgehar_trainer.training import check_trainable
+
+FOLDS_FOLDER = "folds"
+
+
+def variants(table: Table, methods: Sequence[str], sweeps: Sequence[str]) -> dict[str, Settings]:
+    """The settings, by name, for each method and each combination of `NAME=ONE,OTHER` sweeps."""
+    axes = []
+    for sweep in sweeps:
+        key, _, values = sweep.partition("=")
+        if not values:
+            raise InputError(
+                f"Give a sweep as NAME=ONE,OTHER, such as window_s=2,4, not {sweep!r}."
+            )
+        axes.append([f"{key}={value}" for value in values.split(",")])
+    found = {}
+    for chosen in [{"method": method} for method in methods] or [{}]:
+        for assignments in product(*axes):
+            settings = from_table(merged(table, chosen, *map(assignment_table, assignments)))
+            found[" ".join([settings.method, *assignments])] = settings
+    return found
+
+
+def plan_trials(
+    named: dict[str, Settings], seeds: int, cut: Callable[[Settings], Task]
+) -> dict[str, list[Trial]]:
+    """Seeds count up from each variant's own. Variants with the same windows share them."""
+    tasks: dict[object, Task] = {}
+    plan = {}
+    for name, settings in named.items():
+        key = settings.model_rate_hz, settings.window_s, settings.stride_s, settings.channels
+        task = tasks[key] = tasks.get(key) or cut(settings)
+        for fold in task.folds:
+            source, domains, _ = task.split(fold, settings.seed)
+            check_trainable(source, settings, domains)
+        seeded = [replace(settings, seed=settings.seed + number) for number in range(seeds)]
+        plan[name] = [Trial(task, fold, one) for one in seeded for fold in task.folds]
+    return plan
+
+
+def check_folder(folder: Path, trials: Sequence[Trial]) -> None:
+    """An evaluation may resume or grow in its folder. Any other use of it must be asked for."""
+    kept = {path.name for path in (folder / FOLDS_FOLDER).glob("[!.]*.json")}
+    is_ours = (folder / FOLDS_FOLDER).is_dir() and kept <= {trial.file_name for trial in trials}
+    if not is_ours and any(folder.glob("*")):
+        raise InputError(
+            f"{folder} already holds something other than this evaluation. Choose another "
+            "folder, or pass --overwrite."
+        )

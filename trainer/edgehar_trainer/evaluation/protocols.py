@@ -1,0 +1,182 @@
+"""Who is held out: any table's people, or whatever a paper's protocol says."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from edgehar.errors import InputError, warn
+from edgehar.recordings.options import ReadingOptions
+from edgehar.recordings.reading import read_takes
+from edgehar.recordings.series import Take
+from edgehar_trainer.evaluation.task import Task
+from edgehar_trainer.preparation import layout_for, table_files, training_windows
+from edgehar_trainer.settings import Settings, check_choice
+from edgehar_trainer.windows import Windows, cut_windows
+
+Sets = Mapping[str, Sequence[Take]]
+DEFAULT_FOLDS = 5
+
+_DSADS_PAIRS = ((1, 2), (3, 4), (5, 6), (7, 8))
+_USC_HAD_FOUR = ((1, 2, 3, 12), (4, 6, 7, 10), (8, 9, 11, 14), (5, 13))
+_USC_HAD_FIVE = ((1, 2, 3), (4, 5, 6), (7, 8, 9), (10, 11, 12), (13, 14))
+_SHARED_ACTIVITIES = {
+    **{name: name for name in ("walking", "stairs_up", "stairs_down", "sitting", "standing")},
+    **dict.fromkeys(("lying", "lying_on_back", "lying_on_right_side", "sleeping"), "lying"),
+    **dict.fromkeys(("walking_parking_lot", "walking_forward"), "walking"),
+}
+_TRUNK = ("chest", "waist")
+
+
+@dataclass(frozen=True)
+class Protocol:
+    cut: Callable[[Sets, Settings], Task]
+    settings: Mapping[str, object]
+    """What the paper fixes. A user's settings win over these."""
+    sets: tuple[str, ...]
+    optional_sets: tuple[str, ...] = ()
+
+    def read(self, paths: Sequence[Path], options: ReadingOptions | None = None) -> Sets:
+        """Find each set's table by its name, as in dsads.parquet. One lone file needs none."""
+        files = table_files(paths)
+        if len(files) == len(self.sets) == 1:
+            return {self.sets[0]: read_takes(files[0], options)}
+        found = {file.stem: file for file in files}
+        if missing := [name for name in self.sets if name not in found]:
+            raise InputError(
+                f"This protocol needs a table named {missing[0]}.parquet or .csv. Make it with "
+                f"`edgehar data import {missing[0]} PATH --out {missing[0]}.parquet`, and give "
+                "it, or its folder, as DATA."
+            )
+        names = [name for name in (*self.sets, *self.optional_sets) if name in found]
+        return {name: read_takes(found[name], options) for name in names}
+
+
+def people_task(takes: Sequence[Take], settings: Settings, folds: int | None = None) -> Task:
+    """Leave people out: they are dealt to the folds in the order of their names."""
+    windows = training_windows(takes, settings)
+    people = sorted(windows.person.unique().tolist(), key=lambda n: natural_key(windows.people[n]))
+    if len(people) < 2:
+        raise InputError(
+            "An honest score needs people whom the model never saw, and the recordings have only "
+            "one person. Name who is who in a `subject` column, or record someone else."
+        )
+    if "" in (windows.people[person] for person in people):
+        warn(
+            "Some recordings name no subject, and count as one more person. If they are of "
+            "someone who is named elsewhere, the score is too high."
+        )
+    count = min(len(people), DEFAULT_FOLDS) if folds is None else folds
+    if not 2 <= count <= len(people):
+        raise InputError(f"With {len(people)} people, --folds must be from 2 to {len(people)}.")
+    for label, accepted in zip(windows.layout.labels, windows.accepted.T, strict=True):
+        if len(windows.person[accepted].unique()) == 1:
+            warn(f"Only one person did {label!r}, so it can only be scored as wrong.")
+    task = _by_people(windows, [people[fold::count] for fold in range(count)])
+    return replace(task, domain=windows.person, tries_subsets=True)
+
+
+def natural_key(name: str) -> list[str]:
+    """Sorts p2 before p10."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
+
+
+def _by_people(windows: Windows, groups: Sequence[Sequence[int]]) -> Task:
+    """Test windows overlap by half."""
+    group_of = torch.zeros(len(windows.people), dtype=torch.long)
+    for number, people in enumerate(groups):
+        group_of[list(people)] = number
+    names = tuple(", ".join(windows.people[n] or "unnamed" for n in people) for people in groups)
+    group = group_of[windows.person]
+    return Task(windows, group, names, group, windows.layout.window_samples // 2)
+
+
+def _cross_person(groups: Sequence[Sequence[int]], sets: Sets, settings: Settings) -> Task:
+    ((name, takes),) = sets.items()
+    subjects = {str(number) for group in groups for number in group}
+    if {take.subject for take in takes} != subjects:
+        raise InputError(
+            f"This protocol needs the whole of {name}, with subjects 1 to {len(subjects)}. "
+            "For other recordings, leave --protocol out."
+        )
+    windows = _cut(takes, settings)
+    task = _by_people(windows, [[windows.people.index(str(n)) for n in group] for group in groups])
+    return _on_segments(task) if name == "dsads" else task
+
+
+def _partial_sensors(sets: Sets, settings: Settings) -> Task:
+    task = _cross_person(_DSADS_PAIRS, sets, settings)
+    if len(task.windows.layout.slots) != 5:
+        raise InputError("This protocol needs all five sensors of dsads.")
+    return replace(task, domain=task.windows.person, sensor_counts=(5, 4, 3, 2))
+
+
+def _cross_position(sets: Sets, settings: Settings) -> Task:
+    by_position: dict[str, list[Take]] = {}
+    for take in sets["dsads"]:
+        for series in take.sensors:
+            alone = replace(take, sensors=(replace(series, position=None),))
+            by_position.setdefault(series.position or series.device, []).append(alone)
+    if len(by_position) != 5:
+        raise InputError("This protocol needs all five sensors of dsads.")
+    return _on_segments(_by_sets(by_position, settings))
+
+
+def _cross_dataset(sets: Sets, settings: Settings) -> Task:
+    shared = {name: [_on_trunk(name, take) for take in takes] for name, takes in sets.items()}
+    return _by_sets(shared, settings)
+
+
+def _on_trunk(set_name: str, take: Take) -> Take:
+    sensors = []
+    for series in take.sensors:
+        if series.position in _TRUNK and series.labels is not None:
+            labels = np.array([_SHARED_ACTIVITIES.get(name, "") for name in series.labels], object)
+            sensors.append(replace(series, position=None, labels=labels))
+    return Take(f"{set_name} {take.subject}", take.recording, tuple(sensors[:1]))
+
+
+def _by_sets(sets: Sets, settings: Settings) -> Task:
+    windows = _cut([take for takes in sets.values() for take in takes], settings)
+    group_of = torch.tensor([number for number, takes in enumerate(sets.values()) for _ in takes])
+    group = group_of[windows.take]
+    for number, name in enumerate(sets):
+        if number not in group:
+            raise InputError(f"{name} has no window that this protocol can use. Import it again.")
+    return Task(windows, group, tuple(sets), group, windows.layout.window_samples // 2)
+
+
+def _on_segments(task: Task) -> Task:
+    """The papers test on DSADS's own segments, which do not overlap."""
+    return replace(task, test_stride_samples=task.windows.layout.window_samples)
+
+
+def _cut(takes: Sequence[Take], settings: Settings) -> Windows:
+    return cut_windows(takes, layout_for(takes, settings), settings.stride_samples)
+
+
+_DSADS = {"model_rate_hz": 25, "window_s": 5, "channels": "acc_gyro_mag"}
+_USC_HAD = {"model_rate_hz": 100, "window_s": 2}
+
+PROTOCOLS: dict[str, Protocol] = {
+    "dsads-partial-sensors": Protocol(_partial_sensors, _DSADS, ("dsads",)),
+    "dsads-cross-person": Protocol(partial(_cross_person, _DSADS_PAIRS), _DSADS, ("dsads",)),
+    "usc-had-four-groups": Protocol(partial(_cross_person, _USC_HAD_FOUR), _USC_HAD, ("usc_had",)),
+    "usc-had-five-groups": Protocol(partial(_cross_person, _USC_HAD_FIVE), _USC_HAD, ("usc_had",)),
+    "dsads-cross-position": Protocol(_cross_position, _DSADS, ("dsads",)),
+    "cross-dataset": Protocol(
+        _cross_dataset,
+        {"model_rate_hz": 25, "window_s": 2, "channels": "acc_gyro"},
+        ("dsads", "usc_had", "hapt"),
+        optional_sets=("pamap2",),
+    ),
+}
+
+
+def protocol_named(name: str) -> Protocol:
+    check_choice("protocol", name, PROTOCOLS)
+    return PROTOCOLS[name]

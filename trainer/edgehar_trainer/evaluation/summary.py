@@ -1,0 +1,90 @@
+"""The outcomes of a sweep, gathered over folds and seeds."""
+
+import statistics
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from edgehar_trainer.evaluation.protocols import natural_key
+from edgehar_trainer.evaluation.scores import Score
+from edgehar_trainer.evaluation.sweep import Outcome, Trial
+from edgehar_trainer.evaluation.task import Fold, Task
+from edgehar_trainer.settings_file import Table, to_table
+
+
+@dataclass(frozen=True)
+class FoldScore:
+    held_out: str
+    sensors: int | None
+    """How many sensors each person kept, where the protocol takes some away."""
+    seed: int
+    accuracy: float
+    weighted_f1: float
+    windows: int
+    training_cpu_s: float
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One method under one set of settings. As a dict, it is what `evaluate --json` prints."""
+
+    name: str
+    accuracy: float
+    """The mean over folds and seeds, from 0 to 1. So is `weighted_f1`."""
+    weighted_f1: float
+    accuracy_spread: float | None
+    """The standard deviation over seeds, given several."""
+    labels: tuple[str, ...]
+    confusion: list[list[int]]
+    people: dict[str, Score]
+    sensor_subsets: dict[str, Score]
+    sensor_counts: dict[str, Score]
+    folds: list[FoldScore]
+    settings: Table
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def summarize(name: str, trials: Sequence[Trial], outcomes: Sequence[Outcome]) -> Summary:
+    scores = [outcome.scores for outcome in outcomes]
+    pairs = [(trial, score.overall) for trial, score in zip(trials, scores, strict=True)]
+    overall = Score.mean([score for _, score in pairs])
+    seeds = _means((str(trial.settings.seed), score) for trial, score in pairs).values()
+    people = _means(item for score in scores for item in score.people.items())
+    subsets = _means(item for score in scores for item in score.subsets.items())
+    return Summary(
+        name=name,
+        accuracy=overall.accuracy,
+        weighted_f1=overall.weighted_f1,
+        accuracy_spread=statistics.stdev(s.accuracy for s in seeds) if len(seeds) > 1 else None,
+        labels=trials[0].task.windows.layout.labels,
+        confusion=np.sum([score.confusion for score in scores], axis=0).tolist(),
+        people={person: people[person] for person in sorted(people, key=natural_key)},
+        sensor_subsets=dict(sorted(subsets.items(), key=lambda s: (-s[0].count("+"), s[0]))),
+        sensor_counts=_means((str(t.fold.sensors), score) for t, score in pairs if t.fold.sensors),
+        folds=[
+            fold_score(t.task, t.fold, t.settings.seed, o)
+            for t, o in zip(trials, outcomes, strict=True)
+        ],
+        settings=to_table(trials[0].settings),
+    )
+
+
+def fold_score(task: Task, fold: Fold, seed: int, outcome: Outcome) -> FoldScore:
+    return FoldScore(
+        held_out=task.group_names[fold.group],
+        sensors=fold.sensors or None,
+        seed=seed,
+        training_cpu_s=round(outcome.training_cpu_s, 1),
+        **asdict(outcome.scores.overall),
+    )
+
+
+def _means(named: Iterable[tuple[str, Score]]) -> dict[str, Score]:
+    groups: dict[str, list[Score]] = {}
+    for name, score in named:
+        groups.setdefault(name, []).append(score)
+    return {name: Score.mean(scores) for name, scores in groups.items()}

@@ -1,0 +1,34 @@
+"""Deep CORAL (Sun and Saenko 2016) among the source domains, as a baseline."""
+
+import math
+from dataclasses import dataclass
+
+from torch import Tensor
+
+from edgehar_trainer.batches import Batch
+from edgehar_trainer.methods.alignment import coral_loss
+from edgehar_trainer.methods.method import Method
+from edgehar_trainer.networks.backbone import in_float
+from edgehar_trainer.settings import MethodOptions, check_range
+
+
+@dataclass(frozen=True)
+class CoralOptions(MethodOptions):
+    weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        check_range(self, 0, math.inf, "weight")
+
+
+class Coral(Method):
+    options_type = CoralOptions
+    options: CoralOptions
+    paper_network = "convnet"
+    fewest_domains = 2
+
+    def loss(self, batch: Batch, progress: float) -> Tensor:
+        features = self.features(batch.window, batch.mask)
+        with in_float(features):
+            distance = coral_loss(features, batch.domain)
+        classification = self.cross_entropy(self.network.head(features), batch.label)
+        return classification + self.options.weight * distance

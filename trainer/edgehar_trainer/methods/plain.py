@@ -1,0 +1,28 @@
+"""Baselines that minimize cross-entropy and nothing else."""
+
+from torch import Tensor
+
+from edgehar_trainer.batches import Batch
+from edgehar_trainer.methods.method import Method
+
+
+class Plain(Method):
+    """All source people pooled, with no augmentation: the papers' DeepAll and ERM."""
+
+    paper_network = "convnet"
+    may_augment = False
+
+    def loss(self, batch: Batch, progress: float) -> Tensor:
+        return self.cross_entropy(self.network(batch.window, batch.mask)[0], batch.label)
+
+
+class Available(Plain):
+    """The AALH paper's baseline: it classifies the mean of the available sensors' features."""
+
+    paper_network = "deepsense"
+
+
+class Augmented(Available):
+    """The same with rescaling, rotation and time warping: the AALH paper's DataAug."""
+
+    may_augment = True

@@ -1,0 +1,120 @@
+"""SDMix: semantic-discriminative mixup (Lu et al. 2022).
+
+A mixture's label leans towards the class whose range, in its domain, is the wider (equation 4),
+and a large-margin loss takes the place of cross-entropy (equation 10). As in the authors' code,
+ranges and margins are measured where the classifier takes its input, and scores are softmax
+probabilities. Our choices: ranges come from a sample of each domain and class, and are refreshed
+by steps, since we have no epochs.
+"""
+
+import math
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor, nn
+
+from edgehar.card import Layout
+from edgehar_trainer.batches import Batch, Batches
+from edgehar_trainer.descent import Descent
+from edgehar_trainer.methods.mixup import Mixup, MixupOptions
+from edgehar_trainer.networks.backbone import in_float
+from edgehar_trainer.settings import Settings, check_choice, check_range
+
+_RANGE_WINDOWS = 2048
+_CELL_WINDOWS = (8, 64)
+_TINY = 1e-8
+
+
+@dataclass(frozen=True)
+class SdmixOptions(MixupOptions):
+    semantic: bool = True
+    """Off, labels are mixed as the windows are."""
+    large_margin: bool = True
+    """Off, the loss is cross-entropy."""
+    radius: str = "mean"
+    distance: str = "l2"
+    margin: float = 1e4
+    """The paper's γ."""
+    rivals: int = 1
+    """The paper's top c."""
+    refresh_steps: int = 200
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_choice("radius", self.radius, ("mean", "max"))
+        check_choice("distance", self.distance, ("l1", "l2", "cosine"))
+        check_range(self, 1e-3, math.inf, "margin", "rivals", "refresh_steps")
+
+
+class Sdmix(Mixup):
+    options_type = SdmixOptions
+    options: SdmixOptions
+    fewest_domains = 2
+    ranges: Tensor
+
+    def __init__(self, settings: Settings, layout: Layout, domain_count: int) -> None:
+        super().__init__(settings, layout, domain_count)
+        self.register_buffer("ranges", torch.ones(len(layout.labels), domain_count))
+
+    def update(self, batches: Batches, descent: Descent) -> Tensor:
+        if self.options.semantic and (descent.step + 1) % self.options.refresh_steps == 0:
+            self._refresh_ranges(batches)
+        return super().update(batches, descent)
+
+    def label_share(self, batch: Batch, partner: Tensor, share: Tensor) -> Tensor:
+        ranges = self.ranges[batch.label, batch.domain]
+        return semantic_share(share, ranges, ranges[partner])
+
+    def label_losses(self, features: Tensor, labels: Tensor) -> Tensor:
+        if not self.options.large_margin:
+            return super().label_losses(features, labels)
+        # cuDNN cannot take a recurrent head's gradient twice.
+        with in_float(features), torch.backends.cudnn.flags(enabled=False):
+            scores = self.network.head(features).softmax(-1)
+        rivals, margin = self.options.rivals, self.options.margin
+        return torch.stack([margin_loss(scores, features, y, rivals, margin) for y in labels.T], 1)
+
+    @torch.no_grad()
+    def _refresh_ranges(self, batches: Batches) -> None:
+        cells = (batches.cell_weights > 0).nonzero()
+        count = min(max(_RANGE_WINDOWS // len(cells), _CELL_WINDOWS[0]), _CELL_WINDOWS[1])
+        pieces = cells.repeat_interleave(count, 0).split(self.settings.batch_size)
+        self.network.eval()
+        drawn = (batches.draw_from(*piece.T) for piece in pieces)
+        features = torch.cat([self.features(batch.window, batch.mask) for batch in drawn])
+        self.network.train()
+        ranges = semantic_ranges(
+            features.unflatten(0, (-1, count)), self.options.radius, self.options.distance
+        )
+        self.ranges.fill_(ranges.mean() + _TINY)
+        self.ranges[cells[:, 0], cells[:, 1]] = ranges + _TINY
+
+
+def semantic_ranges(features: Tensor, radius: str, distance: str) -> Tensor:
+    """Equations 5 and 6: `[cells, windows, width]` to each cell's range about its centre."""
+    centre = features.mean(1, keepdim=True)
+    if distance == "cosine":
+        distances = (1 - nn.functional.cosine_similarity(features, centre, dim=-1)).clamp(min=0)
+    else:
+        distances = torch.linalg.vector_norm(features - centre, {"l1": 1, "l2": 2}[distance], -1)
+    return distances.mean(1) if radius == "mean" else distances.amax(1)
+
+
+def semantic_share(share: Tensor, own_range: Tensor, other_range: Tensor) -> Tensor:
+    """Equation 4."""
+    return share * own_range / (share * own_range + (1 - share) * other_range)
+
+
+def margin_loss(
+    scores: Tensor, features: Tensor, label: Tensor, rivals: int, margin: float
+) -> Tensor:
+    """Equation 10, less the constant γ, for each window and averaged over its nearest rivals.
+
+    The distance to a boundary is the gap in score over the norm of that gap's gradient. A window
+    more than 3γ on the wrong side is taken for noise, and pulls no further.
+    """
+    others = scores.scatter(1, label[:, None], -torch.inf)
+    gaps = scores.gather(1, label[:, None]) - others.topk(min(rivals, scores.shape[1] - 1)).values
+    slopes = [torch.autograd.grad(gap.sum(), features, retain_graph=True)[0] for gap in gaps.T]
+    distances: Tensor = gaps / (torch.stack(slopes, 1).norm(dim=-1) + _TINY)
+    return -distances.clamp(-3 * margin, margin).mean(1)
