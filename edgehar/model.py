@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from edgehar.arrays import Floats
-from edgehar.backends.backend import Backend
+from edgehar.backends import registry
 from edgehar.card import Card
-from edgehar.errors import EdgeharError, InputError, ModelError
+from edgehar.errors import EdgeharError, EdgeharWarning, InputError, ModelError
 from edgehar.novelty import Prototypes
 
 SHIPPED_FOLDER = Path(__file__).parent / "models"
@@ -19,7 +19,8 @@ SHIPPED_FOLDER = Path(__file__).parent / "models"
 class Model:
     """A model file, or the shipped model. Any number of recognizers and threads may share one.
 
-    `backend` is `onnx` or `tflite`. `providers` are onnxruntime's, in order of preference.
+    `backend` is `onnx` or `tflite`. By default a file's content decides, and the shipped model
+    takes the one that is installed. `providers` are onnxruntime's, in order of preference.
     """
 
     def __init__(
@@ -29,8 +30,10 @@ class Model:
         backend: str | None = None,
         providers: Sequence[str] | None = None,
     ) -> None:
-        self.backend = backend or "onnx"
-        self.path = SHIPPED_FOLDER / f"activity.{self.backend}" if path is None else Path(path)
+        registry.check_backend(backend)
+        if path is None:
+            path = SHIPPED_FOLDER / f"activity.{backend or registry.default_backend()}"
+        self.path = Path(path)
         self.name = self.path.name
         try:
             content = self.path.read_bytes()
@@ -39,26 +42,35 @@ class Model:
                 f"Cannot read the model {self.path}: {error.strerror}. Give a .onnx or .tflite "
                 "file, such as the model.onnx that `edgehar train` writes."
             ) from error
+        self.backend = registry.backend_of(content)
+        if backend not in (None, self.backend):
+            raise ModelError(
+                f"{self.path} is not in the {backend} format. Leave the back end out, or write one with "
+                f"`edgehar export DIR --format {backend}`."
+            )
         try:
-            from edgehar.backends.onnx import OnnxBackend
-
-            self._runtime: Backend = OnnxBackend(content, providers)
+            self._runtime = registry.load(self.backend, content, providers)
             self.card = Card.from_json(self._runtime.card_json, str(self.path))
             self.run = self._runtime.run
             self._prototypes = self._checked_prototypes()
-        except EdgeharError:
+        except (EdgeharError, EdgeharWarning):
             raise
         except Exception as error:
             # The runtimes raise types of their own, which share no base.
             raise ModelError(
                 f"{self.path} is damaged, or is not a model file. Copy or export it again. "
-                f"({str(error).splitlines()[0][:200]})"
+                f"({' '.join(str(error).split())[:200]})"
             ) from error
 
     @property
     def provider(self) -> str:
         """What really executes the model."""
         return self._runtime.provider
+
+    @property
+    def runtime(self) -> str:
+        """The name and version of the library that runs the model."""
+        return self._runtime.runtime
 
     def novelty(self, embedding: Floats, slots: list[int]) -> float:
         """The mean distance of `slots` from the training data, over the card's threshold."""
@@ -69,25 +81,29 @@ class Model:
         return total / len(slots) / self.card.thresholds["unknown_distance"]
 
     def _checked_prototypes(self) -> Prototypes | None:
-        """Run the model once, so that a file that does not match its card fails here."""
+        """Run the model, so that a file that does not match its card fails here."""
         card = self.card
         window = np.ones(card.shape, np.float32)
-        probabilities, embedding = self.run(window, np.ones(len(card.slots), np.float32))
-        if probabilities.shape != (len(card.labels),) or not np.isfinite(probabilities).all():
-            raise ValueError("its output does not match its card")
+        # The commonest mask goes first, since onnxruntime plans its memory by the first call.
+        for filled in (1, len(card.slots)):
+            mask = (np.arange(len(card.slots)) < filled).astype(np.float32)
+            probabilities, embedding = self.run(window, mask)
+            if probabilities.shape != (len(card.labels),) or not np.isfinite(probabilities).all():
+                raise ValueError("its output does not match its card")
         if not card.prototypes or card.thresholds["unknown_distance"] <= 0:
             return None
         return Prototypes(np.array(card.prototypes).reshape(-1, embedding.shape[1]))
 
 
 @cache
-def shipped_model(name: str, backend: str | None) -> Model:
-    return Model(SHIPPED_FOLDER / f"{name}.{backend or 'onnx'}", backend=backend)
+def shipped_model(name: str, backend: str) -> Model:
+    registry.check_backend(backend)
+    return Model(SHIPPED_FOLDER / f"{name}.{backend}")
 
 
 def open_model(model: str | os.PathLike[str] | Model | None, backend: str | None) -> Model:
     if model is None:
-        return shipped_model("activity", backend)
+        return shipped_model("activity", backend or registry.default_backend())
     if not isinstance(model, Model):
         return Model(model, backend=backend)
     if backend not in (None, model.backend):

@@ -1,30 +1,52 @@
 """onnxruntime."""
 
+import sys
+from collections import Counter
 from collections.abc import Sequence
+from contextlib import redirect_stdout
 
 import onnxruntime
 
 from edgehar.arrays import Floats
+from edgehar.backends.backend import OUTPUTS
+from edgehar.backends.providers import CPU, chosen_providers, warn_of_fallback
 from edgehar.card import METADATA_KEY
 
-_OUTPUTS = ["probabilities", "embedding"]
 _FATAL_ONLY = 4
 
 
-class OnnxBackend:
+class Runtime:
     def __init__(self, content: bytes, providers: Sequence[str] | None) -> None:
+        self.runtime = f"onnxruntime {onnxruntime.__version__}"
         options = onnxruntime.SessionOptions()
         # The models are too small to gain from threads, which would spin while the stream idles.
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.log_severity_level = _FATAL_ONLY
         # Without this, int8 products saturate on x86 processors that lack VNNI.
         options.add_session_config_entry("session.x64quantprecision", "1")
-        self._session = onnxruntime.InferenceSession(
-            content, options, providers=list(providers or ["CPUExecutionProvider"])
-        )
+        if providers:
+            wanted = chosen_providers(providers, onnxruntime.get_available_providers())
+            options.add_session_config_entry("session.record_ep_graph_assignment_info", "1")
+            # It prints why a provider did not start, and stdout may be carrying JSON.
+            with redirect_stdout(sys.stderr):
+                self._session = onnxruntime.InferenceSession(content, options, providers=wanted)
+            self.provider = self._busiest_provider()
+            if self.provider != wanted[0]:
+                warn_of_fallback(wanted[0], self.provider)
+        else:
+            self._session = onnxruntime.InferenceSession(
+                content, options, providers=[CPU], enable_fallback=0
+            )
+            self.provider = CPU
         self.card_json = self._session.get_modelmeta().custom_metadata_map.get(METADATA_KEY)
-        self.provider: str = self._session.get_providers()[0]
 
     def run(self, window: Floats, mask: Floats) -> tuple[Floats, Floats]:
-        probabilities, embedding = self._session.run(_OUTPUTS, {"window": window, "mask": mask})
+        probabilities, embedding = self._session.run(OUTPUTS, {"window": window, "mask": mask})
         return probabilities, embedding
+
+    def _busiest_provider(self) -> str:
+        """A provider may start and yet take none of the graph. Older versions do not tell."""
+        nodes = Counter({str(self._session.get_providers()[0]): 0})
+        for part in getattr(self._session, "get_provider_graph_assignment_info", list)():
+            nodes[part.ep_name] += len(part.get_nodes())
+        return nodes.most_common(1)[0][0]

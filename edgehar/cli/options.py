@@ -24,8 +24,19 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--backend", choices=("onnx", "tflite"), help="the runtime (default: the one installed)"
     )
+    group.add_argument(
+        "--provider",
+        action="append",
+        metavar="NAME",
+        help="an onnxruntime provider, such as cuda; repeat it in order of preference",
+    )
 
 
 def model_arguments(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords that `Recognizer`, `stream` and `predict` take for those options."""
-    return {"model": args.model, "backend": args.backend}
+    model = args.model
+    if args.provider:
+        from edgehar.model import Model
+
+        model = Model(model, backend=args.backend, providers=args.provider)
+    return {"model": model, "backend": args.backend}

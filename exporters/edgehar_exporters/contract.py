@@ -1,40 +1,63 @@
-"""A network behind the model file's contract."""
+"""A network behind the model file's contract: one window, without a batch axis.
 
-import copy
+Each graph gives the same answers, and nothing in a masked slot, even NaN, has any effect on them.
+They differ in how much work they do for such slots, and in what they need of the format.
+"""
 
 import torch
 from torch import Tensor, nn
-from torch.nn.utils.fusion import fuse_conv_bn_eval, fuse_linear_bn_eval
 
-from edgehar_exporters.network import Network
+from edgehar_exporters.network import Network, SensorwiseNetwork, unit_rows
 
-INPUTS = ("window", "mask")
-OUTPUTS = ("probabilities", "embedding")
+SMALLEST_INT8_WEIGHT = 2048
+"""A dense layer with fewer weights stays float: int8 would save little, and cost accuracy."""
 
 
-class ContractGraph(nn.Module):
-    """One window without a batch axis. What lies in a masked slot, even NaN, has no effect."""
+class AllSlots(nn.Module):
+    """Serves any network, in fixed shapes."""
 
     def __init__(self, network: Network) -> None:
         super().__init__()
-        self.network = copy.deepcopy(network).cpu().eval().requires_grad_(False)
-        _fold_batch_norms(self.network)
+        self.network = network
         self.eval()
 
     def forward(self, window: Tensor, mask: Tensor) -> tuple[Tensor, Tensor]:
-        window = torch.where(mask[:, None, None] > 0, window, 0.0)
+        logits, embedding = self.answer(window, mask)
+        return logits.softmax(-1), unit_rows(embedding)
+
+    def answer(self, window: Tensor, mask: Tensor) -> tuple[Tensor, Tensor]:
+        # A product would keep NaN, and `where` is slower than the convolutions.
+        rows = torch.arange(1, len(mask) + 1) * mask
+        window = _rows_of(torch.cat([torch.zeros(window[:1].shape), window]), rows)
+        if isinstance(self.network, SensorwiseNetwork):
+            return self.network.fuse(self.network.encoder(window) * mask[:, None], mask)
         logits, embedding = self.network(window[None], mask[None])
-        return logits[0].softmax(-1), embedding[0] * mask[:, None]
+        return logits[0], embedding[0] * mask[:, None]
 
 
-def _fold_batch_norms(network: nn.Module) -> None:
-    """Left alone, they split the int8 core, and cost TFLite two transposes each."""
-    for layers in [module for module in network.modules() if isinstance(module, nn.Sequential)]:
-        for at in range(len(layers) - 1):
-            layer, norm = layers[at], layers[at + 1]
-            if not (isinstance(norm, nn.BatchNorm1d | nn.BatchNorm2d) and norm.affine):
-                continue
-            if isinstance(layer, nn.Conv1d | nn.Conv2d):
-                layers[at], layers[at + 1] = fuse_conv_bn_eval(layer, norm), nn.Identity()
-            elif isinstance(layer, nn.Linear) and layer.out_features == norm.num_features:
-                layers[at], layers[at + 1] = fuse_linear_bn_eval(layer, norm), nn.Identity()
+class PresentSlots(AllSlots):
+    """Encodes only the slots that are filled, so the shapes inside depend on the mask."""
+
+    network: SensorwiseNetwork
+
+    def answer(self, window: Tensor, mask: Tensor) -> tuple[Tensor, Tensor]:
+        rows = mask.nonzero().squeeze(1)
+        # Only for tracing, which cannot decide on a count that may be 0 or 1. The graph takes both.
+        torch._check(rows.shape[0] > 1)
+        present = self.network.encoder(window.index_select(0, rows))
+        return self.network.fuse(torch.eye(len(mask)).index_select(1, rows) @ present, mask)
+
+
+class LoneSlot(AllSlots):
+    """For a mask with exactly one slot filled, in fixed shapes."""
+
+    network: SensorwiseNetwork
+
+    def answer(self, window: Tensor, mask: Tensor) -> tuple[Tensor, Tensor]:
+        window = _rows_of(window, (torch.arange(len(mask)) * mask).sum(0, keepdim=True))
+        return self.network.fuse(self.network.encoder(window) * mask[:, None], mask)
+
+
+def _rows_of(window: Tensor, rows: Tensor) -> Tensor:
+    """Indexing would bring a slow bounds check into TFLite, which a table look-up does not."""
+    return nn.functional.embedding(rows.int(), window.flatten(1)).unflatten(1, window.shape[1:])

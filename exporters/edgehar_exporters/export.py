@@ -1,6 +1,8 @@
 """Writes a model file, and keeps it only if it answers as the torch model does."""
 
+import copy
 from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -9,19 +11,25 @@ from torch import Tensor
 
 from edgehar.atomic import replacing
 from edgehar.card import Card
-from edgehar.errors import EdgeharError
+from edgehar.errors import EdgeharError, InputError, ModelError, require_extra
 from edgehar.model import Model
-from edgehar_exporters.contract import ContractGraph
-from edgehar_exporters.network import Network
-from edgehar_exporters.onnx_file import write_onnx
+from edgehar_exporters.folding import folded
+from edgehar_exporters.network import Network, SensorwiseNetwork
+from edgehar_exporters.quiet import quiet
 
+_NEEDS = {
+    "onnx": ("train", "onnx", "onnxscript", "onnxruntime"),
+    "tflite": ("all", "litert_torch", "ai_edge_quantizer"),
+}
+"""Each format's extra, and its modules. The format's writer is `write` in `<format>_file`."""
 _LEAST_AGREEMENT = 0.97
 _LARGEST_MEAN_ERROR = 0.03
 _TIE = 0.05
+_OTHER_FORMAT = "Try the other format, or the default network."
 
 
 class ExportError(EdgeharError):
-    """The exported file does not answer as the torch model does."""
+    """The network does not convert, or its file does not answer as the torch model does."""
 
 
 @dataclass(frozen=True)
@@ -56,30 +64,69 @@ def export(
 
     Two thirds of them calibrate the int8 ranges. All of them check the file.
     """
+    if format not in _NEEDS:
+        raise InputError(f"Unknown format {format!r}. Use {' or '.join(_NEEDS)}.")
+    extra, *modules = _NEEDS[format]
+    require_extra(extra, f"Exporting to {format}", *modules)
     card = replace(card, precision="int8" if int8 else "float32")
-    graph = ContractGraph(network)
-    windows, masks = windows.float().cpu().contiguous(), masks.float().cpu().contiguous()
+    network = copy.deepcopy(network).cpu().eval()
+    masks = (masks > 0).float().cpu()
+    windows = torch.where(masks[..., None, None] > 0, windows.float().cpu(), 0).contiguous()
     calibrating = torch.arange(len(windows)) % 3 < 2
     with replacing(path) as partial:
-        write_onnx(graph, card, windows[calibrating], masks[calibrating], partial)
-        parity = _compare(Model(partial, backend=format), graph, windows, masks)
+        _write(format, folded(network), card, windows[calibrating], masks[calibrating], partial)
+        parity = _compare(partial, network, windows, masks)
         if not (parity.agreement >= _LEAST_AGREEMENT and parity.mean_error <= _LARGEST_MEAN_ERROR):
             raise ExportError(
                 f"{path} was not written, since it disagrees with the torch model: {parity}. "
-                "Train for longer, or export it in float with `edgehar export --float`."
+                + ("Train for longer, or use `edgehar export --float`." if int8 else _OTHER_FORMAT)
             )
     return parity
 
 
-def _compare(model: Model, graph: ContractGraph, windows: Tensor, masks: Tensor) -> Parity:
+def _write(
+    format: str, network: Network, card: Card, windows: Tensor, masks: Tensor, path: Path
+) -> None:
+    try:
+        with quiet():
+            writer = import_module(f"edgehar_exporters.{format}_file")
+            writer.write(network, card, windows, masks, path)
+    except OSError:
+        raise
+    except Exception as error:
+        # The converters raise types of their own, which share no base.
+        reason = " ".join(str(error).split())[:300]
+        raise ExportError(
+            f"The network does not convert to {format} ({reason}). {_OTHER_FORMAT}"
+        ) from error
+
+
+def _compare(path: Path, network: Network, windows: Tensor, masks: Tensor) -> Parity:
+    """A file may treat a lone sensor apart, so that is checked too, as a case of its own."""
+    try:
+        model = Model(path)
+    except ModelError as error:
+        raise ExportError(
+            f"The converter wrote a file that does not run ({error.__cause__}). {_OTHER_FORMAT}"
+        ) from error
+    cases = [masks]
+    if isinstance(network, SensorwiseNetwork) and masks.sum(1).max() > 1:
+        in_turn = (torch.arange(len(masks)) % masks.sum(1).clamp(min=1))[:, None] + 1
+        cases.append(masks * (masks.cumsum(1) == in_turn))
+    parities = [_parity(model, network, windows, case) for case in cases]
+    return Parity(
+        size_bytes=path.stat().st_size,
+        windows=len(windows),
+        agreement=float(np.min([agreement for agreement, _ in parities])),
+        mean_error=float(np.max([error for _, error in parities])),
+    )
+
+
+def _parity(model: Model, network: Network, windows: Tensor, masks: Tensor) -> tuple[float, float]:
     with torch.no_grad():
-        expected = graph.network(windows * masks[..., None, None], masks)[0].softmax(-1).numpy()
+        expected = network(windows * masks[..., None, None], masks)[0].softmax(-1).numpy()
     pairs = zip(windows.numpy(), masks.numpy(), strict=True)
     found = np.array([model.run(window, mask)[0] for window, mask in pairs])
     chosen = expected[np.arange(len(found)), found.argmax(axis=1)]
-    return Parity(
-        size_bytes=model.path.stat().st_size,
-        windows=len(windows),
-        agreement=float((chosen >= expected.max(axis=1) - _TIE).mean()),
-        mean_error=float(np.abs(found - expected).max(axis=1).mean()),
-    )
+    agreement = (chosen >= expected.max(axis=1) - _TIE).mean()
+    return float(agreement), float(np.abs(found - expected).max(axis=1).mean())

@@ -1,5 +1,6 @@
 """What the exporters need of a torch model."""
 
+import torch
 from torch import Tensor, nn
 
 
@@ -13,3 +14,23 @@ class Network(nn.Module):
         its sensors early repeats the fused embedding in every slot. Masked slots hold zeros.
         """
         raise NotImplementedError
+
+
+class SensorwiseNetwork(Network):
+    """Encodes each sensor alone with the same weights, so that its file can skip empty slots."""
+
+    encoder: nn.Module
+    """`[n, samples, channels]` to `[n, features]`."""
+
+    def fuse(self, features: Tensor, mask: Tensor) -> tuple[Tensor, Tensor]:
+        """The rest of `forward`, from `[slots, features]` and `[slots]` of a single window.
+
+        Empty slots hold zeros, in the features and in the embedding.
+        """
+        raise NotImplementedError
+
+
+def unit_rows(embedding: Tensor) -> Tensor:
+    """As a model file gives it: direction tells unknown motion better than size. Zeros stay."""
+    length: Tensor = torch.linalg.vector_norm(embedding, dim=-1, keepdim=True)
+    return embedding / length.clamp(min=1e-6)

@@ -1,9 +1,5 @@
 """Writes ONNX, statically quantized."""
 
-import logging
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import onnx
@@ -12,30 +8,34 @@ from onnxruntime import quantization
 from torch import Tensor
 
 from edgehar.arrays import Floats
+from edgehar.backends.backend import INPUTS, OUTPUTS
 from edgehar.card import METADATA_KEY, Card
-from edgehar_exporters.contract import INPUTS, OUTPUTS, ContractGraph
+from edgehar_exporters.contract import SMALLEST_INT8_WEIGHT, AllSlots, PresentSlots
+from edgehar_exporters.network import Network, SensorwiseNetwork
 
 _OPSET = 18
-_SMALLEST_INT8_WEIGHT = 2048
 
 
-def write_onnx(
-    graph: ContractGraph, card: Card, windows: Tensor, masks: Tensor, path: Path
-) -> None:
-    with _quiet():
-        program = torch.onnx.export(
-            graph,
-            (windows[0], masks[0]),
-            input_names=INPUTS,
-            output_names=OUTPUTS,
-            opset_version=_OPSET,
-            dynamo=True,
-            verbose=False,
-        )
-        assert program is not None
-        model = program.model_proto
-        if card.precision == "int8":
-            model = _quantized(model, windows, masks, path)
+def write(network: Network, card: Card, windows: Tensor, masks: Tensor, path: Path) -> None:
+    can_skip = isinstance(network, SensorwiseNetwork) and len(card.slots) > 1
+    program = torch.onnx.export(
+        PresentSlots(network) if can_skip else AllSlots(network),
+        (windows[0], masks[0]),
+        input_names=INPUTS,
+        opset_version=_OPSET,
+        dynamo=True,
+        verbose=False,
+    )
+    assert program is not None
+    # Named only now, since the exporter may have given one of these names to a value inside.
+    for node in program.model.graph.all_nodes():
+        for value in node.outputs:
+            value.name = f"_{value.name}"
+    for value, name in zip(program.model.graph.outputs, OUTPUTS, strict=True):
+        value.name = name
+    model = program.model_proto
+    if card.precision == "int8":
+        model = _quantized(model, windows, masks, path)
     _strip(model)
     onnx.helper.set_model_props(model, {METADATA_KEY: card.to_json()})
     onnx.save(model, path)
@@ -50,7 +50,7 @@ def _quantized(
         node.name
         for node in model.graph.node
         if node.op_type in ("Conv", "Relu")
-        or (node.op_type == "Gemm" and sizes.get(node.input[1], 0) >= _SMALLEST_INT8_WEIGHT)
+        or (node.op_type == "Gemm" and sizes.get(node.input[1], 0) >= SMALLEST_INT8_WEIGHT)
     ]
     producers = {node.output[0]: node.name for node in model.graph.node if node.op_type != "Relu"}
     lone_relus = {
@@ -88,15 +88,3 @@ def _strip(model: onnx.ModelProto) -> None:
     for part in (graph, *graph.node, *graph.input, *graph.output, *graph.initializer):
         del part.metadata_props[:]
         part.doc_string = ""
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """The converters warn about their own internals, which a user can do nothing about."""
-    logging.disable(logging.WARNING)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    finally:
-        logging.disable(logging.NOTSET)

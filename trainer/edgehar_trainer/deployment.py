@@ -12,7 +12,7 @@ from torch import Tensor
 from edgehar.arrays import Floats
 from edgehar.card import Card
 from edgehar.novelty import Prototypes
-from edgehar_exporters.network import Network
+from edgehar_exporters.network import Network, unit_rows
 from edgehar_trainer.windows import Windows
 
 _HOP_S = 0.5
@@ -62,7 +62,7 @@ def sensor_embeddings(network: Network, windows: Windows) -> Floats:
             mask = batch.mask.to(device)
             rows.append(network(batch.samples().to(device), mask.float())[1][mask].cpu())
     network.train(was_training)
-    embeddings: Floats = torch.cat(rows).float().numpy()
+    embeddings: Floats = unit_rows(torch.cat(rows).float()).numpy()
     return embeddings
 
 

@@ -6,7 +6,8 @@ import torch
 from torch import Tensor, nn
 
 from edgehar.card import Layout, is_any_slot
-from edgehar_exporters.network import Network
+from edgehar_exporters.network import SensorwiseNetwork
+from edgehar_trainer.networks.backbone import Backbone, in_float
 from edgehar_trainer.networks.device_frame import DeviceFrame
 from edgehar_trainer.networks.gravity_frame import GravityFrame
 
@@ -38,15 +39,15 @@ class SensorEncoder(nn.Module):
         )
 
     def forward(self, window: Tensor) -> Tensor:
-        with torch.autocast("cuda" if window.is_cuda else "cpu", enabled=False):
+        with in_float(window):
             signal, statistics = self.front_end(window)
-        maps = self.convolutions(signal[:, None].permute(0, 3, 1, 2)).permute(0, 2, 3, 1)[:, 0]
-        pooled = torch.cat([maps.mean(1), maps.amax(1)], -1)
+        maps = self.convolutions(signal[:, None].permute(0, 3, 1, 2)).permute(0, 2, 3, 1)
+        pooled = torch.cat([maps.mean((1, 2)), maps.amax((1, 2))], -1)
         features: Tensor = self.from_shape(pooled) + self.from_statistics(statistics)
         return features
 
 
-class CompactNetwork(Network):
+class CompactNetwork(Backbone, SensorwiseNetwork):
     """Each sensor answers alone, and the answers of those present are averaged as logits."""
 
     def __init__(
@@ -66,15 +67,20 @@ class CompactNetwork(Network):
         self.head = nn.Sequential(nn.Dropout(dropout), nn.Linear(width, len(layout.labels)))
 
     def embed(self, window: Tensor, mask: Tensor) -> Tensor:
-        """`[n, slots, width]`. In training, empty slots cost nothing and stay out of batch norm."""
-        if self.training and not mask.is_meta:
+        """`[n, slots, width]`. Empty slots cost nothing, and stay out of batch norm."""
+        if mask.is_meta:
+            features = self.encoder(window.flatten(0, 1)).unflatten(0, mask.shape)
+        else:
             present = self.encoder(window[mask > 0])
             features = present.new_zeros(*mask.shape, self.width).index_put((mask > 0,), present)
-        else:
-            features = self.encoder(window.flatten(0, 1)).unflatten(0, mask.shape)
-        return torch.relu(features if self.slot_bias is None else features + self.slot_bias)
+        return self._activate(features, mask)
 
-    def forward(self, window: Tensor, mask: Tensor) -> tuple[Tensor, Tensor]:
-        embedding = self.embed(window, mask)
-        share = mask / mask.sum(1, keepdim=True).clamp(min=1)
-        return self.head((share[:, None] @ embedding)[:, 0]), embedding
+    def fuse(self, features: Tensor, mask: Tensor) -> tuple[Tensor, Tensor]:
+        embedding = self._activate(features, mask)
+        share = mask[None] / mask.sum(0, keepdim=True).clamp(min=1)
+        return self.head(share @ embedding)[0], embedding
+
+    def _activate(self, features: Tensor, mask: Tensor) -> Tensor:
+        if self.slot_bias is not None:
+            features = features + self.slot_bias * mask[..., None]
+        return torch.relu(features)

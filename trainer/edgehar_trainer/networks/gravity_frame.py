@@ -36,43 +36,47 @@ class GravityFrame(nn.Module):
         self.register_buffer("same_sensor", blocks, persistent=False)
         axes = torch.eye(3)
         table = torch.cross(axes[:, None].expand(3, 3, 3), axes.expand(3, 3, 3), dim=-1)
-        self.register_buffer("cross_product", table.reshape(3, 9), persistent=False)
+        self.register_buffer("cross_product", table.reshape(3, 9).T.contiguous(), persistent=False)
 
     def forward(self, window: Tensor) -> tuple[Tensor, Tensor]:
-        acc = window[..., :3]
+        # Time is the last axis in here, since every runtime is slow over rows of three numbers.
+        acc, *others = window.mT.contiguous().split(3, 1)
         axes, handedness = self._frame(acc)
-        signal = acc @ axes
-        signal = signal * (_LIMIT_M_S2 * _inverse_length(signal, shortest=_LIMIT_M_S2))
-        if self.channels > 3:
-            gyro = window[..., 3:6] @ (axes * (handedness * _M_S2_PER_RAD_S))
-            signal = torch.cat([signal, gyro], -1)
-        mean = signal.mean(1, keepdim=True)
+        signal = axes.mT @ acc
+        signal = signal / (_squared_length(signal) / _LIMIT_M_S2**2).clamp(min=1).sqrt()
+        if others:
+            gyro = (axes * handedness).mT @ others[0] * _M_S2_PER_RAD_S
+            signal = torch.cat([signal, gyro], 1)
+        mean = signal.mean(2, keepdim=True)
         signal = signal - mean
         if self.training:
             # The horizontal axes point by the motion's skew, which may be slight either way.
             flips = torch.randint(2, (len(signal), 1, 2), device=signal.device).float()
-            signal = signal * (1 - 2 * (flips @ _FLIPPED[:, : self.channels].to(signal.device) % 2))
-        variance = (signal * signal).mean(1, keepdim=True)
-        statistics = torch.cat([mean[..., :1], torch.log(variance + _NOISE_FLOOR_M_S2**2)], -1)
-        spread = torch.sqrt(variance @ self.same_sensor + _SPREAD_FLOOR_M_S2**2)
-        return signal / spread, statistics[:, 0]
+            flipped = flips @ _FLIPPED[:, : self.channels].to(signal.device) % 2
+            signal = signal * (1 - 2 * flipped.mT)
+        variance = (signal * signal).mean(2, keepdim=True)
+        statistics = torch.cat([mean[:, :1], torch.log(variance + _NOISE_FLOOR_M_S2**2)], 1)
+        spread = torch.sqrt(self.same_sensor @ variance + _SPREAD_FLOOR_M_S2**2)
+        return (signal / spread).mT.contiguous(), statistics.squeeze(2)
 
     def _frame(self, acc: Tensor) -> tuple[Tensor, Tensor]:
         """The axes as the columns of a matrix, and its determinant."""
-        up = _unit(acc.mean(1, keepdim=True))
-        level = acc - acc @ up.mT @ up
-        covariance = level.mT @ level
-        lean = _unit((level * level).sum(-1)[:, None] @ level)
-        along = _unit(_unit(lean @ covariance) @ covariance @ covariance)
-        across = along @ (up @ self.cross_product).reshape(-1, 3, 3)
-        handedness = torch.where(lean @ across.mT < 0, -1.0, 1.0)
-        return torch.cat([up, along, across * handedness], 1).mT, handedness
+        up = _unit(acc.mean(2, keepdim=True))
+        level = acc - up * (up.mT @ acc)
+        covariance = level @ level.mT
+        lean = _unit(level @ _squared_length(level).mT)
+        along = _unit(covariance @ (covariance @ _unit(covariance @ lean)))
+        across = (self.cross_product @ up).reshape(-1, 3, 3).mT @ along
+        # -1 below zero and else 1, in arithmetic, since a comparison would split TFLite's graph.
+        handedness = (2 * (lean.mT @ across).floor() + 1).clamp(-1, 1)
+        return torch.cat([up, along, across * handedness], 2), handedness
 
 
-def _inverse_length(vector: Tensor, shortest: float) -> Tensor:
+def _squared_length(columns: Tensor) -> Tensor:
+    return (columns * columns).sum(1, keepdim=True)
+
+
+def _unit(column: Tensor) -> Tensor:
+    length: Tensor = torch.linalg.vector_norm(column, dim=1, keepdim=True)
     # A clamp, since the ONNX optimizer removes the addition of a tiny number.
-    return torch.rsqrt((vector * vector).sum(-1, keepdim=True).clamp(min=shortest**2))
-
-
-def _unit(vector: Tensor) -> Tensor:
-    return vector * _inverse_length(vector, shortest=1e-3)
+    return column / length.clamp(min=1e-3)

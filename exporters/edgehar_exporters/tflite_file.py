@@ -1,0 +1,118 @@
+"""Writes TFLite, statically quantized."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import litert_torch
+import numpy as np
+import torch
+from ai_edge_litert import schema_py_generated as schema
+from ai_edge_litert.tools import flatbuffer_utils
+from ai_edge_quantizer import calibrator, qtyping, quantizer, recipe_manager
+from ai_edge_quantizer.utils import qsv_utils
+from torch import Tensor
+
+from edgehar.backends.backend import INPUTS, OUTPUTS
+from edgehar.backends.tflite_container import LONE_SLOT_GRAPH
+from edgehar.card import METADATA_KEY, Card
+from edgehar_exporters.contract import SMALLEST_INT8_WEIGHT, AllSlots, LoneSlot
+from edgehar_exporters.network import Network, SensorwiseNetwork
+
+_MAIN_GRAPH = "serving_default"
+
+
+def write(network: Network, card: Card, windows: Tensor, masks: Tensor, path: Path) -> None:
+    """A branch on the mask costs more than it saves, so a lone sensor gets a graph of its own."""
+    example = dict(zip(INPUTS, (windows[0], masks[0]), strict=True))
+    converter = litert_torch.signature(_MAIN_GRAPH, AllSlots(network), sample_kwargs=example)
+    examples = {_MAIN_GRAPH: _feeds(windows, masks)}
+    if isinstance(network, SensorwiseNetwork) and len(card.slots) > 1:
+        converter.signature(LONE_SLOT_GRAPH, LoneSlot(network), sample_kwargs=example)
+        rows, slots = masks.nonzero().T
+        examples[LONE_SLOT_GRAPH] = _feeds(windows[rows], torch.eye(len(card.slots))[slots])
+    model = _parsed(converter.convert().model_content())
+    if card.precision == "int8":
+        model = _quantized(model, examples)
+    _rename(model)
+    entry = schema.MetadataT()
+    entry.name, entry.buffer = METADATA_KEY, _add_buffer(model, card.to_json().encode())
+    model.metadata = [*(model.metadata or []), entry]
+    path.write_bytes(_packed(model))
+
+
+def _feeds(windows: Tensor, masks: Tensor) -> list[dict[str, Any]]:
+    pairs = zip(windows.numpy(), masks.numpy(), strict=True)
+    return [dict(zip(INPUTS, pair, strict=True)) for pair in pairs]
+
+
+def _quantized(model: Any, examples: dict[str, list[dict[str, Any]]]) -> Any:
+    """Only layers with many weights become int8. The front end and the last layer stay float."""
+    recipe = recipe_manager.RecipeManager()
+    for kind in ("CONV_2D", "DEPTHWISE_CONV_2D", "PAD", "MAX_POOL_2D"):
+        recipe.add_static_config(".*", qtyping.TFLOperationName(kind), 8, 8)
+    for name in _large_dense_layers(model):
+        recipe.add_static_config(
+            f"^{re.escape(name)};$", qtyping.TFLOperationName.FULLY_CONNECTED, 8, 8
+        )
+    _unshare_biases(model)
+    content = _packed(model)
+    # The default, a moving average of each example's range, clips without a word.
+    ranges = calibrator.Calibrator(content, num_threads=1, qsv_update_func=qsv_utils.min_max_update)
+    ranges.calibrate(examples, recipe)
+    result = quantizer.Quantizer(content, recipe.get_quantization_recipe()).quantize(
+        ranges.get_model_qsvs(), enable_progress_bar=False, enable_progress_report=False
+    )
+    return _parsed(result.quantized_model)
+
+
+def _large_dense_layers(model: Any) -> list[str]:
+    names = []
+    for graph in model.subgraphs:
+        for step in graph.operators:
+            if flatbuffer_utils.opcode_to_name(model, step.opcodeIndex) == "FULLY_CONNECTED":
+                weight = graph.tensors[step.inputs[1]]
+                is_stored = model.buffers[weight.buffer].data is not None
+                if is_stored and math.prod(weight.shape) >= SMALLEST_INT8_WEIGHT:
+                    names.append(graph.tensors[step.outputs[0]].name.decode())
+    return names
+
+
+def _unshare_biases(model: Any) -> None:
+    """A bias's scale follows its input's range, so each graph needs a copy to quantize."""
+    for graph in model.subgraphs[1:]:
+        for tensor in graph.tensors:
+            data = model.buffers[tensor.buffer].data
+            if data is not None and tensor.shape is not None and len(tensor.shape) == 1:
+                tensor.buffer = _add_buffer(model, bytes(data))
+
+
+def _rename(model: Any) -> None:
+    """Give the contract's names, drop all others, and leave stock runtimes a single signature."""
+    for signature in model.signatureDefs:
+        graph = model.subgraphs[signature.subgraphIndex]
+        graph.name = signature.signatureKey
+        for number, tensor in enumerate(graph.tensors):
+            tensor.name = str(number)
+        outputs = sorted(signature.outputs, key=lambda end: end.name)
+        for end, name in zip(outputs, OUTPUTS, strict=True):
+            end.name = name
+        for end in (*signature.inputs, *outputs):
+            graph.tensors[end.tensorIndex].name = end.name
+    model.signatureDefs = [each for each in model.signatureDefs if each.subgraphIndex == 0]
+
+
+def _add_buffer(model: Any, data: bytes) -> int:
+    buffer = schema.BufferT()
+    buffer.data = np.frombuffer(data, np.uint8)
+    model.buffers.append(buffer)
+    return len(model.buffers) - 1
+
+
+def _parsed(content: bytes) -> Any:
+    return flatbuffer_utils.read_model_from_bytearray(bytearray(content))
+
+
+def _packed(model: Any) -> bytes:
+    return bytes(flatbuffer_utils.convert_object_to_bytearray(model))

@@ -1,0 +1,50 @@
+"""Write a trained run as an ONNX or TFLite model file.
+
+The file is checked against the torch model on real windows from the run's training data, and is
+not written if the two disagree.
+
+Example:
+  edgehar export runs/first --format tflite
+  edgehar export runs/first --format onnx --float --out float.onnx
+"""
+
+import argparse
+import logging
+from pathlib import Path
+
+from edgehar.backends.registry import RUNTIMES
+from edgehar.errors import InputError, require_extra
+from edgehar_devices.text import printable
+
+log = logging.getLogger("edgehar")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="what `edgehar train` wrote")
+    parser.add_argument(
+        "--format", choices=tuple(RUNTIMES), help="default: that of --out's suffix, or onnx"
+    )
+    parser.add_argument("--float", action="store_true", help="keep float32 instead of int8")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="default: DIR/model.FORMAT, or DIR/model.float.FORMAT with --float",
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    suffix = args.out.suffix.lower().lstrip(".") if args.out else None
+    format = args.format or (suffix if suffix in RUNTIMES else "onnx")
+    if suffix not in (None, format):
+        raise InputError(f"--out needs a name that ends in .{format}, not {args.out}.")
+    require_extra("train", "edgehar export", "torch", "safetensors")
+    from edgehar_exporters.export import export
+    from edgehar_trainer.runs import load_for_export, load_run
+
+    network = load_run(args.folder).network
+    card, windows, masks = load_for_export(args.folder)
+    path = args.out or args.folder / f"model{'.float' if args.float else ''}.{format}"
+    log.info("Exporting to %s %s.", "float32" if args.float else "int8", format)
+    parity = export(network, card, windows, masks, path, format=format, int8=not args.float)
+    print(printable(f"{path}: {parity}"))
