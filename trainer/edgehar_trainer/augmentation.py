@@ -36,6 +36,8 @@ class Augmentation:
     low_rate_share: float = 0.0
     clipped_share: float = 0.0
     no_gyro_share: float = 0.1
+    spliced_share: float = 0.0
+    """Windows in which one end, under half, comes from another: a change of activity."""
 
 
 class Augmenter(nn.Module):
@@ -96,6 +98,8 @@ class Augmenter(nn.Module):
         if settings.lever_m:
             acc = acc + self._lever_acceleration(gyro * speed)
         acc, gyro = self._resized(acc, gyro, speed)
+        if settings.spliced_share:
+            acc, gyro = self._spliced(acc, gyro, has_gyro)
         if settings.sway_rad:
             acc, gyro = self._swayed(acc, gyro)
         if settings.noise_m_s2:
@@ -130,6 +134,20 @@ class Augmenter(nn.Module):
         return gravity * miscalibration + (acc - gravity) @ (shear * size), gyro @ (
             shear * turn_size
         )
+
+    def _spliced(self, acc: Tensor, gyro: Tensor, has_gyro: Tensor) -> tuple[Tensor, Tensor]:
+        """Half of the ends are at rest. The others are a neighbour's, mirrored onto our gravity."""
+        place = torch.linspace(0, 1, acc.shape[1], device=acc.device)[:, None]
+        place = torch.where(_chance(acc, 0.5), place, 1 - place)
+        foreign = ((_uniform(acc, 0.05, 0.45) - place) * 16 + 0.5).clamp(0, 1)
+        foreign = foreign * _chance(acc, self.settings.spliced_share)
+        gravity = acc.mean(1, keepdim=True)
+        up = nn.functional.normalize(gravity, dim=-1)
+        normal = nn.functional.normalize(up - up.roll(1, 0), dim=-1)
+        mirror = torch.eye(3, device=acc.device) - 2 * normal.mT @ normal
+        mirror = mirror * (_chance(acc, 0.5) & (has_gyro.roll(1, 0) | ~has_gyro))
+        other_acc = gravity + (acc - gravity).roll(1, 0) @ mirror
+        return acc.lerp(other_acc, foreign), gyro.lerp(-gyro.roll(1, 0) @ mirror, foreign)
 
     def _swayed(self, acc: Tensor, gyro: Tensor) -> tuple[Tensor, Tensor]:
         time_s = torch.arange(acc.shape[1], device=acc.device)[:, None] / self.rate_hz

@@ -1,0 +1,108 @@
+"""The shipped files on real motion. They trained on these people, so this gives no accuracy."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import edgehar
+from tests.runtime.motions import write_model
+from tests.support import real_rows
+
+WALKS = {
+    "wrist": ("wisdm", "1600_A", "wrist"),
+    "thigh": ("motionsense", "wlk_7_sub_1", "pocket"),
+    "chest": ("dsads", "a10_p1", "chest"),
+    "waist": ("sisfall", "D02_SA01_R01", "waist"),
+}
+
+
+def samples(data_set, recording, position, seconds=20, start_s=0):
+    rows = real_rows(data_set, recording, position, seconds)
+    table = np.column_stack([rows[name] for name in ("time", "ax", "ay", "az", "gx", "gy", "gz")])
+    return table[:, 0] + start_s, table[:, 1:4], np.nan_to_num(table[:, 4:])
+
+
+def together(recognizer, **devices):
+    found = []
+    for second in range(int(max(time[-1] for time, _, _ in devices.values())) + 1):
+        for name, (time, acc, gyro) in devices.items():
+            now = (second <= time) & (time < second + 1)
+            found += recognizer.push(name, time[now], acc[now], gyro[now])
+    return found
+
+
+def commonest(predictions):
+    return Counter(p.activity for p in predictions).most_common(1)[0][0]
+
+
+@pytest.mark.parametrize("site", WALKS)
+def test_a_walk_is_recognised_and_its_position_found(site):
+    found = edgehar.Recognizer().push("it", *samples(*WALKS[site]))
+    assert commonest(found) == "walking"
+    assert found[0].positions == {"it": None}
+    assert found[-1].positions == {"it": site}
+
+
+def test_a_cheap_watch_still_recognises_a_run():
+    time, acc, _ = samples("wisdm", "1600_B", "wrist")
+    found = edgehar.Recognizer().push("it", time[::2], acc[::2].clip(-19.6, 19.6))
+    assert commonest(found) == "running"
+
+
+def test_a_given_position_wins():
+    recognizer = edgehar.Recognizer()
+    recognizer.attach("it", "right_ankle")
+    found = recognizer.push("it", *samples(*WALKS["wrist"]))
+    assert {p.positions["it"] for p in found} == {"right_ankle"}
+
+
+def test_a_moved_device_is_found_again():
+    recognizer = edgehar.Recognizer()
+    assert recognizer.push("it", *samples(*WALKS["thigh"]))[-1].positions == {"it": "thigh"}
+    moved = recognizer.push("it", *samples(*WALKS["wrist"], start_s=20))
+    assert moved[-1].positions == {"it": "wrist"}
+
+
+def test_a_phone_on_the_table_does_not_outvote_a_walking_wrist():
+    time, acc, gyro = samples(*WALKS["wrist"])
+    table = np.random.default_rng(0).normal([0, 0, 9.8], 0.03, acc.shape)
+    found = together(edgehar.Recognizer(), phone=(time, table, 0 * gyro), watch=(time, acc, gyro))
+    assert commonest(found) == "walking"
+
+
+def test_a_users_model_gets_its_slot_from_the_detected_position(tmp_path):
+    recognizer = edgehar.Recognizer(write_model(tmp_path / "m.onnx", ["wrist", "left_thigh"]))
+    with pytest.warns(edgehar.EdgeharWarning, match="position is not known"):
+        found = recognizer.push("it", *samples(*WALKS["thigh"]))
+    assert found[-1].mask == {"wrist": False, "left_thigh": True}
+
+
+@pytest.mark.parametrize(
+    ("recording", "worn", "posture"),
+    [
+        ("a01_p1", ["left_thigh"], "sitting_or_lying"),
+        ("a02_p1", ["left_thigh"], "standing"),
+        ("a01_p1", ["chest"], "upright"),
+        ("a03_p1", ["chest"], "lying"),
+        ("a01_p1", ["chest", "left_thigh"], "sitting"),
+        ("a03_p1", ["chest", "left_thigh"], "lying"),
+        ("a01_p1", ["left_wrist"], None),
+    ],
+)
+def test_posture_claims_what_the_sensors_can_tell_once_the_wearer_has_walked(
+    recording, worn, posture
+):
+    recognizer = edgehar.Recognizer()
+    for position in worn:
+        recognizer.attach(position, position)
+    postures = []
+    for part, start_s in ((recording, 0), ("a09_p1", 10), (recording, 20)):
+        devices = {position: samples("dsads", part, position, 10, start_s) for position in worn}
+        postures.append(together(recognizer, **devices)[-1].posture)
+    assert (postures[0], postures[2]) == (None, posture)
+
+
+def test_clapping_is_unknown():
+    found = edgehar.Recognizer().push("it", *samples("wisdm", "1600_R", "wrist", 60))
+    assert commonest(found) == "unknown"

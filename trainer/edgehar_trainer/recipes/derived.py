@@ -1,0 +1,67 @@
+"""Training windows that no public set has, made from those that they do have."""
+
+from dataclasses import replace
+
+import torch
+from torch import Tensor
+
+from edgehar_trainer.recipes.corpus import Corpus, spread_of
+
+_MARGIN = 24
+"""Samples on either side of a new window, for the augmentation's changes of speed."""
+_ROAD_M_S2 = (0.8, 2.8)
+_TOO_FAST = 3
+
+
+def with_road_vibration(corpus: Corpus) -> Corpus:
+    """Our cycling wrists and chests are all indoors. On a road, the handlebar shakes."""
+    if not (is_cycling := corpus.bears("cycling")).any():
+        return corpus
+    sources = corpus.select(is_cycling.nonzero()[::2, 0])
+    clips = sources.windows.samples(_MARGIN)[:, 0]
+    count, length, _ = clips.shape
+    random = torch.Generator().manual_seed(0)
+    white = torch.randn(count, length + 1, 6, generator=random)
+    bumps = torch.randn(count, 1, 8, generator=random) * 0.4
+    roughness = torch.nn.functional.interpolate(bumps, length, mode="linear").mT.exp()
+    shake = (white[:, 1:] - 0.3 * white[:, :-1]) * roughness
+    shake = shake.unflatten(2, (2, 3)).transpose(1, 2) @ torch.randn(
+        count, 2, 3, 3, generator=random
+    )
+    level = torch.empty(count).uniform_(*_ROAD_M_S2, generator=random) / spread_of(shake[:, 0])
+    level = torch.where(sources.at("wrist"), level, level / 2)[:, None, None]
+    has_gyro = clips[..., 3:].abs().amax((1, 2), keepdim=True) > 0
+    clips = clips + torch.cat([shake[:, 0], shake[:, 1] * 0.12 * has_gyro], -1) * level
+    return _with_clips(corpus, sources, clips)
+
+
+def with_impossible_motion(corpus: Corpus) -> Corpus:
+    """Motion played far too fast, with no label, so that the unfamiliar lies apart."""
+    sources = corpus.select((corpus.spread_m_s2 > 1).nonzero()[::40, 0])
+    length = sources.windows.layout.window_samples
+    slow = sources.windows.samples(((length + 2 * _MARGIN) * _TOO_FAST - length) // 2)[:, 0]
+    clips = torch.nn.functional.avg_pool1d(slow.mT, 2, stride=_TOO_FAST).mT
+    unlabelled = replace(sources.windows, accepted=torch.zeros_like(sources.windows.accepted))
+    return _with_clips(corpus, replace(sources, windows=unlabelled), clips)
+
+
+def _with_clips(corpus: Corpus, sources: Corpus, clips: Tensor) -> Corpus:
+    """Add a window in the middle of each clip. All else about it is as in `sources`."""
+    count, length, _ = clips.shape
+    first = len(corpus.windows.signal) + torch.arange(count)[:, None] * length
+    added = {
+        "signal": clips.flatten(0, 1),
+        "start": first + _MARGIN,
+        "bounds": torch.stack([first, first + length - 1], -1),
+    }
+    added |= {
+        name: getattr(sources.windows, name) for name in ("accepted", "person", "take", "end_s")
+    }
+    joined = {
+        name: torch.cat([getattr(corpus.windows, name), more]) for name, more in added.items()
+    }
+    columns = replace(sources, spread_m_s2=spread_of(clips)).columns
+    return Corpus(
+        replace(corpus.windows, **joined),
+        *(torch.cat(pair) for pair in zip(corpus.columns, columns, strict=True)),
+    )
