@@ -69,7 +69,8 @@ def _takes(
     name: str, files: list[Contents], options: ReadingOptions, spool: Spool
 ) -> Iterator[OpenTake]:
     if files[0].app:
-        others = "".join(f", with {c.table.source.path.name}" for c in files[1:])
+        others = " and ".join(contents.table.source.path.name for contents in files[1:])
+        others = others and f", with {others}"
         log.info("%s: read as an export of %s%s.", files[0].table.source.name, files[0].app, others)
     sensors = _join_files([s for contents in files for s in read_signals(contents, options, spool)])
     scales = find_scales(sensors, options)

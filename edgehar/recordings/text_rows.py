@@ -84,9 +84,9 @@ class RowParser:
         fields = [(str(i), "f8" if i in self._numbers else "U1") for i in range(self._width)]
         plain = self._with_decimal_points(lines)
         try:
-            rows = self._load(plain, dtype=fields)
+            rows = self._load(plain, dtype=fields, ndmin=1)
         except ValueError:
-            rows = self._load(self._with_empty_cells_filled(plain), dtype=fields)
+            rows = self._load(self._with_empty_cells_filled(plain), dtype=fields, ndmin=1)
         unnamed = self._separator * (self._width - len(self._header))
         if len(rows) != len(lines) or (unnamed and not all(x.endswith(unnamed) for x in lines)):
             raise ValueError("a cell spans lines, or has no column")
@@ -98,11 +98,10 @@ class RowParser:
             values = np.column_stack([values, list(map(self._read_date, stamps))])
         return self._batch(numbers, values, cells)
 
-    def _load(self, lines: list[str], ndmin: Any = 1, **options: Any) -> Any:
+    def _load(self, lines: list[str], **options: Any) -> Any:
         delimiter = None if self._separator == SPACES else self._separator
-        return np.loadtxt(
-            lines, delimiter=delimiter, comments=None, quotechar='"', ndmin=ndmin, **options
-        )
+        options |= {"comments": None, "quotechar": '"', "encoding": None}
+        return np.loadtxt(lines, delimiter=delimiter, **options)
 
     def _with_decimal_points(self, lines: list[str]) -> list[str]:
         """This and the filling spoil the text columns, so those are read from `lines`."""

@@ -27,6 +27,9 @@ class TextTable:
         ]
         if not any(line.strip() for line in head):
             raise source.error("the file is empty. Record or export it again.")
+        # A spreadsheet that missed the separator saves each row as one quoted cell.
+        self._is_one_column = all(_unwrapped(line) != line for line in head[-4:-1] or head)
+        head = list(map(_unwrapped, head)) if self._is_one_column else head
         top = head[: limits.LINES_ABOVE_HEADER + 1]
         for number, line in enumerate(top, 1):
             if max(map(line.count, _SEPARATORS[:-1])) >= limits.COLUMNS:
@@ -53,7 +56,8 @@ class TextTable:
         parser = RowParser(self, self.separator, no_rows, columns, read_date, damaged)
         for first, lines, ended in read_lines(self.source, self._encoding):
             above = max(0, self._lines_above_rows + 1 - first)
-            yield from parser.parse(Lines(first + above, lines[above:], ended))
+            rows = list(map(_unwrapped, lines[above:])) if self._is_one_column else lines[above:]
+            yield from parser.parse(Lines(first + above, rows, ended))
 
     def _find_start(self, lines: list[str]) -> tuple[int, str, bool]:
         """The index of the header, or else of the first row; the separator; which it is."""
@@ -93,6 +97,11 @@ def read_small_table(source: Source | None) -> list[dict[str, str]]:
         return list(csv.DictReader(lines, delimiter=separator, restval=""))
     except (csv.Error, IndexError):
         return []
+
+
+def _unwrapped(line: str) -> str:
+    is_one_cell = line[:1] == line[-1:] == '"' and '"' not in line[1:-1].replace('""', "")
+    return line[1:-1].replace('""', '"') if is_one_cell else line
 
 
 def _names_three_axes(cells: list[str]) -> bool:

@@ -124,6 +124,11 @@ def test_date_and_time_in_two_columns_with_units_in_a_second_row(tmp_path):
     assert sensor.time[0] == (BEFORE_MIDNIGHT - datetime(1970, 1, 1)).total_seconds()
 
 
+def test_rows_that_a_spreadsheet_saved_as_one_column(tmp_path):
+    lines = lines_of(WALK.rows, '""time"",ax,ay,az,gx,gy,gz')
+    assert_same_samples(quietly(write(tmp_path / "a.csv", [f'"{x}"' for x in lines])), WALK)
+
+
 def test_a_spreadsheets_day_numbers(tmp_path):
     rows = WALK._replace(time=45_000.5 + WALK.time / 86_400).rows
     assert_same_samples(quietly(write(tmp_path / "a.csv", lines_of(rows))), WALK)

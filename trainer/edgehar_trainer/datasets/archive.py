@@ -31,9 +31,10 @@ class File:
     @contextmanager
     def explained(self, *errors: type[Exception]) -> Iterator[None]:
         """Turns a failure to read or parse the file into a message that names it."""
+        expected: tuple[type[Exception], ...] = (*_UNREADABLE, *errors)
         try:
             yield
-        except (*_UNREADABLE, *errors) as error:
+        except expected as error:
             raise self.error(str(error).partition("; use")[0].rstrip(".")) from error
 
     def error(self, cause: str) -> RecordingError:
