@@ -1,0 +1,67 @@
+"""What a driver is. One object serves one device, through all of its connections."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from contextlib import AbstractAsyncContextManager
+from typing import ClassVar
+
+from edgehar_devices.links.connection import Connection
+from edgehar_devices.links.inbox import Inbox, Packet
+from edgehar_devices.links.radio import Advert, Invitation, Radio
+from edgehar_devices.samples import Samples
+from edgehar_devices.spec import Spec
+from edgehar_devices.status import Losses
+
+
+class Driver(ABC):
+    role: ClassVar[str]
+    """`watch`, `phone` or `shoe`."""
+    advice: ClassVar[str]
+    """What to do when the device is not found, or sends nothing."""
+    emulator: ClassVar[str | None] = None
+    """`module:Class` of the emulator that `--simulate` and `--replay` use."""
+
+    def __init__(self, spec: Spec, wanted_hz: float) -> None:
+        self.spec = spec
+        self.wanted_hz = wanted_hz
+        self.losses = Losses()
+        self.nominal_hz: float | None = None
+
+    @abstractmethod
+    def decode(self, packet: Packet) -> Samples:
+        """The samples that `packet` completes, on the host's clock. Raises `PacketError`."""
+
+    def choose_rate(self, offered_hz: Collection[float]) -> float:
+        """The lowest rate that serves: faster ones only lose more packets."""
+        enough = [rate for rate in offered_hz if rate >= self.wanted_hz]
+        self.nominal_hz = min(enough, default=max(offered_hz))
+        return self.nominal_hz
+
+
+class PeripheralDriver(Driver):
+    """For a device that advertises over Bluetooth LE, and that the host connects to."""
+
+    poll_after_s: ClassVar[float | None] = None
+    """The length of silence after which `poll` is called."""
+
+    @staticmethod
+    @abstractmethod
+    def matches(advert: Advert) -> bool: ...
+
+    @abstractmethod
+    async def start(self, connection: Connection) -> None:
+        """Subscribe, and make the device stream. Raises `RefusedError` if it will not."""
+
+    async def stop(self, connection: Connection) -> None:
+        """Undo `start`, even one that got only part of the way."""
+
+    async def poll(self, connection: Connection) -> None:
+        """Ask a device that is silent by design for its current reading."""
+
+
+class ListenerDriver(Driver):
+    """For a device that comes to the host, as phones do."""
+
+    @abstractmethod
+    def serve(self, radio: Radio, inbox: Inbox) -> AbstractAsyncContextManager[Invitation]:
+        """Put what the device sends into `inbox`, for as long as the context is open."""

@@ -1,0 +1,64 @@
+"""PineTime with InfiniTime: acceleration at about 10 Hz, with no clock and no commands."""
+
+import numpy as np
+
+from edgehar_devices.driver import PeripheralDriver
+from edgehar_devices.failures import PacketError
+from edgehar_devices.links.connection import Connection
+from edgehar_devices.links.inbox import Packet
+from edgehar_devices.links.radio import Advert
+from edgehar_devices.samples import NO_SAMPLES, Array, Samples, joined
+from edgehar_devices.spec import Spec
+from edgehar_devices.timing.counting_clock import CountingClock
+from edgehar_devices.units import GRAVITY_M_S2
+
+SERVICE, MOTION = (f"0003000{n}-78fc-48fe-8e23-433b3a1942d0" for n in (0, 2))
+RATE_HZ = 10.0
+COUNTS_PER_G = 1024
+
+_LONGEST_HOLD = 10  # Readings. A longer gap means that not even a poll got through.
+
+
+def decode_motion(data: bytes) -> Array:
+    if len(data) != 6:
+        raise PacketError("A reading is not six bytes long.")
+    return np.frombuffer(data, "<i2").reshape(1, 3) * (GRAVITY_M_S2 / COUNTS_PER_G)
+
+
+class PineTime(PeripheralDriver):
+    role = "watch"
+    advice = "Turn Bluetooth on in its settings. Up to InfiniTime 1.14, turn on raise-wrist wake."
+    emulator = "edgehar_devices.emulators.pinetime:PineTimeEmulator"
+    poll_after_s = 0.45
+
+    def __init__(self, spec: Spec, wanted_hz: float) -> None:
+        super().__init__(spec, wanted_hz)
+        self._clock = CountingClock(self.losses, self.choose_rate([RATE_HZ]))
+        self._last = NO_SAMPLES
+
+    @staticmethod
+    def matches(advert: Advert) -> bool:
+        return advert.name.startswith("InfiniTime")
+
+    async def start(self, connection: Connection) -> None:
+        await connection.subscribe(MOTION)
+
+    async def poll(self, connection: Connection) -> None:
+        """It skips a reading that equals the last, so only asking tells rest from a dead link."""
+        connection.inbox.put(MOTION, await connection.read(MOTION))
+
+    def decode(self, packet: Packet) -> Samples:
+        samples = self._clock.to_host(decode_motion(packet.data), packet.arrival_s)
+        pieces = []
+        for row in range(len(samples)):
+            pieces += [self._held_until(samples.time[row]), samples[row : row + 1]]
+            self._last = pieces[-1]
+        return joined(pieces)
+
+    def _held_until(self, time_s: float) -> Samples:
+        """The repeats of the last reading that the watch left out."""
+        skipped = round((time_s - self._last.time[0]) * RATE_HZ) - 1 if len(self._last) else 0
+        if not 0 < skipped <= _LONGEST_HOLD:
+            return NO_SAMPLES
+        time = np.linspace(self._last.time[0], time_s, skipped + 2)[1:-1]
+        return Samples(time, self._last.values.repeat(skipped, axis=0))

@@ -1,0 +1,1 @@
+"""The device's side of each protocol: its bytes, handshake, batching and quirks."""

@@ -1,0 +1,1 @@
+"""Finding devices, connecting to them, and staying connected."""

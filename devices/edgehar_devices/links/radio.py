@@ -1,0 +1,170 @@
+"""The host's side of the air. A simulation replaces this class, and nothing above it."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Callable
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from edgehar_devices.failures import BluetoothError, DeviceError, LinkError
+from edgehar_devices.links.bleak_errors import bluetooth_call
+from edgehar_devices.links.connection import Connection
+from edgehar_devices.links.gatt_server import GattService, Notify, serve_with_bless
+from edgehar_devices.links.inbox import Inbox
+from edgehar_devices.timing.timeouts import timeout
+
+if TYPE_CHECKING:
+    from bleak import AdvertisementData, BleakScanner, BLEDevice
+
+log = logging.getLogger("edgehar")
+
+_PATIENCE_S = 10.0
+
+
+@dataclass(frozen=True)
+class Advert:
+    address: str
+    name: str = ""
+    services: tuple[str, ...] = ()
+    """Full UUIDs, in lower case."""
+    companies: tuple[int, ...] = ()
+    rssi_dbm: int = -60
+    device: "BLEDevice | None" = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Invitation:
+    """How the wearer makes a phone come to a listener."""
+
+    instructions: str
+    url: str | None = None
+
+
+class Radio:
+    loopback_only = False
+
+    def __init__(self) -> None:
+        self._connecting = asyncio.Lock()
+        self._changing_scanner = asyncio.Lock()
+        self._scanner: BleakScanner | None = None
+        self._watchers: list[Callable[[Advert], None]] = []
+        self._serving_gatt = False
+
+    async def scan(
+        self,
+        seconds: float,
+        enough: Callable[[list[Advert]], bool] = lambda _: False,
+        linger_s: float = 0.0,
+    ) -> list[Advert]:
+        """What is heard in `seconds`, or by `linger_s` after there is `enough`."""
+        heard: dict[str, Advert] = {}
+        satisfied = asyncio.Event()
+
+        def watch(advert: Advert) -> None:
+            heard[advert.address] = advert
+            if not satisfied.is_set() and enough(list(heard.values())):
+                satisfied.set()
+
+        self._watchers.append(watch)
+        try:
+            await self._renew_scanner()
+            with suppress(asyncio.TimeoutError):
+                async with timeout(seconds):
+                    await satisfied.wait()
+                    await asyncio.sleep(linger_s)
+        finally:
+            self._watchers.remove(watch)
+            if not self._watchers:
+                await self._renew_scanner()
+        return list(heard.values())
+
+    async def connect(self, advert: Advert, inbox: Inbox, patience_s: float) -> Connection:
+        """Devices take turns, since a Raspberry Pi fails when two connect at once."""
+        from bleak import BleakClient
+
+        async with self._connecting, bluetooth_call(patience_s):
+            client = BleakClient(
+                advert.device or advert.address,
+                lambda _: inbox.close(),
+                **self._backend_arguments("client"),
+            )
+            await client.connect()
+        return Connection(client, inbox)
+
+    @asynccontextmanager
+    async def serve_gatt(self, service: GattService) -> AsyncIterator[Notify]:
+        if self._serving_gatt:
+            raise DeviceError(
+                "Only one phone at a time can connect over Bluetooth. "
+                "Use --device sensorlogger for the others."
+            )
+        self._serving_gatt = True
+        try:
+            async with self._gatt_server(service) as notify:
+                yield notify
+        finally:
+            self._serving_gatt = False
+
+    @asynccontextmanager
+    async def inviting(self, name: str, kind: str, invitation: Invitation) -> AsyncIterator[None]:
+        # Nothing arrives until someone has read this, so it is shown even where INFO is not.
+        level = logging.INFO if log.isEnabledFor(logging.INFO) else logging.WARNING
+        code = f"\n{_qr_code(invitation.url)}" if invitation.url else ""
+        log.log(level, "%s: chose %s. %s%s", name, kind, invitation.instructions, code)
+        yield
+
+    def _gatt_server(self, service: GattService) -> AbstractAsyncContextManager[Notify]:
+        return serve_with_bless(service)
+
+    def _backend_arguments(self, part: str) -> dict[str, Any]:
+        """Keywords for bleak's `scanner` or `client`."""
+        return {}
+
+    async def _renew_scanner(self) -> None:
+        """All watchers share one scan. Starting it anew revives it after an adapter's restart."""
+        from bleak import BleakScanner
+
+        async with self._changing_scanner:
+            if self._scanner:
+                scanner, self._scanner = self._scanner, None
+                with suppress(DeviceError):
+                    async with bluetooth_call(_PATIENCE_S):
+                        await scanner.stop()
+            if self._watchers:
+                try:
+                    async with bluetooth_call(_PATIENCE_S):
+                        scanner = BleakScanner(self._heard, **self._backend_arguments("scanner"))
+                        await scanner.start()
+                except LinkError as error:
+                    raise BluetoothError(
+                        f"Bluetooth cannot scan: {error}. Run `edgehar doctor` to find out why."
+                    ) from error
+                self._scanner = scanner
+
+    def _heard(self, device: "BLEDevice", data: "AdvertisementData") -> None:
+        advert = Advert(
+            device.address,
+            data.local_name or device.name or "",
+            tuple(uuid.lower() for uuid in data.service_uuids),
+            tuple(data.manufacturer_data),
+            data.rssi,
+            device,
+        )
+        for watch in self._watchers:
+            watch(advert)
+
+
+def _qr_code(url: str) -> str:
+    import io
+    import sys
+
+    import segno
+
+    text = io.StringIO()
+    segno.make(url, error="L", micro=False).terminal(text, compact=True, border=2)
+    try:
+        text.getvalue().encode(getattr(sys.stderr, "encoding", None) or "utf-8")
+    except UnicodeEncodeError:
+        return "(This terminal cannot show the QR code.)"
+    return text.getvalue().rstrip("\n")

@@ -1,0 +1,1 @@
+"""What stands in for the radio and the wearer when there is no hardware."""

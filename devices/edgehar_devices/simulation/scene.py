@@ -1,0 +1,62 @@
+"""A wearer or a recording, with an emulated device for each SPEC."""
+
+import asyncio
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pkgutil import resolve_name
+from typing import Any
+
+import numpy as np
+
+from edgehar_devices.driver import PeripheralDriver
+from edgehar_devices.emulators.emulator import Emulator, Motion, PeripheralEmulator
+from edgehar_devices.errors import InputError
+from edgehar_devices.registry import drivers_for
+from edgehar_devices.simulation.radio import SimulatedRadio
+from edgehar_devices.spec import Spec
+
+_USUAL_SITES = {"watch": "wrist", "phone": "thigh", "shoe": "foot"}
+
+
+def usual_site(spec: Spec) -> str:
+    """Where such a device is worn if nobody says. The recognizer is not told."""
+    return _USUAL_SITES.get(next(iter(drivers_for(spec.kind).values())).role, "wrist")
+
+
+class Scene:
+    """Make it on the loop that it will run on. Its motions stay at time 0 until `begin`."""
+
+    def __init__(self, specs: Sequence[Spec], motions: Mapping[str, Motion]) -> None:
+        self._motions = motions
+        self._origin_s = math.inf
+        self.emulators: dict[str, Emulator] = {}
+        self.specs = [self._add(spec, number) for number, spec in enumerate(specs, start=1)]
+        """The SPECs, each with the address of its own emulator."""
+        peripherals = [e for e in self.emulators.values() if isinstance(e, PeripheralEmulator)]
+        self.radio = SimulatedRadio(peripherals, lambda name, kind: self._emulate(name, kind, name))
+
+    def begin(self) -> None:
+        self._origin_s = asyncio.get_running_loop().time()
+
+    @property
+    def time_s(self) -> float:
+        return max(0.0, asyncio.get_running_loop().time() - self._origin_s)
+
+    def _add(self, spec: Spec, number: int) -> Spec:
+        kind, driver = next(iter(drivers_for(spec.kind).items()))
+        if not issubclass(driver, PeripheralDriver):
+            return spec
+        address = spec.address or f"C0:FF:EE:00:{number // 256:02X}:{number % 256:02X}"
+        self._emulate(spec.name, kind, address)
+        return replace(spec, address=address)
+
+    def _emulate(self, name: str, kind: str, address: str) -> Any:
+        path = drivers_for(kind)[kind].emulator
+        if path is None:
+            raise InputError(f"The driver {kind} has no emulator. Simulate another kind of device.")
+        motion = self._motions[name]
+        self.emulators[name] = resolve_name(path)(
+            lambda time: motion(np.maximum(time - self._origin_s, 0)), address
+        )
+        return self.emulators[name]

@@ -1,0 +1,131 @@
+"""Maps a device's timestamps to the host's clock.
+
+A packet arrives some time after its last sample, never before. So the least of the recent values
+of `arrival - timestamp` is the offset between the clocks, whatever delayed the other packets, and
+forgetting old values follows drift.
+
+A packet that does not fit the mapping is garbled, repeated, or the first after a reset. It starts
+a rival mapping, which takes over only if the packets that follow agree with it.
+"""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from edgehar_devices.samples import NO_SAMPLES, Samples, joined
+from edgehar_devices.status import Losses
+
+_MEMORY = 30  # Seconds with packets in them. At 100 ppm the oldest is 3 ms out.
+_RECENT = 5
+_TOLERANCE_S = 0.25
+_LATEST_S = 5.0
+_SETTLING_S = 0.5
+_SLEW = 0.1  # Corrections stretch or squeeze time by this share at most.
+
+
+class DeviceClock:
+    def __init__(self, losses: Losses, wrap_s: float | None = None) -> None:
+        self._losses = losses
+        self._wrap_s = wrap_s
+        self._mapping: _Mapping | None = None
+        self._rival: _Mapping | None = None
+        self._held: list[Samples] = []
+        self._applied_offset_s = 0.0
+        self._last_host_s = -math.inf
+
+    def to_host(self, samples: Samples, arrival_s: float) -> Samples:
+        """Take one packet's samples, in rising device time. The times returned always rise."""
+        if not len(samples):
+            return NO_SAMPLES
+        if self._mapping:
+            previous_s = self._mapping.last_s
+            if fitted := self._mapping.accept(samples, arrival_s):
+                self._drop_rival()
+                return self._shifted(fitted, self._mapping.offset_s, previous_s)
+        return self._challenge(samples, arrival_s)
+
+    def _challenge(self, samples: Samples, arrival_s: float) -> Samples:
+        if self._rival and (fitted := self._rival.accept(samples, arrival_s)):
+            self._held.append(fitted)
+        elif self._held and samples.time[-1] == self._held[-1].time[-1]:
+            self._losses.dropped += 1
+            return NO_SAMPLES
+        else:
+            self._drop_rival()
+            self._rival = _Mapping(float(samples.time[-1]), arrival_s, self._wrap_s)
+            self._held = [samples]
+
+        # A long first packet is not made to wait for a second one, seconds later.
+        long_first = not self._mapping and samples.time[-1] - samples.time[0] >= _SETTLING_S
+        if arrival_s - self._rival.born_s < _SETTLING_S and not long_first:
+            return NO_SAMPLES
+        held, self._held = joined(self._held), []
+        self._mapping, self._rival = self._rival, None
+        self._applied_offset_s = self._mapping.offset_s
+        shifted = Samples(held.time + self._applied_offset_s, held.values)
+        shifted = shifted[shifted.time > self._last_host_s]
+        if len(shifted):
+            self._last_host_s = shifted.time[-1]
+        return shifted
+
+    def _drop_rival(self) -> None:
+        if self._rival:
+            self._losses.dropped += len(self._held)
+            self._rival, self._held = None, []
+
+    def _shifted(self, samples: Samples, offset_s: float, previous_s: float) -> Samples:
+        change_s = offset_s - self._applied_offset_s
+        if change_s == 0 or change_s > _TOLERANCE_S:
+            self._applied_offset_s = offset_s
+            time = samples.time + offset_s
+        else:
+            steps = np.minimum(abs(change_s), _SLEW * (samples.time - previous_s))
+            offsets = self._applied_offset_s + np.copysign(steps, change_s)
+            self._applied_offset_s = offset_s if steps[-1] == abs(change_s) else offsets[-1]
+            time = samples.time + offsets
+        shifted = Samples(time, samples.values)
+        if time[0] <= self._last_host_s:
+            shifted = shifted[time > self._last_host_s]
+        self._last_host_s = max(self._last_host_s, time[-1])
+        return shifted
+
+
+class _Mapping:
+    """One unbroken run of a device's clock, counted on through its wraps."""
+
+    def __init__(self, last_s: float, arrival_s: float, wrap_s: float | None) -> None:
+        self.born_s = arrival_s
+        self.last_s = last_s
+        self.offset_s = arrival_s - last_s
+        self._wrap_s = wrap_s
+        self._least_by_second = deque([self.offset_s], maxlen=_MEMORY)
+        self._second_began_s = arrival_s
+
+    def accept(self, samples: Samples, arrival_s: float) -> Samples | None:
+        """Return the samples unwrapped if they belong to this run, and learn from them."""
+        time = samples.time
+        late_s = arrival_s - self.offset_s - float(time[-1])
+        if self._wrap_s and (wraps := round(late_s / self._wrap_s)):
+            time = time + wraps * self._wrap_s
+            late_s -= wraps * self._wrap_s
+        follows_on = time[0] - self.last_s <= _TOLERANCE_S
+        if time[0] <= self.last_s or not (follows_on or -_TOLERANCE_S <= late_s <= _LATEST_S):
+            return None
+        self.last_s = float(time[-1])
+        self._learn(arrival_s - self.last_s, arrival_s)
+        return Samples(time, samples.values)
+
+    def _learn(self, offset_s: float, arrival_s: float) -> None:
+        least = self._least_by_second
+        if arrival_s - self._second_began_s < 1:
+            least[-1] = min(least[-1], offset_s)
+            self.offset_s = min(self.offset_s, offset_s)
+            return
+        recent = list(least)[-_RECENT:]
+        if min(recent) > self.offset_s + _TOLERANCE_S:  # A backlog would have cleared: it paused.
+            least.clear()
+            least.extend(recent)
+        least.append(offset_s)
+        self._second_began_s = arrival_s
+        self.offset_s = min(least)

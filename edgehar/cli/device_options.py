@@ -1,0 +1,86 @@
+"""What the commands that stream from devices share: their options, and their ways out."""
+
+import argparse
+import logging
+import signal
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from edgehar.cli.options import positive_number
+from edgehar.cli.reading_options import add_reading_options, reading_options
+from edgehar_devices.spec import parse_specs
+from edgehar_devices.status import DeviceStatus
+
+if TYPE_CHECKING:
+    from edgehar.live.source import SourceSettings
+
+log = logging.getLogger("edgehar")
+
+
+def add_device_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--device",
+        action="append",
+        required=True,
+        metavar="SPEC",
+        help="KIND[:ADDRESS][@POSITION], once for each device. KIND is watch, phone, shoe, or a "
+        "driver that `edgehar scan` names",
+    )
+    parser.add_argument(
+        "--duration", type=positive_number, metavar="S", help="end after S seconds of samples"
+    )
+    group = parser.add_argument_group("without hardware")
+    either = group.add_mutually_exclusive_group()
+    either.add_argument(
+        "--simulate", action="store_true", help="put emulated devices on a simulated wearer"
+    )
+    either.add_argument(
+        "--replay", type=Path, metavar="FILE", help="let emulated devices play a recording"
+    )
+    group.add_argument(
+        "--speed", type=positive_number, default=1.0, metavar="X", help="run them X times as fast"
+    )
+    add_reading_options(parser)
+
+
+def source_settings(args: argparse.Namespace) -> "SourceSettings":
+    from edgehar.live.source import SourceSettings
+
+    return SourceSettings(
+        tuple(parse_specs(args.device)),
+        args.simulate,
+        args.replay,
+        args.speed,
+        args.duration,
+        reading_options(args),
+    )
+
+
+@contextmanager
+def unwinding_on_signals() -> Iterator[None]:
+    """Make `kill` and a closed terminal leave through the `with` blocks that stop the devices."""
+
+    def leave(number: int, _: object) -> None:
+        raise SystemExit(128 + number)
+
+    names = ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    taken = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    for number in taken:
+        signal.signal(number, leave)
+    try:
+        yield
+    finally:
+        for number in taken:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def report_losses(devices: Iterable[DeviceStatus]) -> None:
+    for device in devices:
+        if device.dropped or device.garbled:
+            log.info(
+                "%s: %d packets dropped, %d garbled", device.name, device.dropped, device.garbled
+            )

@@ -1,0 +1,99 @@
+"""Record devices into a table that predict, --replay and train read.
+
+Rows are written as they come, so a crash or a full disk loses only the last moment. Ctrl-C ends
+the recording. To gather training data, record each activity into a file of its own, with --label.
+
+Example:
+  edgehar record --device watch@left_wrist --out rowing.csv --label rowing --duration 120
+  edgehar record --device watch --device shoe --out day.csv
+"""
+
+import argparse
+import logging
+from contextlib import closing
+from pathlib import Path
+
+from edgehar.cli.device_options import (
+    add_device_options,
+    report_losses,
+    source_settings,
+    unwinding_on_signals,
+)
+from edgehar.cli.options import positive_number
+from edgehar.errors import InputError, RecordingError
+
+log = logging.getLogger("edgehar")
+
+_MOST_WAITING = 10_000  # Minutes of packets, for a disk that hesitates.
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="a new CSV file")
+    parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
+    parser.add_argument("--label", default="", metavar="NAME", help="the activity of every row")
+    parser.add_argument("--subject", default="", metavar="NAME", help="who wears the devices")
+    parser.add_argument(
+        "--sample-rate",
+        type=positive_number,
+        default=50.0,
+        metavar="HZ",
+        help="ask each device for its lowest rate that is at least this (default: 50)",
+    )
+    add_device_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from edgehar.live.device_thread import DeviceThread
+    from edgehar.live.source import Source
+    from edgehar.recordings.recorder import Recorder
+    from edgehar_devices.positions import SITES, site_of
+
+    settings = source_settings(args)
+    if args.replay and args.replay.resolve() == args.out.resolve():
+        raise InputError(f"{args.out} is the file to replay. Record into another one.")
+    positions = {spec.name: spec.position for spec in settings.specs}
+    for position in filter(None, positions.values()):
+        if site_of(position) not in SITES:
+            log.warning(
+                "%r is not one of %s. It is recorded as given, for a model of your own.",
+                position,
+                ", ".join(SITES),
+            )
+
+    source = Source(settings, args.sample_rate)
+    thread = DeviceThread(source, lambda name, samples: [(name, samples)], list, _MOST_WAITING)
+    recorder = Recorder(
+        args.out,
+        subject=args.subject,
+        recording=args.out.stem,
+        label=args.label,
+        overwrite=args.overwrite,
+    )
+
+    def write_next() -> bool:
+        thread.outbox.ready().result()
+        if piece := thread.outbox.take():
+            recorder.write(piece[0], positions[piece[0]], piece[1])
+        return piece is not None
+
+    with unwinding_on_signals(), closing(recorder):
+        thread.start()
+        try:
+            while write_next():
+                pass
+            thread.closed.result()
+        except KeyboardInterrupt:  # The usual way to end a recording.
+            thread.stop()
+            while write_next():
+                pass
+        finally:
+            thread.stop_and_wait()
+            report_losses(source.statuses())
+
+    if thread.outbox.dropped:
+        log.warning("The disk was too slow: %d packets are missing.", thread.outbox.dropped)
+    if not recorder.rows:
+        raise RecordingError(
+            f"No sample came, so {args.out} was not written. Check that the device is sending."
+        )
+    log.info("Wrote %d rows to %s", recorder.rows, args.out)
