@@ -45,8 +45,8 @@ class Model:
         self.backend = registry.backend_of(content)
         if backend not in (None, self.backend):
             raise ModelError(
-                f"{self.path} is not in the {backend} format. Leave the back end out, or write one with "
-                f"`edgehar export DIR --format {backend}`."
+                f"{self.path} is not in the {backend} format. Leave the back end out, or write "
+                f"one with `edgehar export DIR --format {backend}`."
             )
         try:
             self._runtime = registry.load(self.backend, content, providers)

@@ -20,6 +20,8 @@ _MAX_GIVEN_POSITIONS = 1024
 _HISTORY_S = 5.0
 """What the position detector may read, where the model's own window is shorter."""
 _TOO_SPARSE = 20
+_INBOX = 256
+"""Samples may wait unchecked until the next window is due, but no more than this many."""
 
 
 class Recognizer:
@@ -90,7 +92,7 @@ class Recognizer:
         if time_s is None:
             return []
         timeline = self._timeline_of.get(device)
-        if timeline and sensor.heard_s < time_s < timeline.due_s and not sensor.inbox.is_crowded:
+        if timeline and sensor.heard_s < time_s < timeline.due_s and sensor.inbox.count < _INBOX:
             sensor.heard_s = time_s
             return []
         predictions = self._drain(sensor)

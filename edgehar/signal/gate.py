@@ -43,14 +43,20 @@ class Gate:
     def admit(self, time: Floats, values: Floats) -> list[Piece]:
         """`values` is `[n, 3, 6 or 9]`, acceleration first. Neither array is changed."""
         previous, self._last_row = self._last_row, values[-1]
-        if not np.abs(values).max() < _LARGEST_VALUE:
+        # The sum of squares is the cheapest look at every value. Mending sound ones does no harm.
+        if not np.vdot(values, values) < _LARGEST_VALUE**2:
             time, values = _mended(time, values, previous)
-        if not len(time):
-            return []
-        if 0 < float(time[0]) - self._last_s <= MAX_GAP_S and _rises_closely(time):
-            self._last_s = float(time[-1])
+            if not len(time):
+                return []
+        first_s, last_s = time.item(0), time.item(-1)
+        if (
+            0 < first_s - self._last_s <= MAX_GAP_S
+            and _rises(time)
+            and (last_s - first_s <= MAX_GAP_S or np.diff(time).max() <= MAX_GAP_S)
+        ):
+            self._last_s = last_s
             self._held.clear()
-            return [Piece(time, values, starts_run=False)]
+            return [Piece(time, values, False)]
         return self._one_by_one(time, values)
 
     def _one_by_one(self, time: Floats, values: Floats) -> list[Piece]:
@@ -86,10 +92,9 @@ class Gate:
         return pieces
 
 
-def _rises_closely(time: Floats) -> bool:
-    if not (time[1:] > time[:-1]).all():
-        return False
-    return bool(time[-1] - time[0] <= MAX_GAP_S or np.diff(time).max() <= MAX_GAP_S)
+def _rises(time: Floats) -> bool:
+    # Several times faster than `all` on so few samples.
+    return False not in (time[1:] > time[:-1]).tobytes()
 
 
 def _mended(time: Floats, values: Floats, previous: Floats | None) -> tuple[Floats, Floats]:

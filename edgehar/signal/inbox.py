@@ -6,18 +6,19 @@ from numpy.typing import ArrayLike
 from edgehar.arrays import Floats
 from edgehar.errors import InputError
 
-_ROOM = 256
+_BYTES_PER_ROW = 3 * 8
 
 
 class Inbox:
+    """Keeps bytes: for a few samples they are several times cheaper to copy than arrays."""
+
     def __init__(self, channels: int) -> None:
         self.count = 0
         self._channels = channels
-        self._renew(_ROOM)
-
-    @property
-    def is_crowded(self) -> bool:
-        return self.count > _ROOM
+        self._time: list[bytes] = []
+        self._acc: list[bytes] = []
+        self._gyro: list[bytes] = []
+        self._mag: list[bytes] = []
 
     def add(
         self, time: ArrayLike, acc: ArrayLike, gyro: ArrayLike | None, mag: ArrayLike | None
@@ -31,45 +32,33 @@ class Inbox:
             raise InputError(
                 f"push takes arrays of numbers: time as [n] seconds, the rest as [n, 3] ({error})."
             ) from error
-        shape = (*time.shape, 3)
+        count = time.size
+        shape = (count, 3)
         if not (
-            time.ndim == 1
+            count
+            and time.ndim == 1
             and acc.shape == shape
             and (gyro is None or gyro.shape == shape)
             and (mag is None or mag.shape == shape)
         ):
             _refuse_unless_empty({"time": time, "acc": acc, "gyro": gyro, "mag": mag})
             return None
-        start = self.count
-        stop = start + shape[0]
-        if stop == start:
-            return None
-        if stop > len(self._time):
-            self._grow(stop + _ROOM)
-        self._time[start:stop] = time
-        self._values[start:stop, :3] = acc
-        if gyro is not None and self._channels > 3:
-            self._values[start:stop, 3:6] = gyro
-        if mag is not None and self._channels > 6:
-            self._values[start:stop, 6:] = mag
-        self.count = stop
+        self.count += count
+        self._time.append(time.tobytes())
+        self._acc.append(acc.tobytes())
+        self._gyro.append(bytes(count * _BYTES_PER_ROW) if gyro is None else gyro.tobytes())
+        if self._channels > 6:
+            self._mag.append(bytes(count * _BYTES_PER_ROW) if mag is None else mag.tobytes())
         return time.item(-1)
 
     def take(self) -> tuple[Floats, Floats]:
-        """Hand over all times and values. Channels that were not given are zero."""
-        taken = self._time[: self.count], self._values[: self.count]
-        self.count = 0
-        self._renew(_ROOM)
-        return taken
-
-    def _renew(self, room: int) -> None:
-        self._time: Floats = np.empty(room)
-        self._values: Floats = np.zeros((room, self._channels))
-
-    def _grow(self, room: int) -> None:
-        time, values = self._time[: self.count], self._values[: self.count]
-        self._renew(room)
-        self._time[: self.count], self._values[: self.count] = time, values
+        """Hand over all times, and `[n, 6 or 9]` values. Channels that were not given are zero."""
+        count = self.count
+        time = np.frombuffer(b"".join(self._time))
+        stored = b"".join(self._acc + self._gyro + self._mag)
+        by_quantity: Floats = np.ndarray((self._channels // 3, count, 3), float, stored)
+        self.count, self._time, self._acc, self._gyro, self._mag = 0, [], [], [], []
+        return time, by_quantity.swapaxes(0, 1).reshape(count, -1)
 
 
 def _refuse_unless_empty(arrays: dict[str, Floats | None]) -> None:

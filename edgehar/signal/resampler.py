@@ -5,6 +5,7 @@ is convolved with a windowed sinc, exactly, and read at the grid's times. So any
 gap needs no special case, and nothing above half the grid's rate is folded back.
 """
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,10 +47,11 @@ class Grid:
             return np.concatenate(
                 [self.resample(time, values, at, min(_PIECE, first + count - at)) for at in starts]
             )
-        low = time.searchsorted(self.time_s(first - REACH_PERIODS))
-        high = time.searchsorted(self.time_s(first + count - 1 + REACH_PERIODS))
+        first_s, reach_s = self.time_s(first), REACH_PERIODS / self.rate_hz
+        low = bisect_left(time.data, first_s - reach_s)
+        high = bisect_left(time.data, first_s + (count - 1) / self.rate_hz + reach_s, low)
         near = slice(low - 1 if low else 0, high + 1)
-        time, values = time[near] - self.time_s(first), values[near]
+        time, values = time[near] - first_s, values[near]
         lags = _POINTS[:count] - (time[1:] + time[:-1]) * (self.rate_hz / 2)
         steps = values[1:] - values[:-1]
         result: Floats = np.interp(lags, _LAGS, _RESPONSE).dot(steps) + values[0]

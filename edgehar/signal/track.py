@@ -1,7 +1,6 @@
 """One device's recent clean samples, and its sliding window on the model's grid."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,15 +8,42 @@ from edgehar.arrays import Floats
 from edgehar.signal.gate import Piece
 from edgehar.signal.resampler import REACH_PERIODS, Grid
 
+_SPARE_SAMPLES = 256
 
-@dataclass(slots=True)
+
 class Run:
     """The recent part of a stretch of samples without a gap."""
 
-    start_s: float
-    stop_s: float
-    time: Floats
-    values: Floats
+    def __init__(self, piece: Piece) -> None:
+        self.start_s: float = piece.time.item(0)
+        self.stop_s: float = piece.time.item(-1)
+        self._time, self._values, self._count = piece.time, piece.values, len(piece.time)
+
+    @property
+    def time(self) -> Floats:
+        return self._time[: self._count]
+
+    @property
+    def values(self) -> Floats:
+        return self._values[: self._count]
+
+    def extend(self, piece: Piece, keep_from_s: float) -> None:
+        added = len(piece.time)
+        if self._count + added > len(self._time):
+            self._make_room(added, keep_from_s)
+        rows = slice(self._count, self._count + added)
+        self._time[rows], self._values[rows] = piece.time, piece.values
+        self._count += added
+        self.stop_s = piece.time.item(-1)
+
+    def _make_room(self, added: int, keep_from_s: float) -> None:
+        # The sample before `keep_from_s` still holds at that time.
+        first = max(int(self.time.searchsorted(keep_from_s)) - 1, 0)
+        time, values = self.time[first:], self.values[first:]
+        room = added + max(len(time), _SPARE_SAMPLES)
+        self._time = np.concatenate((time, np.empty(room)))
+        self._values = np.concatenate((values, np.empty((room, values.shape[1]))))
+        self._count = len(time)
 
 
 class Track:
@@ -29,17 +55,13 @@ class Track:
 
     def extend(self, piece: Piece, keep_from_s: float) -> None:
         """Add `piece`, and forget what no window will need."""
-        self.newest_s = piece.time.item(-1)
         if piece.starts_run:
-            start_s = piece.time.item(0)
-            self._runs = [run for run in self._runs if keep_from_s < run.stop_s < start_s]
-            self._runs.append(Run(start_s, self.newest_s, piece.time, piece.values))
-            return
-        run = self._runs[-1]
-        first = run.time.searchsorted(keep_from_s)
-        run.time = np.concatenate((run.time[first:], piece.time))
-        run.values = np.concatenate((run.values[first:], piece.values))
-        run.stop_s = self.newest_s
+            new = Run(piece)
+            self._runs = [run for run in self._runs if keep_from_s < run.stop_s < new.start_s]
+            self._runs.append(new)
+        else:
+            self._runs[-1].extend(piece, keep_from_s)
+        self.newest_s = self._runs[-1].stop_s
 
     def run_over(self, start_s: float, stop_s: float) -> Run | None:
         for run in self._runs:

@@ -1,0 +1,1 @@
+"""What `edgehar bench` measures, on any board and without a data set."""

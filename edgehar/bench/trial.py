@@ -1,0 +1,78 @@
+"""Measures one back end in a process of its own, so that start-up and memory are its alone."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from edgehar.errors import EdgeharError
+
+
+@dataclass(frozen=True)
+class Trial:
+    backend: str
+    seconds: float
+    model: str | None = None
+    providers: list[str] | None = None
+    profile: str | None = None
+
+
+def run_trial(trial: Trial) -> dict[str, Any]:
+    """The figures, under the names that `edgehar bench --json` prints."""
+    command = [sys.executable, "-m", __name__, json.dumps(asdict(trial)), repr(time.time())]
+    # Files in the user's folder must not stand in for modules.
+    environment = os.environ | {"PYTHONSAFEPATH": "1"}
+    child = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    if child.returncode:
+        reason = child.stderr.strip().rpartition("\n")[2] or f"status {child.returncode}"
+        raise EdgeharError(f"The {trial.backend} back end could not be measured: {reason}")
+    figures: dict[str, Any] = json.loads(child.stdout.splitlines()[-1])
+    return figures
+
+
+def _measure(trial: Trial, started_s: float) -> dict[str, Any]:
+    import numpy as np
+
+    from edgehar.bench.latency import Pipeline, in_turns, model_calls
+    from edgehar.bench.memory import peak_memory_mb
+    from edgehar.model import Model
+    from edgehar.recognizer import Recognizer
+
+    model = Model(trial.model, backend=trial.backend, providers=trial.providers)
+    pipeline = Pipeline(Recognizer(model, profile=trial.profile))
+    while not pipeline.play(1):
+        pass
+    startup_ms = (time.time() - started_s) * 1000
+
+    turns = {
+        "model": model_calls(model, len(pipeline.devices)),
+        "pipeline": pipeline,
+        "model_one_sensor": model_calls(model, 1),
+        "pipeline_one_sensor": Pipeline(Recognizer(model, profile=trial.profile), 1),
+    }
+    times = in_turns(turns, trial.seconds)
+    memory_mb = peak_memory_mb()
+    return {
+        "backend": model.backend,
+        "runtime": model.runtime,
+        "provider": model.provider,
+        "threads": 1,
+        "model": model.name,
+        "model_bytes": model.path.stat().st_size,
+        "sensors": len(pipeline.devices),
+        **{f"{name}_us": round(float(np.median(us)), 1) for name, us in times.items()},
+        "model_p99_us": round(float(np.percentile(times["model"], 99)), 1),
+        "pipeline_p99_us": round(float(np.percentile(times["pipeline"], 99)), 1),
+        "startup_ms": round(startup_ms),
+        "peak_memory_mb": memory_mb and round(memory_mb, 1),
+    }
+
+
+if __name__ == "__main__":
+    try:
+        print(json.dumps(_measure(Trial(**json.loads(sys.argv[1])), float(sys.argv[2]))))
+    except EdgeharError as error:
+        sys.exit(str(error))

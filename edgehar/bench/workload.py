@@ -1,0 +1,57 @@
+"""Made-up walking, in the packets that a radio delivers. It serves for timing, never accuracy."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from edgehar.arrays import Floats
+from edgehar.card import Card
+from edgehar_devices.units import GRAVITY_M_S2
+
+RATE_HZ = 50
+SAMPLES_PER_PUSH = 4
+DEVICES = 3
+
+_POSITIONS = ("wrist", "thigh", "foot")
+_STRIDES_PER_S = 0.95
+_JITTER_S = 0.001
+
+
+class Push(NamedTuple):
+    device: str
+    time: Floats
+    acc: Floats
+    gyro: Floats
+
+
+def positions_for(card: Card, devices: int = DEVICES) -> list[str]:
+    """Where the devices are worn: fewer than asked if the model has fewer slots."""
+    return list(dict.fromkeys(card.positions + _POSITIONS))[: min(devices, len(card.slots))]
+
+
+def pushes(devices: list[str], first: int, count: int) -> list[Push]:
+    """`count` packets of each device, in turn, from packet number `first` on."""
+    random = np.random.default_rng(first)
+    samples = np.arange(first * SAMPLES_PER_PUSH, (first + count) * SAMPLES_PER_PUSH)
+    streams = []
+    for device in devices:
+        time = samples / RATE_HZ + random.uniform(0, _JITTER_S, len(samples))
+        parts = (np.split(np.ascontiguousarray(part), count) for part in (time, *_walking(time)))
+        streams.append([Push(device, *packet) for packet in zip(*parts, strict=True)])
+    return [push for turn in zip(*streams, strict=True) for push in turn]
+
+
+def model_input(card: Card, sensors: int) -> tuple[Floats, Floats]:
+    """A window and a mask with the first `sensors` slots filled."""
+    acc, gyro = _walking(np.arange(card.window_samples) / card.rate_hz)
+    window = np.zeros(card.shape, np.float32)
+    window[:sensors] = np.hstack([acc, gyro, acc])[:, : len(card.channels)]
+    return window, (np.arange(len(card.slots)) < sensors).astype(np.float32)
+
+
+def _walking(time: Floats) -> tuple[Floats, Floats]:
+    phase = math.tau * _STRIDES_PER_S * time[:, None]
+    acc = np.sin(phase * [1, 1, 2] + [0, 1.5, 0]) * [2, 0.7, 2.5] + 0.6 * np.sin(3 * phase + 1)
+    gyro = np.sin(phase * [1, 1, 2] + [0, 1.5, 1]) * [0.3, 1.5, 0.2]
+    return acc + np.array([0, 0, GRAVITY_M_S2]), gyro

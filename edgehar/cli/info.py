@@ -1,0 +1,80 @@
+"""Describe a model: its card, and the back end and provider that run it here.
+
+Example:
+  edgehar info
+  edgehar info runs/first/model.onnx --json
+"""
+
+import argparse
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from edgehar.cli.options import add_model_options, model_arguments
+from edgehar.errors import InputError
+from edgehar_devices.text import printable
+
+if TYPE_CHECKING:
+    from edgehar.model import Model
+
+_MOUNTINGS = {"any": "any way round", "fixed": "the same way round as in training"}
+_INDENT = 15
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", nargs="?", type=Path, metavar="MODEL", help="default: the shipped model"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_model_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from edgehar.recognizer import Recognizer
+
+    if args.file and args.model:
+        raise InputError("Name the model once, either as MODEL or with --model.")
+    args.model = args.file or args.model
+    model = Recognizer(**model_arguments(args)).model
+    if args.json:
+        print(json.dumps(_facts(model)))
+        return
+    for name, lines in _description(model).items():
+        print(name.ljust(_INDENT) + f"\n{' ' * _INDENT}".join(map(printable, lines)))
+
+
+def _facts(model: "Model") -> dict[str, Any]:
+    card = json.loads(model.card.to_json())
+    del card["prototypes"]
+    return {
+        "path": str(model.path),
+        "size_bytes": model.path.stat().st_size,
+        "backend": model.backend,
+        "runtime": model.runtime,
+        "provider": model.provider,
+        **card,
+        "window_s": model.card.window_s,
+        "hop_s": model.card.hop_s,
+    }
+
+
+def _description(model: "Model") -> dict[str, list[str]]:
+    card = model.card
+    return {
+        "Model": [f"{model.path} ({model.path.stat().st_size / 1000:.0f} kB, {card.precision})"],
+        "Back end": [f"{model.backend} ({model.runtime})"],
+        "Provider": [model.provider],
+        "Method": [str(card.method)],
+        "Labels": [", ".join(card.labels)],
+        "Slots": [", ".join(card.slots)],
+        "Channels": [", ".join(card.channels)],
+        "Window": [f"{card.window_s:g} s at {card.rate_hz:g} Hz, every {card.hop_s:g} s"],
+        "Sensors worn": [_MOUNTINGS.get(str(card.mounting), str(card.mounting))],
+        "Thresholds": [f"{name} {value:g}" for name, value in card.thresholds.items()] or ["none"],
+        "Trained on": [_source(source) for source in card.training_data] or ["not stated"],
+    }
+
+
+def _source(source: dict[str, str]) -> str:
+    parts = (source.get(part) for part in ("name", "credit", "licence"))
+    return "; ".join(str(part) for part in parts if part)
