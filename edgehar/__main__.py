@@ -1,3 +1,3 @@
-from edgehar.cli.main import main
+from edgehar.cli.main import program
 
-raise SystemExit(main())
+raise SystemExit(program())

@@ -6,6 +6,8 @@ entry point group.
 """
 
 import argparse
+import gc
+import io
 import logging
 import os
 import sys
@@ -19,8 +21,19 @@ from edgehar_devices.text import printable
 
 _BUILT_IN = ("stream", "predict", "record", "scan", "doctor", "info", "bench", "teach")
 _INTERRUPTED = 130
+_OBJECTS_PER_COLLECTION = 50_000
 
 log = logging.getLogger("edgehar")
+
+
+def program() -> int:
+    """`main` as a whole process, which need not collect garbage among its imports or at exit."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:
