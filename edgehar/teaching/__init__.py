@@ -1,0 +1,1 @@
+"""Teaching a model its wearer, from a few labelled seconds, without training."""

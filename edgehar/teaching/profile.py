@@ -1,0 +1,199 @@
+"""`edgehar.Profile`: what one wearer has taught a model."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from edgehar.errors import InputError
+from edgehar.model import Model, open_model
+from edgehar.recordings.options import ReadingOptions
+from edgehar.recordings.reading import read_takes
+from edgehar.recordings.series import Series, Take
+from edgehar.signal.inbox import Inbox
+from edgehar.teaching import storage
+from edgehar.teaching.cutting import check_duration, cut_lessons, spelled
+from edgehar.teaching.examples import embed_lesson
+from edgehar.teaching.lesson import Lesson
+from edgehar.teaching.storage import Owner, ProfileError
+from edgehar_devices.positions import checked_position, site_of
+from edgehar_devices.spec import parse_specs
+
+if TYPE_CHECKING:
+    from edgehar.live.source import SourceSettings
+
+LIVE_S = 30.0
+_MOST_LESSONS = 100
+
+
+class Profile:
+    """One wearer's lessons for one model, in the file `path`, which the first lesson creates.
+
+    A lesson with one of the model's labels corrects that activity, and any other adds one. Each
+    change is saved at once, or not at all. `Recognizer`, `stream` and `predict` take the profile,
+    or its path, as `profile=`, and read it as they start.
+    """
+
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        model: str | os.PathLike[str] | Model | None = None,
+        *,
+        backend: str | None = None,
+    ) -> None:
+        self.path = Path(path)
+        self.model = open_model(model, backend)
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    @property
+    def lessons(self) -> list[Lesson]:
+        """Oldest first. Each has a `label`, `duration_s`, `positions` and `taught_at`."""
+        return storage.read(self.path)[1] if self.path.exists() else []
+
+    def teach(
+        self, *paths: str | os.PathLike[str], label: str | None = None, position: str | None = None
+    ) -> list[Lesson]:
+        """Learn from recordings, and return the new lessons.
+
+        Each label in the files gives a lesson. `label` picks one of several, or names the
+        activity of files that have just one. `position` is for sensors that the files leave open.
+        """
+        return teach_files(self, paths, ReadingOptions(), label, position)
+
+    def teach_samples(
+        self,
+        label: str,
+        time: ArrayLike,
+        acc: ArrayLike,
+        gyro: ArrayLike | None = None,
+        *,
+        mag: ArrayLike | None = None,
+        position: str | None = None,
+    ) -> Lesson:
+        """Learn from one device's samples, in the units of `Recognizer.push`."""
+        inbox = Inbox(channels=9)
+        takes = []
+        if inbox.add(time, acc, gyro, mag) is not None:
+            time, values = inbox.take()
+            is_timed = np.isfinite(time)
+            series = Series("sensor", None, time[is_timed], *np.hsplit(values[is_timed], 3))
+            takes = [Take("", "", (series,))] if is_timed.any() else []
+        return _teach(self, takes, label, position)[0]
+
+    def teach_live(
+        self,
+        label: str,
+        *specs: str,
+        duration: float = LIVE_S,
+        simulate: bool = False,
+        replay: str | os.PathLike[str] | None = None,
+        speed: float = 1.0,
+    ) -> Lesson:
+        """Learn from devices, named as for `stream`. This blocks for `duration` seconds."""
+        from edgehar.live.source import SourceSettings
+
+        settings = SourceSettings(tuple(parse_specs(specs)), simulate, replay, speed, duration)
+        return teach_devices(self, settings, label, None)[0]
+
+    def forget(self, which: str | int) -> list[Lesson]:
+        """Remove and return a label's lessons, or the lesson of this number, counted from 1."""
+        owner, lessons = storage.read(self.path)
+        labels = [lesson.label for lesson in lessons]
+        label = spelled(which, labels) if isinstance(which, str) else None
+        gone = [each for n, each in enumerate(lessons, 1) if each.label == label or n == which]
+        if not gone:
+            held = ", ".join(f"{number} {name}" for number, name in enumerate(labels, 1))
+            raise ProfileError(f"{self.path} has no lesson {which!r}. It has {held or 'none'}.")
+        storage.write(self.path, owner, [lesson for lesson in lessons if lesson not in gone])
+        return gone
+
+    def rebuild(self) -> None:
+        """Make the lessons belong to this profile's `model`, whichever they were taught to."""
+        lessons = storage.read(self.path)[1]
+        _check_heard(lessons, self.model)
+        storage.write(self.path, Owner.of(self.model), lessons)
+
+
+def teach_files(
+    profile: Profile,
+    paths: Sequence[str | os.PathLike[str]],
+    options: ReadingOptions,
+    label: str | None,
+    position: str | None,
+) -> list[Lesson]:
+    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError("teach takes paths. For samples in memory, use teach_samples.")
+    takes = [take for path in paths for take in read_takes(path, options)]
+    return _teach(profile, takes, label, position)
+
+
+def teach_devices(
+    profile: Profile, settings: "SourceSettings", label: str, position: str | None
+) -> list[Lesson]:
+    """All that can be refused beforehand is, so that nobody performs in vain."""
+    from edgehar.teaching.live import listen
+
+    label = spelled(label, _labels(profile, _own_lessons(profile)))
+    position = _checked(position, profile.model)
+    settings = replace(settings, duration_s=settings.duration_s or LIVE_S)
+    check_duration(settings.duration_s or LIVE_S, profile.model.card)
+    if not os.access(profile.path.resolve().parent, os.W_OK):
+        raise ProfileError(f"Cannot write {profile.path}. Choose a folder that is writable.")
+    return _teach(profile, [listen(settings, profile.model, label)], label, position)
+
+
+def _teach(
+    profile: Profile, takes: Sequence[Take], label: str | None, position: str | None
+) -> list[Lesson]:
+    old = _own_lessons(profile)
+    position = _checked(position, profile.model)
+    takes = [
+        replace(
+            take, sensors=tuple(replace(s, position=s.position or position) for s in take.sensors)
+        )
+        for take in takes
+    ]
+    new = cut_lessons(takes, profile.model, label, _labels(profile, old))
+    if len(old) + len(new) > _MOST_LESSONS:
+        raise ProfileError(
+            f"A profile holds at most {_MOST_LESSONS} lessons, and this would make "
+            f"{len(old) + len(new)}. Forget some first."
+        )
+    _check_heard(new, profile.model)
+    storage.write(profile.path, Owner.of(profile.model), [*old, *new])
+    return new
+
+
+def _own_lessons(profile: Profile) -> list[Lesson]:
+    if not profile.path.exists():
+        return []
+    owner, lessons = storage.read(profile.path)
+    owner.check(profile.model, profile.path)
+    return lessons
+
+
+def _labels(profile: Profile, lessons: Sequence[Lesson]) -> list[str]:
+    return [*profile.model.card.labels, *(lesson.label for lesson in lessons)]
+
+
+def _checked(position: str | None, model: Model) -> str | None:
+    sites = [site_of(slot) for slot in model.card.positions]
+    return None if position is None else checked_position(position, sites)
+
+
+def _check_heard(lessons: Sequence[Lesson], model: Model) -> None:
+    for lesson in lessons:
+        if not embed_lesson(lesson, model):
+            worn = ", ".join(place or "an unnamed position" for place in lesson.positions.values())
+            raise ProfileError(
+                f"The lesson of {lesson.label} has other sensors than the model, or is shorter "
+                f"than its window. They are at {worn}, and {model.name} takes "
+                f"{', '.join(model.card.slots)}. Name the position with --position, or record "
+                "with the model's sensors."
+            )
