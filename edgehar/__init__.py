@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from edgehar.offline import predict
     from edgehar.prediction import Prediction
     from edgehar.recognizer import Recognizer
+    from edgehar.teaching.profile import Profile
 
 __version__ = "0.1.0"
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "EdgeharWarning",
     "Model",
     "Prediction",
+    "Profile",
     "Recognizer",
     "predict",
     "stream",
@@ -33,6 +35,7 @@ _MODULES = {
     "EdgeharWarning": "errors",
     "Model": "model",
     "Prediction": "prediction",
+    "Profile": "teaching.profile",
     "Recognizer": "recognizer",
     "predict": "offline",
     "stream": "live",

@@ -16,7 +16,7 @@ def positive_number(text: str) -> float:
     return value
 
 
-def add_model_options(parser: argparse.ArgumentParser) -> None:
+def add_model_options(parser: argparse.ArgumentParser, *, with_profile: bool = True) -> None:
     group = parser.add_argument_group("model")
     group.add_argument(
         "--model", type=Path, metavar="FILE", help="a model file (default: the shipped model)"
@@ -30,6 +30,10 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="an onnxruntime provider, such as cuda; repeat it in order of preference",
     )
+    if with_profile:
+        group.add_argument(
+            "--profile", type=Path, metavar="FILE", help="lessons that `edgehar teach` wrote"
+        )
 
 
 def model_arguments(args: argparse.Namespace) -> dict[str, Any]:
@@ -39,4 +43,4 @@ def model_arguments(args: argparse.Namespace) -> dict[str, Any]:
         from edgehar.model import Model
 
         model = Model(model, backend=args.backend, providers=args.provider)
-    return {"model": model, "backend": args.backend}
+    return {"model": model, "backend": args.backend, "profile": args.profile}
