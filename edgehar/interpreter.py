@@ -37,9 +37,9 @@ class Interpreter:
         self._last_s = -math.inf
 
     def interpret(
-        self, present: list[tuple[Sensor, Run]], windows: Floats, end_s: float
+        self, present: list[tuple[Sensor, Run]], windows: list[Floats], end_s: float
     ) -> Prediction | None:
-        """`windows` has a row for each device. The answer is None if no device has a slot."""
+        """`windows` has one for each device. The answer is None if no device has a slot."""
         card = self._card
         sensors = [sensor for sensor, _ in present]
         motions = measure(windows)
@@ -54,7 +54,7 @@ class Interpreter:
         window = np.zeros(card.shape, np.float32)
         mask = [False] * len(card.slots)
         for row, slot in filled.items():
-            window[slot] = windows[row, :, : len(card.channels)]
+            window[slot] = windows[row][:, : len(card.channels)]
             mask[slot] = True
         output, embedding = self._model.run(window, np.array(mask, np.float32))
 

@@ -45,17 +45,18 @@ class Motion(NamedTuple):
         return None
 
 
-def measure(windows: Floats) -> list[Motion]:
-    """`windows` is `[sensors, samples, 6 or more]`."""
-    average = _average(windows.shape[1])
+def measure(windows: list[Floats]) -> list[Motion]:
+    """Each window is `[samples, 6 or more]`."""
+    joined = np.concatenate(windows, axis=1)
+    average = _average(len(joined))
+    means, squares = average.dot(joined).tolist(), average.dot(joined * joined).tolist()
     motions = []
-    for mean, square in zip(
-        (average @ windows).tolist(), (average @ (windows * windows)).tolist(), strict=True
-    ):
-        gravity = mean[:3]
+    for at in range(0, len(means), windows[0].shape[1]):
+        gravity = means[at : at + 3]
         size = math.hypot(*gravity)
-        spread = math.sqrt(abs(square[0] + square[1] + square[2] - size * size))
-        motions.append(Motion(gravity, size, spread, math.sqrt(square[3] + square[4] + square[5])))
+        ax, ay, az, gx, gy, gz = squares[at : at + 6]
+        spread = math.sqrt(abs(ax + ay + az - size * size))
+        motions.append(Motion(gravity, size, spread, math.sqrt(gx + gy + gz)))
     return motions
 
 

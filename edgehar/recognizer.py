@@ -3,7 +3,6 @@
 import os
 from collections.abc import Sequence
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from edgehar.errors import InputError
@@ -199,7 +198,7 @@ class Recognizer:
                     )
             elif present:
                 windows = [s.track.window(run, timeline.grid, timeline.end) for s, run in present]
-                answer = self._interpreter.interpret(present, np.array(windows), timeline.end_s)
+                answer = self._interpreter.interpret(present, windows, timeline.end_s)
                 if answer:
                     predictions.append(answer)
             timeline.step()
