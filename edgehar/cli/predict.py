@@ -8,6 +8,7 @@ Example:
   edgehar predict walk.csv
   edgehar predict phyphox.zip --summary
   edgehar predict monday.csv tuesday.csv --out week.csv
+  edgehar predict monday.csv --report monday.html
 """
 
 import argparse
@@ -51,6 +52,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="FILE", help="write the predictions to a .csv or .jsonl file"
     )
+    parser.add_argument(
+        "--report",
+        type=Path,
+        metavar="FILE.html",
+        help="write a page with the timeline, the time in each activity, the gaps and the sensors",
+    )
     add_model_options(parser)
     add_reading_options(parser)
 
@@ -61,16 +68,22 @@ def run(args: argparse.Namespace) -> int:
         check_result_path(args.out, args.files)
     model = arguments["model"] = Recognizer(**arguments).model
     new_recognizer = partial(Recognizer, **arguments)
-    failures = 0
+    failures: list[str] = []
     try:
         with ExitStack() as stack:
             outputs: list[Output] = []
             if args.summary:
                 outputs.append(Summary(model.card.window_s, args.json))
-            elif args.json or not args.out:
+            elif args.json or not (args.out or args.report):
                 outputs.append(JsonLines() if args.json else PlainLines())
             if args.out:
                 outputs.append(stack.enter_context(result_file(args.out)))
+            if args.report:
+                from edgehar.cli.predict_report import report_file
+
+                outputs.append(
+                    stack.enter_context(report_file(args.report, args.files, model, failures))
+                )
             for path in args.files:
                 answers = predict_takes(path, options, new_recognizer)
                 try:
@@ -79,15 +92,15 @@ def run(args: argparse.Namespace) -> int:
                         _send(outputs, origin, (prediction for _, prediction in of_take))
                 except (RecordingError, MissingExtraError) as error:
                     log.error("%s", error)
-                    failures += 1
-            if failures == len(args.files):
+                    failures.append(str(error))
+            if len(failures) == len(args.files):
                 raise _NothingRead
     except _NothingRead:
         return 1
-    if args.out:
-        log.info("Wrote %s.", args.out)
+    for written in filter(None, (args.out, args.report)):
+        log.info("Wrote %s.", written)
     if failures:
-        log.error("%d of %d inputs could not be read.", failures, len(args.files))
+        log.error("%d of %d inputs could not be read.", len(failures), len(args.files))
     return 1 if failures else 0
 
 

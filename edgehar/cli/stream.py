@@ -1,16 +1,22 @@
 """Recognise activities live, from watches, phones and shoe sensors.
 
 Where a device is worn is detected, unless its SPEC says. A device that drops out is reconnected,
-and the others carry on meanwhile. Ctrl-C ends the stream.
+and the others carry on meanwhile. Ctrl-C ends the stream. A terminal shows a live view; piped, the
+command prints a line for each prediction.
 
 Example:
   edgehar stream --device watch --simulate
+  edgehar stream --device watch --device phone --device shoe --simulate --web
   edgehar stream --device watch --device shoe@left_foot --json
   edgehar stream --device phone@thigh --replay walk.csv --speed 10
 """
 
 import argparse
 import logging
+import os
+import shutil
+import sys
+from contextlib import ExitStack
 
 from edgehar.cli.device_options import (
     add_device_options,
@@ -23,26 +29,68 @@ from edgehar.cli.options import add_model_options, model_arguments
 
 log = logging.getLogger("edgehar")
 
+_FEWEST_COLUMNS, _FEWEST_ROWS = 24, 5
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
     add_device_options(parser)
+    group = parser.add_argument_group("live page")
+    group.add_argument(
+        "--web", action="store_true", help="serve a live page to this computer's browser"
+    )
+    group.add_argument(
+        "--web-port", type=_port, metavar="PORT", help="serve it on this port; 0 is any free one"
+    )
+    group.add_argument(
+        "--web-host",
+        metavar="ADDRESS",
+        help="serve it on this interface (0.0.0.0 is all), to whoever has the printed token",
+    )
     add_model_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     from edgehar.live.predictions import Stream
     from edgehar.recognizer import Recognizer
+    from edgehar.views.board import Board
 
+    settings = source_settings(args)
+    live = Stream(settings, Recognizer(**model_arguments(args)))
+    board = Board(live, settings)
     line = json_line if args.json else plain_line
-    live = Stream(source_settings(args), Recognizer(**model_arguments(args)))
+    is_drawn = not args.json and _can_draw()
     has_answered = False
-    try:
-        with unwinding_on_signals(), live:
-            for prediction in live:
-                print(line(prediction), flush=True)
-                has_answered = True
-    finally:
-        report_losses(live.devices)
+    with unwinding_on_signals(), ExitStack() as views:
+        if args.web or args.web_port is not None or args.web_host is not None:
+            from edgehar.views.web.server import serving_page
+
+            page = serving_page(live, settings, board, args.web_host, args.web_port)
+            log.info("The live page is at %s", views.enter_context(page))
+        if is_drawn:
+            from edgehar.views.terminal import terminal_view
+
+            views.enter_context(terminal_view(board))
+        try:
+            with live:
+                for prediction in live:
+                    board.post(prediction)
+                    if not is_drawn:
+                        print(line(prediction), flush=True)
+                    has_answered = True
+        finally:
+            report_losses(live.devices)
     if not has_answered:
         log.warning("No prediction was made: one needs %g s of samples.", live.model.card.window_s)
+
+
+def _can_draw() -> bool:
+    columns, rows = shutil.get_terminal_size()
+    has_room = columns >= _FEWEST_COLUMNS and rows >= _FEWEST_ROWS
+    return sys.stdout.isatty() and os.environ.get("TERM") not in ("dumb", "unknown") and has_room
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and int(text) < 2**16):
+        raise argparse.ArgumentTypeError(f"give a port from 0 to 65535, not {text!r}")
+    return int(text)

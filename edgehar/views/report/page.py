@@ -1,0 +1,194 @@
+"""The report: one file of HTML with no script, which refers to nothing outside itself."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from importlib.resources import files
+
+from edgehar import __version__
+from edgehar.model import Model
+from edgehar.views.palette import activity_colours
+from edgehar.views.report.markup import Markup, table, tag
+from edgehar.views.report.tally import COLUMNS, MOST_LISTED, Longest, SensorUse, Tally
+from edgehar.views.report.timeline import beginning, moment, timeline
+from edgehar.views.times import length
+
+MOST_IN_FULL = 25
+_HEAD = Markup(
+    '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+    '<meta http-equiv="Content-Security-Policy" '
+    "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
+)
+
+
+class Report:
+    """Takes recordings one by one, and keeps of each only its part of the page."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._names: list[str] = []
+        self._sections: list[Markup] = []
+        self._rows: list[Sequence[str]] = []
+        self._colours: dict[str, str] = {}
+        self._seconds: Counter[str] = Counter()
+        self._confident_s: Counter[str] = Counter()
+
+    def add(self, tally: Tally) -> None:
+        self._colours = activity_colours(tally.labels)
+        self._names.append(tally.name)
+        self._seconds.update(_seconds_of(tally))
+        self._confident_s.update(tally.confident_s)
+        if len(self._sections) < MOST_IN_FULL:
+            self._sections.append(_recording(tally, self._colours))
+        else:
+            self._rows.append([tally.name, *(value for _, value in _figures(tally))])
+
+    def html(self, failures: Sequence[str]) -> str:
+        """`failures` are the errors of the inputs that could not be read."""
+        count = len(self._names)
+        title = self._names[0] if count == 1 else f"{count} recordings"
+        package = files("edgehar.views")
+        style = "".join(
+            package.joinpath(name).read_text("utf-8") for name in ("theme.css", "report/report.css")
+        )
+        head = tag("head", _HEAD, tag("title", f"{title} · edgehar"), tag("style", Markup(style)))
+        masthead = tag("header", tag("span", "edgehar", class_="brand"), "Activity report")
+        footer = tag(
+            "footer",
+            f"Recognised by edgehar {__version__} with the model {self._model.name}. A prediction "
+            "stands for the time since the one before it, up to one window of "
+            f"{self._model.card.window_s:g} s.",
+        )
+        body = tag("body", masthead, tag("main", *self._parts(title, failures)), footer)
+        return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
+
+    def _parts(self, title: str, failures: Sequence[str]) -> Iterator[Markup]:
+        if failures:
+            yield _card("Could not be read", *(tag("p", message) for message in failures))
+        if len(self._names) > 1:
+            totals = _activities(self._seconds, self._confident_s, self._colours)
+            yield tag("article", tag("h1", title), totals)
+        yield from self._sections
+        if self._rows:
+            headings = ["Recording", "Length", "Mostly", "In gaps", "Sensors used"]
+            yield _card(f"The other {len(self._rows)} recordings", table(headings, self._rows))
+
+
+def _recording(tally: Tally, colours: Mapping[str, str]) -> Markup:
+    figures = (tag("div", tag("dt", name), tag("dd", value)) for name, value in _figures(tally))
+    began = beginning(tally)
+    column = (
+        f"Each of the {COLUMNS} columns spans {length(tally.column_s)}, and is filled by share. "
+    )
+    return tag(
+        "article",
+        tag("h1", tally.name, *([tag("small", f" from {began}")] if began else [])),
+        tag("dl", *figures, class_="figures"),
+        _card(
+            "Timeline",
+            timeline(tally, colours),
+            _note(f"{column if tally.column_s > 1 else ''}A sensor's line shows when it counted."),
+        ),
+        _activities(_seconds_of(tally), tally.confident_s, colours),
+        tag("div", _sensors(tally), _gaps(tally), class_="pair"),
+        _episodes(tally, colours),
+    )
+
+
+def _seconds_of(tally: Tally) -> dict[str, float]:
+    return {name: lane.total_s for name, lane in tally.activities.items()}
+
+
+def _figures(tally: Tally) -> list[tuple[str, str]]:
+    seconds = _seconds_of(tally)
+    used = sum(use.counted.total_s > 0 for use in tally.sensors.values())
+    return [
+        ("Length", length(tally.end_s - tally.start_s)),
+        ("Mostly", max(seconds, key=seconds.__getitem__)),
+        ("In gaps", length(tally.uncovered.total_s)),
+        ("Sensors used", f"{used} of {len(tally.sensors)}"),
+    ]
+
+
+def _activities(
+    seconds: Mapping[str, float], confident_s: Mapping[str, float], colours: Mapping[str, str]
+) -> Markup:
+    total_s, most_s = sum(seconds.values()), max(seconds.values())
+    rows = [
+        [
+            _named(name, colours),
+            tag("div", class_="bar", style=f"--colour:{colours[name]};width:{own_s / most_s:.1%}"),
+            length(own_s),
+            _percent(own_s / total_s),
+            f"{confident_s[name] / own_s:.0%}",
+        ]
+        for name, own_s in sorted(seconds.items(), key=lambda item: -item[1])
+    ]
+    shares = table(["Activity", "", "Time", "Share", "Confidence"], rows)
+    return _card("Time in each activity", tag("div", shares, class_="shares"))
+
+
+def _sensors(tally: Tally) -> Markup:
+    rows = [
+        [
+            name,
+            _position(use),
+            f"{use.rate_hz:.0f} Hz" if use.rate_hz else "–",
+            _percent(use.counted.total_s / tally.recognised_s),
+        ]
+        for name, use in tally.sensors.items()
+    ]
+    return _card("Sensors", table(["Sensor", "Position", "Mean rate", "Counted"], rows))
+
+
+def _position(use: SensorUse) -> str:
+    if not use.seconds_at:
+        return use.given_position or "not known"
+    usual = max(use.seconds_at, key=use.seconds_at.__getitem__)
+    return usual if usual == use.given_position else f"{usual} (detected)"
+
+
+def _gaps(tally: Tally) -> Markup:
+    if not tally.gaps.count:
+        return _card("Gaps", _note("None: the predictions cover the whole recording."))
+    rows = [
+        [moment(tally, gap.start_s), moment(tally, gap.end_s), length(gap.length_s)]
+        for gap in tally.gaps.in_order()
+    ]
+    listing = tag("div", table(["From", "To", "Length"], rows), class_="scroll", tabindex="0")
+    return _card("Gaps", listing, _note(f"{_extent(tally.gaps)} without a prediction."))
+
+
+def _episodes(tally: Tally, colours: Mapping[str, str]) -> Markup:
+    rows = [
+        [
+            _named(episode.activity, colours),
+            moment(tally, episode.start_s),
+            moment(tally, episode.end_s),
+            length(episode.length_s),
+        ]
+        for episode in tally.episodes.in_order()
+    ]
+    summary = tag("summary", f"{_extent(tally.episodes)} of one activity")
+    return tag("details", summary, table(["Activity", "From", "To", "Length"], rows), class_="card")
+
+
+def _extent(stretches: Longest) -> str:
+    if stretches.count > MOST_LISTED:
+        return f"The {MOST_LISTED} longest of {stretches.count:,} stretches"
+    return "1 stretch" if stretches.count == 1 else f"{stretches.count} stretches"
+
+
+def _percent(share: float) -> str:
+    return "<1%" if 0 < share < 0.005 else f"{share:.0%}"
+
+
+def _named(activity: str, colours: Mapping[str, str]) -> Markup:
+    return tag("span", activity, class_="swatch", style=f"--colour:{colours[activity]}")
+
+
+def _note(text: str) -> Markup:
+    return tag("p", text, class_="note")
+
+
+def _card(heading: str, *content: Markup) -> Markup:
+    return tag("section", tag("h2", heading), *content, class_="card")

@@ -1,0 +1,114 @@
+"""What a report keeps of one recording. Its memory does not grow with the recording's length."""
+
+import heapq
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from edgehar.card import Card
+from edgehar.prediction import Prediction
+from edgehar.recordings.reading import OpenTake
+from edgehar.recordings.sensor import Sensor
+from edgehar.views.episodes import Episode, EpisodeJoiner
+
+COLUMNS = 720
+MOST_LISTED = 100
+_LEAST_GAP_S = 0.25
+
+
+@dataclass
+class Lane:
+    """The seconds that something lasted, in all and in each column of the timeline."""
+
+    total_s: float = 0.0
+    columns_s: defaultdict[int, float] = field(default_factory=lambda: defaultdict(float))
+
+
+class Longest:
+    """Counts stretches of time, and keeps the longest."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._heap: list[tuple[float, int, Episode]] = []
+
+    def add(self, episode: Episode) -> None:
+        self.count += 1
+        push = heapq.heappush if self.count <= MOST_LISTED else heapq.heappushpop
+        push(self._heap, (episode.length_s, -self.count, episode))
+
+    def in_order(self) -> list[Episode]:
+        return sorted((episode for *_, episode in self._heap), key=lambda each: each.start_s)
+
+
+class SensorUse:
+    def __init__(self, sensor: Sensor) -> None:
+        runs = sensor.span.runs
+        self.given_position = sensor.position
+        self.samples = sum(run.rows for run in runs)
+        sampled_s = sum(run.last_s - run.first_s for run in runs)
+        self.rate_hz = (self.samples - len(runs)) / sampled_s if sampled_s > 0 else None
+        self.counted = Lane()
+        self.seconds_at: defaultdict[str, float] = defaultdict(float)
+
+
+class Tally:
+    def __init__(self, name: str, take: OpenTake, card: Card) -> None:
+        self.name, self.clock = name, take.clock
+        self.start_s = min(sensor.span.first_s for sensor in take.sensors)
+        self.end_s = max(sensor.span.last_s for sensor in take.sensors)
+        self.column_s = (self.end_s - self.start_s) / COLUMNS
+        self.labels: tuple[str, ...] = ()
+        self.activities: defaultdict[str, Lane] = defaultdict(Lane)
+        self.confident_s: defaultdict[str, float] = defaultdict(float)
+        """Each activity's seconds, weighted by confidence."""
+        self.sensors = {sensor.device: SensorUse(sensor) for sensor in take.sensors}
+        self.uncovered = Lane()
+        self.episodes, self.gaps = Longest(), Longest()
+        self._joiner = EpisodeJoiner(card)
+        self._card = card
+        self._episode: Episode | None = None
+        self._covered_until_s = self.start_s
+
+    @property
+    def recognised_s(self) -> float:
+        return sum(lane.total_s for lane in self.activities.values())
+
+    def add(self, prediction: Prediction) -> None:
+        episode, covered_s = self._joiner.add(prediction)
+        if episode is not self._episode:
+            self.labels = self.labels or tuple(prediction.probabilities)
+            self._end_episode()
+            self._note_gap(episode.start_s, max(0, self._card.hop_s - self._card.window_s))
+            self._episode = episode
+        self._covered_until_s = max(self._covered_until_s, prediction.time)
+        self.confident_s[prediction.activity] += covered_s * prediction.confidence
+        lanes = [self.activities[prediction.activity]]
+        for device, position in prediction.positions.items():
+            lanes.append(self.sensors[device].counted)
+            if position:
+                self.sensors[device].seconds_at[position] += covered_s
+        self._paint(lanes, prediction.time - covered_s, prediction.time)
+
+    def finish(self) -> None:
+        self._end_episode()
+        self._note_gap(self.end_s, self._card.hop_s)
+
+    def _end_episode(self) -> None:
+        if self._episode:
+            self.episodes.add(self._episode)
+
+    def _note_gap(self, until_s: float, usual_s: float) -> None:
+        """`usual_s` goes without a prediction at this place even in an unbroken recording."""
+        gap = Episode("", self._covered_until_s, until_s)
+        if gap.length_s > usual_s + _LEAST_GAP_S:
+            self.gaps.add(gap)
+            self._paint([self.uncovered], gap.start_s, gap.end_s)
+
+    def _paint(self, lanes: list[Lane], start_s: float, end_s: float) -> None:
+        left, right = ((time_s - self.start_s) / self.column_s for time_s in (start_s, end_s))
+        for column in range(max(0, int(left)), min(COLUMNS, math.ceil(right))):
+            inside_s = (min(right, column + 1) - max(left, column)) * self.column_s
+            for lane in lanes:
+                lane.columns_s[column] += inside_s
+        for lane in lanes:
+            lane.total_s += end_s - start_s

@@ -1,0 +1,1 @@
+"""`stream --web`: the live page, its server and its guards."""

@@ -1,0 +1,49 @@
+"""Where the page listens."""
+
+import errno
+import logging
+import socket
+
+from edgehar.errors import InputError
+from edgehar_devices.links.push_server import _own_address as own_address
+
+log = logging.getLogger("edgehar")
+
+_LOOPBACK = "127.0.0.1"
+_USUAL_PORT = 8470
+_SEND_BUFFER_BYTES = 1 << 15
+
+
+def listen(host: str | None, port: int | None) -> socket.socket:
+    """A port that cannot be had is no reason to go without the stream, so another is taken."""
+    host = _LOOPBACK if host is None else host
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    wanted = _USUAL_PORT if port is None else port
+    try:
+        try:
+            listener = socket.create_server((host, wanted), family=family)
+        except OSError as error:
+            if error.errno not in (errno.EADDRINUSE, errno.EACCES):
+                raise
+            listener = socket.create_server((host, 0), family=family)
+            log.log(
+                logging.INFO if port is None else logging.WARNING,
+                "Port %d is %s, so the page takes another.",
+                wanted,
+                "taken" if error.errno == errno.EADDRINUSE else "not allowed",
+            )
+    except (OSError, TypeError) as error:  # TypeError is for a name that cannot be encoded.
+        raise InputError(
+            f"Cannot serve the page on {host!r}. Give --web-host an address of this computer "
+            "without a port, or 0.0.0.0 for all of them."
+        ) from error
+    # A slow browser should skip frames, not work through a backlog of them.
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER_BYTES)
+    return listener
+
+
+def url_of(listener: socket.socket, token: str | None) -> str:
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": own_address, "::": socket.gethostname}.get(host, lambda: host)()
+    query = f"?token={token}" if token else ""
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}/{query}"

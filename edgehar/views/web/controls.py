@@ -1,0 +1,34 @@
+"""What a visitor may change in a simulation. It is kept here, so that every browser agrees."""
+
+from typing import Any
+
+from edgehar.errors import InputError
+from edgehar.live.predictions import Stream
+from edgehar.live.source import SourceSettings
+from edgehar_devices.simulation.wearer import ROUTINE_S
+
+
+class Controls:
+    def __init__(self, live: Stream, settings: SourceSettings) -> None:
+        self._live = live
+        self._activities = list(ROUTINE_S) if settings.simulate else []
+        self._activity: str | None = None
+        self._switches = {spec.name: True for spec in settings.specs if settings.is_emulated}
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "activities": self._activities,
+            "activity": self._activity,
+            "switches": self._switches,
+        }
+
+    def apply(self, order: object) -> None:
+        match order:
+            case {"device": str(device), "on": bool(on)}:
+                self._live.switch_device(device, on)
+                self._switches[device] = on
+            case {"activity": str() | None as activity}:
+                self._live.set_activity(activity)
+                self._activity = activity
+            case _:
+                raise InputError('Send {"device": NAME, "on": BOOL} or {"activity": NAME or null}.')
