@@ -1,0 +1,94 @@
+"""The methods' parts, on cases small enough to work out by hand."""
+
+import math
+from types import SimpleNamespace
+
+import pytest
+import torch
+
+from edgehar_trainer.adaptation.dgdata import mean_variance_loss
+from edgehar_trainer.adaptation.pseudo_labels import guess_labels, mean_nearby
+from edgehar_trainer.adaptation.ranking import wasserstein
+from edgehar_trainer.adaptation.sagan import discriminator_loss, micro_batches
+from edgehar_trainer.adaptation.temporal_states import (
+    attend,
+    attention_weights,
+    earlier_windows,
+    nearest_states,
+)
+
+
+def timed(*takes):
+    """Windows that end at these seconds, take by take."""
+    take = torch.tensor([number for number, ends in enumerate(takes) for _ in ends])
+    return SimpleNamespace(take=take, end_s=torch.tensor([float(s) for t in takes for s in t]))
+
+
+def test_neighbours_are_those_near_in_time_in_the_same_take():
+    values = torch.tensor([[0.0], [3], [6], [100], [50]])
+    means = mean_nearby(values, timed([1, 2, 3, 9], [1]), reach_s=1)
+    assert means[:, 0].tolist() == [1.5, 3, 4.5, 100, 50]
+
+
+def guessed(beliefs, **options):
+    """The guesses for bouts of 20 windows, each bout with one belief and features of its own."""
+    logits = torch.tensor(beliefs).log().repeat_interleave(20, 0)
+    features = torch.eye(len(beliefs)).repeat_interleave(20, 0)
+    windows = timed(*[range(20)] * len(beliefs))
+    options = {"context_s": 5, "even_prior": False} | options
+    return guess_labels(logits, features, windows, **options).argmax(1)[::20].tolist()
+
+
+def test_a_class_that_always_comes_second_gets_its_cluster_back():
+    assert guessed([[0.9, 0.05, 0.05], [0.5, 0.45, 0.05], [0.05, 0.05, 0.9]]) == [0, 1, 2]
+
+
+def test_absent_classes_take_nothing_unless_the_prior_is_even():
+    beliefs = [[0.9, 0.05, 0.05], [0.7, 0.25, 0.05], [0.85, 0.03, 0.12]]
+    assert guessed(beliefs) == [0, 0, 0]
+    assert guessed(beliefs, even_prior=True) == [0, 1, 2]
+
+
+def test_a_micro_batch_has_as_many_of_each_class_and_repeats_only_if_it_must():
+    label = torch.tensor([0] * 50 + [1] * 4 + [2])
+    indices = micro_batches(label, torch.arange(3), size=4)
+    assert label[indices].tolist() == [0] * 4 + [1] * 4 + [2] * 4
+    assert len(indices.unique()) == 9
+
+
+def test_the_discriminators_loss():
+    loss = discriminator_loss(torch.tensor([0.9, -0.1]), torch.tensor([0.1, 1.1]))
+    assert float(loss) == pytest.approx((0 + 1) / 2 + (1 + 4) / 2)
+
+
+def test_the_mean_and_variance_loss():
+    mean, log_variance = torch.tensor([1.0, 3]), torch.tensor([2.0, 2 * math.e]).log()
+    assert float(mean_variance_loss(mean, log_variance, 2)) == pytest.approx(5 + (math.e - 2) / 4)
+
+
+def test_lags_stop_at_gaps_and_takes():
+    earlier = earlier_windows(timed([1, 2, 3, 5], [2]), lags=2, lag_s=1)
+    assert earlier.tolist() == [[-1, -1], [0, -1], [1, 0], [-1, 2], [-1, -1]]
+
+
+def test_attention_recovers_the_weights_of_an_autoregression():
+    features = torch.randn(2000, 8, generator=torch.Generator().manual_seed(0))
+    for step in range(3, len(features)):
+        features[step] += 0.5 * features[step - 1] + 0.3 * features[step - 3]
+    earlier = earlier_windows(timed(range(2000)), lags=3, lag_s=1)
+    assert attention_weights(features, earlier).tolist() == pytest.approx([0.5, 0, 0.3], abs=0.03)
+
+
+def test_attention_mixes_in_only_the_past_that_there_is():
+    earlier = torch.tensor([[-1], [0]])
+    assert attend(torch.tensor([[6.0], [3]]), earlier, torch.tensor([0.5])).tolist() == [[6], [4]]
+
+
+def test_states_follow_the_clusters_from_a_faint_start():
+    latent = torch.tensor([[1.0, 0], [2, 0.1], [0, 1], [0.1, 2]])
+    belief = torch.tensor([[0.6, 0.4], [0.5, 0.5], [0.5, 0.5], [0.4, 0.6]])
+    assert nearest_states(latent, belief).tolist() == [0, 0, 1, 1]
+
+
+def test_the_wasserstein_distance_takes_the_cheapest_matching():
+    assert wasserstein(torch.tensor([[0.0], [10]]), torch.tensor([[13.0], [1]])) == 2

@@ -1,0 +1,1 @@
+"""Fitting a trained network to one wearer, from their unlabelled recordings."""

@@ -1,0 +1,162 @@
+"""What every way of adapting is: a training method that starts from a trained network."""
+
+import copy
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import torch
+from torch import Tensor, nn
+
+from edgehar.errors import warn
+from edgehar_trainer.adaptation.pseudo_labels import guess_labels
+from edgehar_trainer.adaptation.settings import Adaptation
+from edgehar_trainer.batches import Batch, Batches
+from edgehar_trainer.descent import Descent, training_device
+from edgehar_trainer.inference import accuracy_of
+from edgehar_trainer.methods.method import Method
+from edgehar_trainer.runs import Run
+from edgehar_trainer.windows import Windows
+
+_PROBE_WINDOWS = 400
+_SOUND_SHARE = 0.85
+"""Of the accuracy on the source at the start. Below it, training has diverged."""
+_WHOLE_SET_SHARE = 0.5
+_CHUNK = 256
+
+
+@dataclass(frozen=True)
+class Task:
+    run: Run
+    source: Windows
+    target: Windows
+    adaptation: Adaptation
+
+
+class Adapter(Method):
+    """Most adapters give only `adaptation_loss`; one with several players gives `take_step`.
+
+    Batch norms keep the source's statistics. The wearer's own would depend on how their day
+    happens to be divided among the activities.
+    """
+
+    reads_target_labels: ClassVar[bool] = False
+
+    def __init__(self, task: Task) -> None:
+        settings = task.adaptation.loop_settings(task.run.settings)
+        super().__init__(settings, task.run.layout, domain_count=1)
+        device = training_device(settings)
+        self.network = copy.deepcopy(task.run.network).to(device)
+        self.adaptation = task.adaptation
+        self.options = task.adaptation.options
+        self.source, self.target = task.source.to(device), task.target.to(device)
+        self.diverged = False
+
+        everyone = torch.ones(len(self.target))
+        augmentation = settings.augmentation if settings.augment else None
+        self._target_batches = Batches(self.target, everyone, everyone.long() - 1, augmentation)
+        self._probe = self.source.select(slice(0, None, len(self.source) // _PROBE_WINDOWS + 1))
+        with torch.no_grad():
+            self.guesses = self.guess()
+            """`[n, labels]`. Made once, since errors feed themselves in later guesses."""
+        self._first_accuracy = accuracy_of(self.network, self._probe)
+        self._sound_step, self._sound = 0, copy.deepcopy(self.network.state_dict())
+
+    def update(self, batches: Batches, descent: Descent) -> Tensor:
+        if self.diverged:
+            return torch.zeros(())
+        round_steps = -(-self.settings.steps // self.adaptation.rounds)
+        if descent.step % round_steps == 0:
+            self.network.eval()
+            with torch.no_grad():
+                self.start_round(descent.step)
+            self._train_all_but_batch_norms()
+        loss = self.take_step(batches, descent)
+        done = descent.step + 1
+        if done % round_steps == 0 or done == self.settings.steps:
+            self._watch(done)
+        return loss.detach()
+
+    def start_round(self, step: int) -> None:
+        """Called with the network in eval mode, and without gradients."""
+
+    def guess(self) -> Tensor:
+        """The wearer's pseudo-labels, as probabilities."""
+        features = self.features_of(self.target)
+        return guess_labels(
+            self.network.head(features),
+            features - self.features_of(self._probe).mean(0),
+            self.target,
+            context_s=self.adaptation.context_s,
+            even_prior=self.adaptation.even_prior,
+        )
+
+    def take_step(self, batches: Batches, descent: Descent) -> Tensor:
+        source = self.draw(batches)
+        target, guesses = self.target_at(torch.randint(len(self.target), (len(source.mask),)))
+        with descent.autocast():
+            features = self.joint_features(source, target).chunk(2)
+            loss = self.cross_entropy(self.network.head(features[0]), source.label)
+            loss = loss + self.adaptation_loss(*features, source.label, guesses, descent.progress)
+        descent.minimize(loss)
+        return loss
+
+    def adaptation_loss(
+        self, source: Tensor, target: Tensor, label: Tensor, guesses: Tensor, progress: float
+    ) -> Tensor:
+        """What is added to the source's cross-entropy, from the features of both batches."""
+        raise NotImplementedError
+
+    def target_at(self, indices: Tensor) -> tuple[Batch, Tensor]:
+        """Some of the wearer's windows, augmented, and their pseudo-labels."""
+        indices = indices.to(self.guesses.device)
+        return self._target_batches.at(indices), self.guesses[indices]
+
+    def joint_features(self, *batches: Batch) -> Tensor:
+        """Some windows lose sensors, so that the network goes on serving any subset of them."""
+        window = torch.cat([batch.window for batch in batches])
+        mask = torch.cat([batch.mask for batch in batches])
+        draws = (1 - torch.rand_like(mask)) * mask
+        bar = torch.rand_like(mask[:, :1]) * draws.amax(1, keepdim=True)
+        mask = mask * (draws >= bar * (torch.rand_like(bar) > _WHOLE_SET_SHARE))
+        return self.features(window * mask[..., None, None], mask)
+
+    def features_of(self, windows: Windows) -> Tensor:
+        chunks = (windows.select(slice(at, at + _CHUNK)) for at in range(0, len(windows), _CHUNK))
+        return torch.cat([self.features(chunk.samples(), chunk.mask.float()) for chunk in chunks])
+
+    def domain_loss(self, logits: Tensor, label: Tensor) -> Tensor:
+        """An adversary's loss on source windows of these labels, then as many of the wearer's.
+
+        Each source class counts as much as the wearer seems to do it. The adversary could
+        otherwise tell the two apart by their mix of activities, and be fooled only by mistakes.
+        """
+        weights = self.guesses.mean(0)[label] / torch.bincount(label)[label]
+        source, target = logits.float().log_softmax(1).chunk(2)
+        return -(source[:, 0] @ weights / weights.sum().clamp(min=1e-9) + target[:, 1].mean()) / 2
+
+    def labelled_target(self) -> Windows:
+        """The wearer's windows, bearing their pseudo-labels."""
+        accepted = nn.functional.one_hot(self.guesses.argmax(1), self.guesses.shape[1]) > 0
+        return replace(self.target, accepted=accepted).to("cpu")
+
+    def _train_all_but_batch_norms(self) -> None:
+        self.network.train()
+        for layer in self.network.modules():
+            if isinstance(layer, nn.BatchNorm1d | nn.BatchNorm2d):
+                layer.eval()
+
+    def _watch(self, step: int) -> None:
+        weights = self.network.state_dict()
+        is_finite = all(tensor.isfinite().all() for tensor in weights.values())
+        accuracy = accuracy_of(self.network, self._probe) if is_finite else 0.0
+        if is_finite and accuracy >= _SOUND_SHARE * self._first_accuracy:
+            self._sound_step, self._sound = step, copy.deepcopy(weights)
+            return
+        self.diverged = True
+        self.network.load_state_dict(self._sound)
+        kept = f"from step {self._sound_step}" if self._sound_step else "the model as it was"
+        warn(
+            f"Training diverged by step {step}: the accuracy on the source fell from "
+            f"{self._first_accuracy:.0%} to {accuracy:.0%}. Falling back on the last sound "
+            f"checkpoint, {kept}. Lower --learning-rate, or try another --method."
+        )

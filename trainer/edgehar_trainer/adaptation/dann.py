@@ -1,0 +1,26 @@
+"""DANN (Ganin et al. 2016) with the wearer as a domain, as a baseline."""
+
+import torch
+from torch import Tensor
+
+from edgehar_trainer.adaptation.adapter import Adapter, Task
+from edgehar_trainer.methods.alignment import Discriminator, reversal_ramp, reverse_gradient
+from edgehar_trainer.methods.dann import DannOptions
+
+
+class TargetDann(Adapter):
+    """Pseudo-labels serve only to weigh the source's classes for the adversary."""
+
+    options_type = DannOptions
+    options: DannOptions
+
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        self.discriminator = Discriminator(self.network.width, domain_count=2).layers
+
+    def adaptation_loss(
+        self, source: Tensor, target: Tensor, label: Tensor, guesses: Tensor, progress: float
+    ) -> Tensor:
+        strength = self.options.reversal * reversal_ramp(progress)
+        features = reverse_gradient(torch.cat([source, target]), strength)
+        return self.domain_loss(self.discriminator(features), label)

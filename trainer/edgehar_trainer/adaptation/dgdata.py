@@ -1,0 +1,216 @@
+"""DGDATA: generative adaptation with temporal-relation attention (Ye and Wang 2024).
+
+Three conditional variational autoencoders read the trained network's last features. The first
+tells people, classes and temporal states apart (equation 5), the second finds states that show
+neither person nor class (11), and the third classifies across people (18). The loss weights are
+table 2's, and the sizes those of the authors' code. We differ from them in these ways:
+
+- Where the authors' code uses the wearer's true labels, we use pseudo-labels. Answers are never
+  grouped by true class, and the last checkpoint is kept.
+- The three components share each step's pass through the network. The second does not train it.
+- The first and third start from the trained classifier. The third's mean and class layers are
+  both linear, so their product takes the place of the network's last layer, at no cost in size.
+"""
+
+import math
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import cross_entropy, mse_loss, one_hot
+
+from edgehar_trainer.adaptation.adapter import Adapter, Task
+from edgehar_trainer.adaptation.recordings import hop_samples
+from edgehar_trainer.adaptation.temporal_states import (
+    attend,
+    attention_weights,
+    earlier_windows,
+    nearest_states,
+)
+from edgehar_trainer.batches import Batches, balancing_weights
+from edgehar_trainer.descent import Descent
+from edgehar_trainer.methods.alignment import reversal_ramp, reverse_gradient
+from edgehar_trainer.settings import MethodOptions, check_range
+
+_ADVERSARY_WIDTH = 50
+
+
+@dataclass(frozen=True)
+class DgdataOptions(MethodOptions):
+    reconstruction_weight: float = 1.0
+    """The paper's α. The next four are its ζ, γ, δ and η."""
+    mean_variance_weight: float = 10.0
+    class_weight: float = 30.0
+    domain_weight: float = 1.0
+    state_weight: float = 10.0
+    pseudo_label_weight: float = 1.0
+    """Of the third component's class loss on the wearer, which the paper does not have."""
+    reversal: float = 0.2
+    variance: float = 1.0
+    latent_width: int = 100
+    states: int = 4
+    lags: int = 7
+    """Half a window each. 0 ablates the attention."""
+
+    def __post_init__(self) -> None:
+        check_range(self, 0, math.inf, *vars(self))
+        check_range(self, 1e-6, math.inf, "variance")
+        check_range(self, 1, 4096, "latent_width", "states")
+        check_range(self, 0, 64, "lags")
+
+
+class Autoencoder(nn.Module):
+    def __init__(self, width: int, latent: int, options: DgdataOptions) -> None:
+        super().__init__()
+        self.options = options
+        self.mean = nn.Linear(width, latent)
+        self.log_variance = nn.Linear(width, latent)
+        self.decoder = nn.Sequential(
+            nn.Linear(latent, latent), nn.ReLU(), nn.Linear(latent, width), nn.Sigmoid()
+        )
+
+    def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
+        """A sample of the latent, and the weighted sum of equations 3 and 4."""
+        options = self.options
+        mean, log_variance = self.mean(features).float(), self.log_variance(features).float()
+        sample = mean + torch.randn_like(mean) * (log_variance / 2).exp()
+        reconstruction = mse_loss(self.decoder(sample).float(), features.detach().float().sigmoid())
+        prior = mean_variance_loss(mean, log_variance, options.variance)
+        loss = options.reconstruction_weight * reconstruction + options.mean_variance_weight * prior
+        return sample, loss
+
+
+class Dgdata(Adapter):
+    options_type = DgdataOptions
+    options: DgdataOptions
+
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        options, classes = self.options, len(task.run.layout.labels)
+        layers = [layer for layer in self.network.head.modules() if isinstance(layer, nn.Linear)]
+        self.last_layer = layers[-1]
+        width, latent = self.last_layer.in_features, max(options.latent_width, classes)
+
+        self.fine = Autoencoder(width, latent, options)
+        self.fine_class_state = self._as_trained(self.fine, options.states)
+        self.fine_domain = nn.Linear(latent, 2)
+
+        self.temporal = Autoencoder(width, latent, options)
+        self.temporal_state = nn.Linear(latent, options.states)
+        self.temporal_class = _adversary(latent, classes)
+        self.temporal_domain = _adversary(latent, 2)
+
+        self.shared = Autoencoder(width, latent, options)
+        self.shared_class = self._as_trained(self.shared, 1)
+        self.shared_state = nn.Linear(latent, options.states)
+        self.shared_domain = _adversary(latent, 2)
+
+        self._weights = balancing_weights(self.source, self.settings.class_balance)
+        self.states = self.source.label.new_zeros(len(self.source) + len(self.target))
+        """Of the source's windows, then the wearer's. All are 0 in the first round."""
+
+    def start_round(self, step: int) -> None:
+        if step == 0:
+            return
+        source, target = self.source, self.target
+        features = self._penultimate(torch.cat(list(map(self.features_of, (source, target)))))
+        if lags := self.options.lags:
+            lag_s = 2 * hop_samples(source.layout) / source.layout.rate_hz
+            ours, theirs = (earlier_windows(windows, lags, lag_s) for windows in (source, target))
+            earlier = torch.cat([ours, torch.where(theirs < 0, -1, theirs + len(source))])
+            features = attend(features, earlier, attention_weights(features, earlier))
+        latent = self.temporal.mean(features)
+        self.states = nearest_states(latent, self.temporal_state(latent).softmax(1))
+
+    def take_step(self, batches: Batches, descent: Descent) -> Tensor:
+        ours = torch.multinomial(self._weights, self.settings.batch_size, replacement=True)
+        theirs = torch.randint_like(ours, len(self.target))
+        source, (target, guesses) = batches.at(ours), self.target_at(theirs)
+        state = self.states[torch.cat([ours, theirs + len(self.source)])]
+        classes = torch.cat([one_hot(source.label, guesses.shape[1]), guesses])
+        strength = self.options.reversal * reversal_ramp(descent.progress)
+        with descent.autocast():
+            features = self._penultimate(self.joint_features(source, target))
+            loss = (
+                self._fine_loss(features, source.label, classes, state)
+                + self._temporal_loss(features.detach(), source.label, classes, state, strength)
+                + self._shared_loss(features, source.label, guesses, state, strength)
+            )
+        descent.minimize(loss)
+        with torch.no_grad():
+            self.last_layer.weight.copy_(self.shared_class.weight @ self.shared.mean.weight)
+            self.last_layer.bias.copy_(self.shared_class(self.shared.mean.bias))
+        return loss
+
+    def _fine_loss(self, features: Tensor, label: Tensor, classes: Tensor, state: Tensor) -> Tensor:
+        options = self.options
+        sample, loss = self.fine(features)
+        pairs = (one_hot(state, options.states)[..., None] * classes[:, None]).flatten(1)
+        total: Tensor = (
+            loss
+            + options.class_weight * self.cross_entropy(self.fine_class_state(sample), pairs)
+            + options.domain_weight * self.domain_loss(self.fine_domain(sample), label)
+        )
+        return total
+
+    def _temporal_loss(
+        self, features: Tensor, label: Tensor, classes: Tensor, state: Tensor, strength: float
+    ) -> Tensor:
+        options = self.options
+        sample, loss = self.temporal(features)
+        hidden = reverse_gradient(sample, strength)
+        total: Tensor = (
+            loss
+            + options.class_weight * cross_entropy(self.temporal_class(hidden).float(), classes)
+            + options.domain_weight * self.domain_loss(self.temporal_domain(hidden), label)
+            + options.state_weight * cross_entropy(self.temporal_state(sample).float(), state)
+        )
+        return total
+
+    def _shared_loss(
+        self, features: Tensor, label: Tensor, guesses: Tensor, state: Tensor, strength: float
+    ) -> Tensor:
+        options = self.options
+        sample, loss = self.shared(features)
+        hidden = reverse_gradient(sample, strength)
+        source, target = self.shared_class(sample).chunk(2)
+        guessed = options.pseudo_label_weight * self.cross_entropy(target, guesses)
+        total: Tensor = (
+            loss
+            + options.class_weight * (self.cross_entropy(source, label) + guessed)
+            + options.domain_weight * self.domain_loss(self.shared_domain(hidden), label)
+            + options.state_weight * cross_entropy(self.shared_state(sample).float(), state)
+        )
+        return total
+
+    def _penultimate(self, features: Tensor) -> Tensor:
+        """What the head hands to its last layer: the paper's h_f."""
+        seen: list[Tensor] = []
+        with self.last_layer.register_forward_pre_hook(lambda _, inputs: seen.append(inputs[0])):
+            self.network.head(features)
+        return seen[0]
+
+    @torch.no_grad()
+    def _as_trained(self, autoencoder: Autoencoder, copies: int) -> nn.Linear:
+        """A layer on the latent that gives the trained network's logits, `copies` times over."""
+        classes, latent = self.last_layer.out_features, autoencoder.mean.out_features
+        autoencoder.mean.weight[:classes] = self.last_layer.weight
+        autoencoder.mean.bias[:classes] = self.last_layer.bias
+        layer = nn.Linear(latent, copies * classes)
+        layer.weight.copy_(torch.eye(classes, latent).repeat(copies, 1))
+        layer.bias.zero_()
+        return layer
+
+
+def mean_variance_loss(mean: Tensor, log_variance: Tensor, variance: float) -> Tensor:
+    """Equation 3: the mean's square, and the divergence from a Gaussian of this `variance`."""
+    log_ratio = log_variance - math.log(variance)
+    return mean.square().mean() + (log_ratio.exp() - log_ratio - 1).mean() / 2
+
+
+def _adversary(inputs: int, outputs: int) -> nn.Sequential:
+    layers = nn.Sequential()
+    for width in (inputs, _ADVERSARY_WIDTH):
+        hidden = nn.Linear(width, _ADVERSARY_WIDTH)
+        layers.extend([hidden, nn.BatchNorm1d(_ADVERSARY_WIDTH), nn.ReLU()])
+    return layers.append(nn.Linear(_ADVERSARY_WIDTH, outputs))

@@ -1,0 +1,142 @@
+"""From the source's and the wearer's recordings to windows, with all that is wrong said first."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
+
+import torch
+
+from edgehar.card import Layout
+from edgehar.errors import InputError, warn
+from edgehar.recordings.series import Series, Take
+from edgehar.slots import assign_slots
+from edgehar_devices.positions import site_of
+from edgehar_trainer.windows import Windows, cut_windows
+
+_LEAST_TARGET_S = 30.0
+_MOST_WINDOWS = 12_000
+_BLOCK_WINDOWS = 64
+_QUANTITIES = ("accelerometer", "gyroscope", "magnetometer")
+
+
+def hop_samples(layout: Layout) -> int:
+    return max(round(layout.window_samples / 4), 1)
+
+
+def source_windows(takes: Sequence[Take], layout: Layout) -> Windows:
+    windows = cut_windows(_fitting(takes, layout, "source"), layout, hop_samples(layout))
+    _missing_activities(windows)
+    return windows
+
+
+def check_activities(source: Windows) -> None:
+    if missing := _missing_activities(source):
+        warn(f"The source has no {', '.join(missing)}, which the adapted model may forget.")
+
+
+def _missing_activities(source: Windows) -> list[str]:
+    layout = source.layout
+    missing = list(compress(layout.labels, ~source.accepted.any(0)))
+    if len(layout.labels) - len(missing) < 2:
+        raise InputError(
+            "The source has fewer than two of the model's activities "
+            f"({', '.join(layout.labels)}). Give the labelled recordings that it was trained on."
+        )
+    return missing
+
+
+def target_windows(takes: Sequence[Take], layout: Layout, *, labelled: bool = False) -> Windows:
+    """Unless `labelled`, the recordings' labels are never looked at."""
+    hop = hop_samples(layout)
+    windows = cut_windows(_fitting(takes, layout, "target"), layout, hop, unlabelled=not labelled)
+    covered_s = len(windows) * hop / layout.rate_hz
+    if covered_s < _LEAST_TARGET_S - layout.window_s or len(windows) < 2:
+        kind = f" that bear one of the labels {', '.join(layout.labels)}" if labelled else ""
+        raise InputError(
+            f"The target has too little data: {len(windows)} windows of {layout.window_s:g} s"
+            f"{kind}. Record at least {max(_LEAST_TARGET_S, 2 * layout.window_s):g} s, and better "
+            "a few minutes of each usual activity."
+        )
+    if len(windows.people) > 1:
+        warn(
+            f"The target has {len(windows.people)} people, and is adapted to as if they were one. "
+            "Choose one with --wearer."
+        )
+    return windows
+
+
+def matched(source: Windows, target: Windows) -> tuple[Windows, Windows]:
+    """Both with only the sensors that they share, which an adversary could not tell apart."""
+    layout = source.layout
+    slots = source.mask.any(0) & target.mask.any(0)
+    if not slots.any():
+        ours, theirs = (", ".join(compress(layout.slots, w.mask.any(0))) for w in (source, target))
+        raise InputError(
+            f"The source has sensors at {ours}, and the target at {theirs}. "
+            "Give a source with the wearer's sensors."
+        )
+    has = [w.signal.unflatten(1, (-1, 3)).ne(0).any(2).any(0) for w in (source, target)]
+    lacking = [f"sensor at {slot}" for slot in compress(layout.slots, ~slots)]
+    lacking += compress(_QUANTITIES, has[0] != has[1])
+    if lacking:
+        warn(
+            f"The target and the source do not both have the model's {', '.join(lacking)}. "
+            "The adapted model is meant for the sensors that they share."
+        )
+    channels = (has[0] & has[1]).repeat_interleave(3)
+
+    def restricted(windows: Windows) -> Windows:
+        windows = replace(windows, signal=windows.signal * channels).masked(slots)
+        return _thinned(windows.select(windows.mask.any(1)))
+
+    return restricted(source), restricted(target)
+
+
+def joined(first: Windows, second: Windows) -> Windows:
+    """The windows of both, over one signal."""
+    shift = len(first.signal) * second.mask
+    moved = replace(
+        second,
+        start=second.start + shift,
+        bounds=second.bounds + shift[..., None],
+        person=second.person + len(first.people),
+        take=second.take + first.take.max() + 1,
+    )
+    tensors = {
+        name: torch.cat([value, getattr(moved, name)])
+        for name, value in vars(first).items()
+        if isinstance(value, torch.Tensor)
+    }
+    return Windows(first.layout, first.people + second.people, **tensors)
+
+
+def _thinned(windows: Windows) -> Windows:
+    """Bounds the time that hours of recordings take. Rare classes, and neighbours, are kept."""
+    if len(windows) <= _MOST_WINDOWS:
+        return windows
+    label = windows.label
+    counts = torch.bincount(label)
+    quota = _MOST_WINDOWS / counts.count_nonzero()
+    block = torch.arange(len(windows)) // _BLOCK_WINDOWS
+    draws = torch.rand(len(windows), generator=torch.Generator().manual_seed(0))
+    return windows.select(draws[block] < quota / counts[label])
+
+
+def _fitting(takes: Sequence[Take], layout: Layout, role: str) -> list[Take]:
+    """The takes with only those sensors that the model was trained for."""
+
+    def fits(series: Series) -> bool:
+        if len(layout.slots) == 1 and layout.positions and series.position:
+            return site_of(series.position) == site_of(layout.slots[0])
+        return assign_slots(layout.slots, [series.position])[0] is not None
+
+    sensors = [series for take in takes for series in take.sensors]
+    if not any(map(fits, sensors)):
+        found = sorted({series.position or "an unnamed position" for series in sensors})
+        raise InputError(
+            f"The {role} has other sensors than the model: they are at {', '.join(found)}, and "
+            f"the model's are at {', '.join(layout.slots)}. Name the right positions in a "
+            "`position` column, or train a model for these."
+        )
+    takes = [replace(take, sensors=tuple(filter(fits, take.sensors))) for take in takes]
+    return [take for take in takes if take.sensors]

@@ -1,0 +1,42 @@
+"""The ways to adapt, by name."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from edgehar_trainer.adaptation.adapter import Adapter
+from edgehar_trainer.adaptation.dann import TargetDann
+from edgehar_trainer.adaptation.dgdata import Dgdata
+from edgehar_trainer.adaptation.sagan import Sagan
+from edgehar_trainer.adaptation.self_training import SelfTraining
+from edgehar_trainer.adaptation.settings import Adaptation
+from edgehar_trainer.adaptation.supervised import Supervised
+from edgehar_trainer.adaptation.unchanged import Unchanged
+from edgehar_trainer.settings import check_choice
+from edgehar_trainer.settings_file import filled
+
+ADAPTERS: dict[str, type[Adapter]] = {
+    "self_training": SelfTraining,
+    "sagan": Sagan,
+    "dgdata": Dgdata,
+    "dann": TargetDann,
+    "supervised": Supervised,
+    "none": Unchanged,
+}
+
+
+def adapter_type(name: str) -> type[Adapter]:
+    check_choice("method", name, ADAPTERS)
+    return ADAPTERS[name]
+
+
+def adaptation_from(table: Mapping[str, Any]) -> Adaptation:
+    """From plain keys, and a table named after each method that has settings of its own."""
+    plain = {key: value for key, value in table.items() if key not in ADAPTERS}
+    adaptation = filled(Adaptation(), plain, "")
+    adapter_type(adaptation.method)
+    options = {
+        name: filled(adapter.options_type(), table.get(name, {}), f"{name}.")
+        for name, adapter in ADAPTERS.items()
+    }
+    return replace(adaptation, options=options[adaptation.method])

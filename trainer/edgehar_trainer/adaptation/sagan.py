@@ -1,0 +1,177 @@
+"""Subject translation (Soleimani et al. 2022), and the SA-GAN that it builds on.
+
+A generator turns the source's windows into ones that a discriminator takes for the wearer's, and
+the classifier learns from both (equations 3 to 6, algorithm 1). The paper leaves the widths, μ
+and λ open: ours are below. We differ from it in these ways:
+
+- The classifier is the trained network, and the windows are not reduced by PCA.
+- The generator adds to its input, and starts by adding nothing.
+- The wearer's micro-batches are drawn by pseudo-label, since the true labels are not ours to see.
+  The discriminator is shown only the classes that the wearer seems to do.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import torch
+from torch import Tensor, nn
+
+from edgehar_trainer.adaptation.adapter import Adapter, Task
+from edgehar_trainer.batches import Batch, Batches
+from edgehar_trainer.descent import Descent
+from edgehar_trainer.settings import MethodOptions, check_range
+
+_REAL = 0.9
+"""The discriminator's smoothed target. A generated window's is minus this."""
+_LEAST_SHARE_OF_EVEN = 0.2
+"""A pseudo-class that is rarer than this gets no micro-batch: it is likely made of mistakes."""
+_SCALE_WINDOWS = 500
+
+
+@dataclass(frozen=True)
+class SaganOptions(MethodOptions):
+    micro_batches: bool = True
+    """False draws plain random batches, which is SA-GAN."""
+    adversary_weight: float = 1.0
+    """The paper's μ."""
+    class_weight: float = 1.0
+    """The paper's λ."""
+    pseudo_label_weight: float = 1.0
+    """Of the classifier's loss on the wearer's own windows, which the paper does not have."""
+    input_noise: float = 0.2
+    """The width of the uniform noise on the discriminator's input, in spreads of the signal."""
+    blocks: int = 2
+    generator_filters: int = 16
+    discriminator_filters: int = 8
+
+    def __post_init__(self) -> None:
+        weights = ("adversary_weight", "class_weight", "pseudo_label_weight")
+        check_range(self, 0, math.inf, *weights, "input_noise")
+        check_range(self, 1, 1024, "blocks", "generator_filters", "discriminator_filters")
+
+
+class Generator(nn.Module):
+    """Residual blocks over `[n, channels, samples]` and one channel of noise (table 2)."""
+
+    def __init__(self, channels: int, filters: int, blocks: int) -> None:
+        super().__init__()
+        self.first = _convolution(channels + 1, filters)
+        self.blocks = nn.ModuleList(
+            nn.Sequential(_convolution(filters, filters), nn.ReLU(), _convolution(filters, filters))
+            for _ in range(blocks)
+        )
+        self.last = _convolution(filters, channels)
+        for parameter in self.last.parameters():
+            nn.init.zeros_(parameter)
+
+    def forward(self, signal: Tensor) -> Tensor:
+        maps = self.first(torch.cat([signal, torch.rand_like(signal[:, :1])], 1))
+        for block in self.blocks:
+            maps = maps + block(maps)
+        translated: Tensor = signal + self.last(maps)
+        return translated
+
+
+class WindowDiscriminator(nn.Module):
+    """Five convolutions (table 2). It also sees how varied the batch is, against mode collapse."""
+
+    def __init__(self, channels: int, filters: int, noise: float) -> None:
+        super().__init__()
+        self.noise = noise
+        widths = [channels, *(share * filters for share in (2, 4, 8, 4, 2))]
+        self.convolutions = nn.Sequential()
+        for inputs, outputs in pairwise(widths):
+            self.convolutions.extend([_convolution(inputs, outputs, 2), nn.LeakyReLU(0.2)])
+        self.verdict = nn.Linear(widths[-1] + 1, 1)
+
+    def forward(self, signal: Tensor) -> Tensor:
+        features = self.convolutions(signal + self.noise * torch.rand_like(signal)).mean(2)
+        variety = (features.var(0, correction=0) + 1e-6).sqrt().mean().expand(len(features), 1)
+        verdict: Tensor = self.verdict(torch.cat([features, variety], 1)).float()
+        return verdict
+
+
+class Sagan(Adapter):
+    options_type = SaganOptions
+    options: SaganOptions
+
+    def __init__(self, task: Task) -> None:
+        super().__init__(task)
+        options = self.options
+        slots, _, channels = task.run.layout.shape
+        self.generator = Generator(slots * channels, options.generator_filters, options.blocks)
+        self.discriminator = WindowDiscriminator(
+            slots * channels, options.discriminator_filters, options.input_noise
+        )
+        some = self.source.select(slice(0, None, len(self.source) // _SCALE_WINDOWS + 1))
+        vectors = some.samples()[some.mask].unflatten(-1, (-1, 3))
+        self._spread = vectors.var((0, 1)).mean(1).sqrt().clamp(min=1e-6).repeat_interleave(3)
+
+    def take_step(self, batches: Batches, descent: Descent) -> Tensor:
+        """Steps 3 to 5 of algorithm 1."""
+        options = self.options
+        source, target, guesses, is_shown = self.draw_both(batches)
+        with descent.autocast():
+            fake = self.translate(source)
+            real_verdict = self.discriminator(self._signal(target.window))
+            fake_verdict = self.discriminator(self._signal(fake.detach()[is_shown]))
+        descent.minimize(discriminator_loss(real_verdict, fake_verdict))
+
+        with descent.autocast():
+            both = (source, replace(source, window=fake.detach()))
+            logits = self.network.head(self.joint_features(*both))
+            loss = 2 * self.cross_entropy(logits, source.label.repeat(2))
+            if options.pseudo_label_weight:
+                logits = self.network.head(self.joint_features(target))
+                loss = loss + options.pseudo_label_weight * self.cross_entropy(logits, guesses)
+        descent.minimize(loss)
+
+        self.requires_grad_(False).generator.requires_grad_(True)
+        with descent.autocast():
+            adversarial = (_REAL - self.discriminator(self._signal(fake[is_shown]))).square().mean()
+            logits = self.network.head(self.features(fake, source.mask))
+            kept_class = self.cross_entropy(logits, source.label)
+        descent.minimize(options.adversary_weight * adversarial + options.class_weight * kept_class)
+        self.requires_grad_(True)
+        return loss
+
+    def draw_both(self, batches: Batches) -> tuple[Batch, Batch, Tensor, Tensor]:
+        """Source, target, its pseudo-labels, and which source windows the discriminator sees."""
+        if not self.options.micro_batches:
+            source = self.draw(batches)
+            indices = torch.randint(len(self.target), source.label.shape)
+            return source, *self.target_at(indices), torch.ones_like(source.label, dtype=torch.bool)
+        label, guess = self.source.label, self.guesses.argmax(1)
+        classes = label.unique()
+        size = -(-self.settings.batch_size // len(classes))
+        counts = torch.bincount(guess, minlength=self.guesses.shape[1])[classes]
+        shown = classes[counts >= _LEAST_SHARE_OF_EVEN * counts.float().mean()]
+        source = batches.at(micro_batches(label, classes, size))
+        is_shown = torch.isin(source.label, shown)
+        return source, *self.target_at(micro_batches(guess, shown, size)), is_shown
+
+    def translate(self, batch: Batch) -> Tensor:
+        """Sensors and channels that a window lacks stay empty."""
+        signal = self.generator(self._signal(batch.window)).float()
+        window: Tensor = signal.unflatten(1, (batch.mask.shape[1], -1)).mT * self._spread
+        return window * (batch.window.abs().amax(2, keepdim=True) > 0)
+
+    def _signal(self, window: Tensor) -> Tensor:
+        return (window / self._spread).mT.flatten(1, 2)
+
+
+def micro_batches(label: Tensor, classes: Tensor, size: int) -> Tensor:
+    """The indices of `size` windows of each class, repeated only where a class has fewer."""
+    groups = [(label == one).nonzero()[:, 0] for one in classes]
+    groups = [group for group in groups if len(group)] or [torch.arange(len(label))]
+    return torch.cat([g[torch.randperm(len(g))[torch.arange(size) % len(g)]] for g in groups])
+
+
+def discriminator_loss(real_verdict: Tensor, fake_verdict: Tensor) -> Tensor:
+    """Equation 5, with smoothed targets."""
+    return (_REAL - real_verdict).square().mean() + (_REAL + fake_verdict).square().mean()
+
+
+def _convolution(inputs: int, outputs: int, stride: int = 1) -> nn.Conv1d:
+    return nn.Conv1d(inputs, outputs, 3, stride, padding=1)

@@ -1,0 +1,15 @@
+"""The floor for the other methods."""
+
+import torch
+from torch import Tensor
+
+from edgehar_trainer.adaptation.adapter import Adapter
+from edgehar_trainer.batches import Batches
+from edgehar_trainer.descent import Descent
+
+
+class Unchanged(Adapter):
+    """No adaptation: the weights stay as they were."""
+
+    def take_step(self, batches: Batches, descent: Descent) -> Tensor:
+        return torch.zeros(())

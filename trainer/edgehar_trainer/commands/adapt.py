@@ -1,0 +1,172 @@
+"""Adapt a trained model to one wearer, from their unlabelled recordings.
+
+DIR is a folder that `edgehar train` wrote, the source is the labelled recordings that it was
+trained on, and the target is some minutes of the wearer's usual activities. DIR stays as it is.
+The new folder holds model.onnx, and serves wherever DIR does.
+
+Example:
+  edgehar adapt runs/first --source recordings.csv --target anna.csv --out runs/anna
+  edgehar predict walk.csv --model runs/anna/model.onnx
+"""
+
+import argparse
+import json
+import logging
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from edgehar.cli.reading_options import add_reading_options, reading_options
+from edgehar.errors import InputError, require_extra
+from edgehar_devices.text import printable
+
+if TYPE_CHECKING:
+    from edgehar.recordings.series import Take
+
+REPORT_FILE = "adaptation.json"
+_FLAGS = {
+    "method": "self_training (default), sagan, dgdata, dann, none, or supervised, which alone "
+    "reads the target's labels",
+    "steps": "how many batches to train on",
+    "batch_size": "windows of the source in a batch, and as many of the target",
+    "learning_rate": "the peak learning rate",
+    "seed": "the same seed gives the same model (default: 0)",
+    "device": "auto (default), cpu, cuda or cuda:N",
+}
+
+log = logging.getLogger("edgehar")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="the trained run")
+    for name, text in (("source", "labelled recordings"), ("target", "the wearer's recordings")):
+        parser.add_argument(
+            f"--{name}",
+            required=True,
+            nargs="+",
+            action="extend",
+            type=Path,
+            metavar="DATA",
+            help=text,
+        )
+    result = parser.add_mutually_exclusive_group(required=True)
+    result.add_argument("--out", type=Path, metavar="DIR2", help="the adapted run's folder")
+    result.add_argument(
+        "--rank", action="store_true", help="only print the source's people, nearest first"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace the run in DIR2")
+    parser.add_argument(
+        "--wearer", metavar="SUBJECT", help="take only this person from the target, and not source"
+    )
+    parser.add_argument(
+        "--nearest", type=int, metavar="N", help="use only the N source people nearest the wearer"
+    )
+    group = parser.add_argument_group("settings (a flag wins over the file; see docs/adapting.md)")
+    group.add_argument("--settings", type=Path, metavar="FILE", help="a TOML file of settings")
+    for name, text in _FLAGS.items():
+        group.add_argument(f"--{name.replace('_', '-')}", metavar="X", help=text)
+    group.add_argument(
+        "--even-prior", action="store_true", help="the target has as much of each activity"
+    )
+    group.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="any setting, as in context_s=5 or sagan.micro_batches=false",
+    )
+    add_reading_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    require_extra("train", "Adapting", "torch", "safetensors", "onnx", "onnxscript", "sklearn")
+    from edgehar_trainer import runs
+    from edgehar_trainer.adaptation import recordings
+    from edgehar_trainer.adaptation.adapting import adapt
+    from edgehar_trainer.adaptation.ranking import of_people, rank_people
+    from edgehar_trainer.adaptation.registry import adaptation_from, adapter_type
+    from edgehar_trainer.atomic import write_atomically
+
+    adaptation = adaptation_from(_given_settings(args))
+    _check_arguments(args)
+    trained, card = runs.load_run(args.folder), runs.load_for_export(args.folder)[0]
+    ours, theirs = _takes(args)
+    labelled = adapter_type(adaptation.method).reads_target_labels
+    target = recordings.target_windows(theirs, trained.layout, labelled=labelled)
+    source, target = recordings.matched(recordings.source_windows(ours, trained.layout), target)
+
+    distances = rank_people(trained.network, source, target)
+    if args.rank:
+        for person, distance in distances.items():
+            print(printable(f"{distance:8.3f}  {person or '(no subject)'}"))
+        return
+    people = list(distances)[: args.nearest]
+    source = of_people(source, people)
+    recordings.check_activities(source)
+    if len(distances) > 1:
+        log.info("Source people, nearest first: %s", ", ".join(people))
+    log.info(
+        "Adapting by %s, on %d windows of the source and %d of the wearer.",
+        *(adaptation.method, len(source), len(target)),
+    )
+    adapted = adapt(trained, source, target, adaptation)
+
+    runs.clear(args.out)
+    runs.save_run(adapted.run, args.out)
+    report = {
+        "format_version": 1,
+        "from_weights_id": card.weights_id,
+        "settings": asdict(adaptation),
+        "source_people": people,
+        "distances": distances,
+        "diverged": adapted.diverged,
+    }
+    write_atomically(args.out / REPORT_FILE, json.dumps(report, indent=1) + "\n")
+    log.info("Exporting to int8 ONNX.")
+    # With the wearer's windows among them, so that their motion is not `unknown`.
+    windows = recordings.joined(source, adapted.target)
+    method = f"{card.method}+{adaptation.method}"
+    path = runs.deploy(adapted.run, windows, args.out, card.training_data, method=method)
+    log.info("Wrote %s (%.0f kB).", path, path.stat().st_size / 1000)
+
+
+def _given_settings(args: argparse.Namespace) -> dict[str, Any]:
+    from edgehar_trainer.settings_file import assignment_table, merged, read_table
+
+    flags = [f"{name}={getattr(args, name)}" for name in _FLAGS if getattr(args, name) is not None]
+    flags += ["even_prior=true"] if args.even_prior else []
+    from_file = read_table(args.settings) if args.settings else {}
+    return merged(from_file, *map(assignment_table, [*args.set, *flags]))
+
+
+def _check_arguments(args: argparse.Namespace) -> None:
+    from edgehar_trainer import runs
+
+    if args.nearest is not None and args.nearest < 1:
+        raise InputError(f"--nearest must be at least 1, not {args.nearest}.")
+    if args.rank:
+        return
+    if args.out.resolve() == args.folder.resolve():
+        raise InputError("--out is the trained run's own folder. Choose another, so that it stays.")
+    runs.check_folder(args.out, overwrite=args.overwrite)
+    # `train` would resume from a lone checkpoint, but here it would be lost.
+    if (args.out / runs.CHECKPOINT_FILE).exists() and not args.overwrite:
+        raise InputError(f"{args.out} holds a run. Choose another folder, or pass --overwrite.")
+
+
+def _takes(args: argparse.Namespace) -> tuple[list["Take"], list["Take"]]:
+    from edgehar_trainer.preparation import read_all
+
+    options = reading_options(args)
+    source = read_all(args.source, options)
+    target = source if args.target == args.source else read_all(args.target, options)
+    if args.wearer is None:
+        return source, target
+    subjects = sorted({take.subject for take in target})
+    if args.wearer not in subjects:
+        named = ", ".join(filter(None, subjects)) or "none"
+        raise InputError(f"The target has no subject {args.wearer!r}. Its subjects: {named}.")
+    others = [take for take in source if take.subject != args.wearer]
+    if not others:
+        raise InputError(f"The source has nobody but {args.wearer!r}. Give other people's.")
+    return others, [take for take in target if take.subject == args.wearer]
