@@ -15,6 +15,7 @@ class Smoother:
         self._switch = -math.expm1(-card.thresholds.get("switches_per_s", 0.05) * card.hop_s)
         self._weight = min(card.thresholds.get("evidence_per_s", 1.0) * card.hop_s, 1)
         self._novelty_rate = -math.expm1(-card.hop_s / card.thresholds.get("novelty_memory_s", 2))
+        self._doubt = card.thresholds.get("doubt_at_unknown", 0.4)
         self.reset()
 
     def reset(self) -> None:
@@ -22,6 +23,7 @@ class Smoother:
         self._novelty = 0.0
 
     def add(self, probabilities: list[float], novelty: float) -> tuple[list[float], float]:
+        """Take one window's probabilities and novelty, and return both as they stand now."""
         if self._belief:
             stay, spread = 1 - self._switch, self._switch / len(probabilities)
             scores = [
@@ -33,4 +35,7 @@ class Smoother:
             scores, self._novelty = probabilities, novelty
         total = sum(scores)
         self._belief = [score / total for score in scores]
-        return self._belief, self._novelty
+        # Mistakes grow common as motion grows unfamiliar, however sure the network is.
+        doubt = self._doubt * min(self._novelty, 1) ** 3
+        level = doubt / len(scores)
+        return [belief * (1 - doubt) + level for belief in self._belief], self._novelty

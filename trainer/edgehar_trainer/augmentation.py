@@ -96,7 +96,8 @@ class Augmenter(nn.Module):
         has_gyro = gyro.abs().amax((1, 2), keepdim=True) > 0
 
         if settings.lever_m:
-            acc = acc + self._lever_acceleration(gyro * speed)
+            arm_m = _normal(gyro) * settings.lever_m * _chance(gyro, 0.6)
+            acc = acc + lever_acceleration(gyro * speed, arm_m, self.rate_hz)
         acc, gyro = self._resized(acc, gyro, speed)
         if settings.spliced_share:
             acc, gyro = self._spliced(acc, gyro, has_gyro)
@@ -116,11 +117,6 @@ class Augmenter(nn.Module):
             turn = _rotations(acc, math.radians(settings.tilt_deg))
             vectors = [vector @ turn for vector in vectors]
         return torch.cat(vectors, -1).unflatten(0, (count, slots))
-
-    def _lever_acceleration(self, gyro: Tensor) -> Tensor:
-        arm = (_normal(gyro) * self.settings.lever_m * _chance(gyro, 0.6)).expand_as(gyro)
-        spin_up = torch.gradient(gyro, dim=1)[0] * self.rate_hz
-        return _cross(spin_up, arm) + _cross(gyro, _cross(gyro, arm))
 
     def _resized(self, acc: Tensor, gyro: Tensor, speed: Tensor) -> tuple[Tensor, Tensor]:
         """Slower motion is gentler too, as it is in people who walk slowly."""
@@ -157,6 +153,13 @@ class Augmenter(nn.Module):
         angle = axis * torch.sin(phase)
         swing = _cross(angle, acc)
         return acc + swing + _cross(angle, swing) / 2, gyro - axis * pace_rad_s * torch.cos(phase)
+
+
+def lever_acceleration(gyro: Tensor, arm_m: Tensor, rate_hz: float) -> Tensor:
+    """What a sensor would feel in addition, if it sat `arm_m` away on the same rigid limb."""
+    arm_m = arm_m.expand_as(gyro)
+    spin_up = torch.gradient(gyro, dim=1)[0] * rate_hz
+    return _cross(spin_up, arm_m) + _cross(gyro, _cross(gyro, arm_m))
 
 
 def _uniform(sensors: Tensor, low: float, high: float) -> Tensor:

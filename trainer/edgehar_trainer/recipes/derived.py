@@ -5,12 +5,34 @@ from dataclasses import replace
 import torch
 from torch import Tensor
 
+from edgehar_trainer.augmentation import lever_acceleration
 from edgehar_trainer.recipes.corpus import Corpus, spread_of
+from edgehar_trainer.recipes.public_sets import TRAINING_SETS
 
 _MARGIN = 24
 """Samples on either side of a new window, for the augmentation's changes of speed."""
 _ROAD_M_S2 = (0.8, 2.8)
 _TOO_FAST = 3
+# HuGaDB's "ankle" sits high on the shin, and DSADS's "thigh" at the knee: set, site, metres up.
+_SHIFTS = (("hugadb", "ankle", (-0.2, -0.03)), ("dsads", "thigh", (0.05, 0.3)))
+
+
+def with_shifted_sensors(corpus: Corpus) -> Corpus:
+    """Move sensors along their limb to where people wear them: the ankle itself, and the pocket."""
+    random = torch.Generator().manual_seed(0)
+    for name, site, shift_m in _SHIFTS:
+        is_there = (corpus.data_set == TRAINING_SETS.index(name)) & corpus.at(site)
+        if not is_there.any():
+            continue
+        walks = corpus.windows.select((is_there & corpus.bears("walking")).nonzero()[::20, 0])
+        limb = torch.nn.functional.normalize(walks.samples()[..., :3].mean((0, 1, 2)), dim=0)
+        sources = corpus.select((is_there & ~corpus.bears("still")).nonzero()[::2, 0])
+        sources = sources.select(sources.windows.samples()[..., 3:].abs().amax((1, 2, 3)) > 0)
+        clips = sources.windows.samples(_MARGIN)[:, 0]
+        arm_m = limb * torch.empty(len(clips), 1, 1).uniform_(*shift_m, generator=random)
+        clips[..., :3] += lever_acceleration(clips[..., 3:], arm_m, corpus.windows.layout.rate_hz)
+        corpus = _with_clips(corpus, sources, clips)
+    return corpus
 
 
 def with_road_vibration(corpus: Corpus) -> Corpus:

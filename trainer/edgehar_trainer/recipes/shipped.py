@@ -22,7 +22,11 @@ from edgehar_trainer.recipes.corpus import (
     read_corpus,
     without_pauses,
 )
-from edgehar_trainer.recipes.derived import with_impossible_motion, with_road_vibration
+from edgehar_trainer.recipes.derived import (
+    with_impossible_motion,
+    with_road_vibration,
+    with_shifted_sensors,
+)
 from edgehar_trainer.recipes.public_sets import TRAINING_SETS
 from edgehar_trainer.runs import Run
 from edgehar_trainer.settings import Settings
@@ -35,7 +39,12 @@ PEOPLE = "people"
 
 _SLOTS = {"activity": 5, "position": 1}
 _THRESHOLDS = {
-    "activity": {"switches_per_s": 0.05, "evidence_per_s": 1.0, "novelty_memory_s": 2.0},
+    "activity": {
+        "switches_per_s": 0.02,
+        "evidence_per_s": 0.8,
+        "novelty_memory_s": 2.0,
+        "doubt_at_unknown": 0.4,
+    },
     "position": {"vote_probability": 0.4, "vote_memory": 0.85, "vote_lead": 1.0},
 }
 _CARD_WINDOWS = 8000
@@ -74,7 +83,7 @@ class Recipe:
         if not path.exists():
             corpus = self._sources(without)
             to_task = activity_task if task == "activity" else position_task
-            seen = corpus = with_road_vibration(corpus)
+            seen = corpus = with_road_vibration(with_shifted_sensors(corpus))
             if task == "activity" and settings.method == "compact":
                 seen = with_impossible_motion(corpus)
             windows, weights = to_task(seen)
