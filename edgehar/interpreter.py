@@ -62,7 +62,7 @@ class Interpreter:
         moving = [slot for row, slot in filled.items() if motions[row].spread_m_s2 > IDLE_M_S2]
         novelty = self._model.novelty(embedding, moving)
         if self._lessons:
-            worn = [sensors[row].position for row in filled]
+            worn = [sensors[row].given_position for row in filled]
             embedding = embedding[list(filled.values())]
             probabilities, novelty = self._lessons.apply(probabilities, novelty, embedding, worn)
         is_walking = sum([probabilities[n] for n in self._gaits]) > _SURE_OF_WALKING

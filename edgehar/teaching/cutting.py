@@ -12,10 +12,8 @@ import numpy as np
 from edgehar.arrays import Floats
 from edgehar.card import Card
 from edgehar.errors import warn
-from edgehar.model import Model, open_model
 from edgehar.motion import measure
 from edgehar.prediction import UNKNOWN
-from edgehar.recognizer import Recognizer
 from edgehar.recordings.series import Series, Take
 from edgehar.signal.conditioning import condition
 from edgehar.teaching.lesson import Lesson, Stretch
@@ -31,10 +29,9 @@ _GAP_S = 10.0
 
 
 def cut_lessons(
-    takes: Sequence[Take], model: Model, label: str | None, known: Sequence[str]
+    takes: Sequence[Take], card: Card, label: str | None, known: Sequence[str]
 ) -> list[Lesson]:
     """A lesson for each label in `takes`. `label` picks one of several, or names all there is."""
-    card = model.card
     if len({take.subject for take in takes} - {""}) > 1:
         warn("The recordings are of several people. A profile works best for one.")
     cells = {c for take in takes for s in take.sensors if s.labels is not None for c in s.labels}
@@ -50,7 +47,7 @@ def cut_lessons(
                     found[names[cell]].append(stretch)
     now = datetime.now(timezone.utc).isoformat(timespec="seconds")
     lessons = [Lesson(name, now, _shortened(each, card)) for name, each in found.items()]
-    return [_located(_checked(lesson), model) for lesson in _long_enough(lessons, card)]
+    return [_checked(lesson) for lesson in _long_enough(lessons, card)]
 
 
 def check_duration(duration_s: float, card: Card) -> None:
@@ -168,16 +165,3 @@ def _seconds(lesson: Lesson, device: str) -> Floats:
     values = np.concatenate([stretch.values[:, :6] for stretch in own])
     size = min(round(2 * own[0].rate_hz), len(values))
     return values[: len(values) // size * size].reshape(-1, size, 6)
-
-
-def _located(lesson: Lesson, model: Model) -> Lesson:
-    """Detect the positions that were not given, which works where the lesson is of a gait."""
-    positions = lesson.positions
-    for device in [device for device, position in positions.items() if position is None]:
-        recognizer = Recognizer(open_model(None, model.backend))
-        for stretch in (each for each in lesson.stretches if each.device == device):
-            time = stretch.start_s + np.arange(len(stretch.values)) / stretch.rate_hz
-            for answer in recognizer.push(device, time, *np.hsplit(stretch.values[:, :6], 2)):
-                positions[device] = answer.positions.get(device)
-    stretches = (replace(each, position=positions[each.device]) for each in lesson.stretches)
-    return replace(lesson, stretches=tuple(stretches))

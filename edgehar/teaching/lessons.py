@@ -63,7 +63,11 @@ class Lessons:
         embeddings: Floats,
         positions: Sequence[str | None],
     ) -> tuple[list[float], float]:
-        """The model's answer for one window, as the lessons amend it. A row is a device."""
+        """The model's answer for one window, as the lessons amend it.
+
+        A row is a device. `positions` are those that the user gave: a new activity can mislead
+        the position detector, and must not thereby switch its own lesson off.
+        """
         odds = [0.0] * len(self.labels)
         if pairs := self._pairs(tuple(positions)):
             nearness = self._nearness(embeddings)

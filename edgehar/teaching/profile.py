@@ -15,6 +15,7 @@ from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.reading import read_takes
 from edgehar.recordings.series import Series, Take
 from edgehar.signal.inbox import Inbox
+from edgehar.slots import assign_slots
 from edgehar.teaching import storage
 from edgehar.teaching.cutting import check_duration, cut_lessons, spelled
 from edgehar.teaching.examples import embed_lesson
@@ -141,6 +142,7 @@ def teach_devices(
 
     label = spelled(label, _labels(profile, _own_lessons(profile)))
     position = _checked(position, profile.model)
+    _check_slots([spec.position or position for spec in settings.specs], profile.model)
     settings = replace(settings, duration_s=settings.duration_s or LIVE_S)
     check_duration(settings.duration_s or LIVE_S, profile.model.card)
     if not os.access(profile.path.resolve().parent, os.W_OK):
@@ -159,7 +161,7 @@ def _teach(
         )
         for take in takes
     ]
-    new = cut_lessons(takes, profile.model, label, _labels(profile, old))
+    new = cut_lessons(takes, profile.model.card, label, _labels(profile, old))
     if len(old) + len(new) > _MOST_LESSONS:
         raise ProfileError(
             f"A profile holds at most {_MOST_LESSONS} lessons, and this would make "
@@ -189,11 +191,19 @@ def _checked(position: str | None, model: Model) -> str | None:
 
 def _check_heard(lessons: Sequence[Lesson], model: Model) -> None:
     for lesson in lessons:
+        _check_slots(list(lesson.positions.values()), model)
         if not embed_lesson(lesson, model):
-            worn = ", ".join(place or "an unnamed position" for place in lesson.positions.values())
             raise ProfileError(
-                f"The lesson of {lesson.label} has other sensors than the model, or is shorter "
-                f"than its window. They are at {worn}, and {model.name} takes "
-                f"{', '.join(model.card.slots)}. Name the position with --position, or record "
-                "with the model's sensors."
+                f"The lesson of {lesson.label} fills no window of {model.name}, which is "
+                f"{model.card.window_s:g} s long. Record it anew, without gaps."
             )
+
+
+def _check_slots(positions: Sequence[str | None], model: Model) -> None:
+    if all(slot is None for slot in assign_slots(model.card.slots, positions)):
+        worn = ", ".join(position or "an unnamed position" for position in positions)
+        raise ProfileError(
+            f"The lesson has other sensors than the model: they are at {worn}, and {model.name} "
+            f"takes {', '.join(model.card.slots)}. Name the position with --position, or record "
+            "with the model's sensors."
+        )
