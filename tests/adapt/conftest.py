@@ -12,9 +12,8 @@ def wrist():
     filters = [("subject", "=", "1600"), ("position", "=", "wrist")]
     table = parquet.read_table(data_path("wisdm.parquet"), filters=filters)
     labels = table["label"].to_numpy()
-    rows = np.stack(
-        [table[name].to_numpy() for name in ["time", *["ax", "ay", "az", "gx", "gy", "gz"]]], 1
-    )
+    columns = ("time", "ax", "ay", "az", "gx", "gy", "gz")
+    rows = np.column_stack([table[name].to_numpy() for name in columns])
 
     def part(label, start_s, stop_s):
         chosen = rows[(labels == label) & (start_s <= rows[:, 0]) & (rows[:, 0] < stop_s)]
