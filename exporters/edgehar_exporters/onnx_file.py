@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+import numpy as np
 import onnx
 import torch
+from onnx import helper, numpy_helper
 from onnxruntime import quantization
 from torch import Tensor
 
@@ -14,6 +16,8 @@ from edgehar_exporters.contract import SMALLEST_INT8_WEIGHT, AllSlots, PresentSl
 from edgehar_exporters.network import Network, SensorwiseNetwork
 
 _OPSET = 18
+_SMALLEST_INT8_PRODUCT = 32768
+"""A dense layer with fewer weights runs faster in float than with conversions around it."""
 
 
 def write(network: Network, card: Card, windows: Tensor, masks: Tensor, path: Path) -> None:
@@ -36,8 +40,9 @@ def write(network: Network, card: Card, windows: Tensor, masks: Tensor, path: Pa
     model = program.model_proto
     if card.precision == "int8":
         model = _quantized(model, windows, masks, path)
+        _pack_dense_weights(model.graph)
     _strip(model)
-    onnx.helper.set_model_props(model, {METADATA_KEY: card.to_json()})
+    helper.set_model_props(model, {METADATA_KEY: card.to_json()})
     onnx.save(model, path)
 
 
@@ -50,7 +55,7 @@ def _quantized(
         node.name
         for node in model.graph.node
         if node.op_type in ("Conv", "Relu")
-        or (node.op_type == "Gemm" and sizes.get(node.input[1], 0) >= SMALLEST_INT8_WEIGHT)
+        or (node.op_type == "Gemm" and sizes.get(node.input[1], 0) >= _SMALLEST_INT8_PRODUCT)
     ]
     producers = {node.output[0]: node.name for node in model.graph.node if node.op_type != "Relu"}
     lone_relus = {
@@ -66,10 +71,30 @@ def _quantized(
         quant_format=quantization.QuantFormat.QDQ,
         nodes_to_quantize=[name for name in layers if name not in lone_relus],
         per_channel=True,
+        # Seven-bit weights, since x86 processors without VNNI saturate on sums of full products.
+        reduce_range=True,
         activation_type=quantization.QuantType.QUInt8,
         weight_type=quantization.QuantType.QInt8,
     )
     return onnx.load(path)
+
+
+def _pack_dense_weights(graph: onnx.GraphProto) -> None:
+    """Store float dense layers as int8. A runtime unpacks them once, as it folds constants."""
+    dense = {node.input[1] for node in graph.node if node.op_type == "Gemm"}
+    for tensor in [tensor for tensor in graph.initializer if tensor.name in dense]:
+        name, weights = tensor.name, numpy_helper.to_array(tensor)
+        if weights.size >= SMALLEST_INT8_WEIGHT:
+            step = np.abs(weights).max(axis=1, keepdims=True).clip(min=1e-12) / 127
+            stored = {f"{name}.int8": np.rint(weights / step).astype(np.int8), f"{name}.step": step}
+            graph.initializer.remove(tensor)
+            graph.initializer.extend(numpy_helper.from_array(v, key) for key, v in stored.items())
+            unpacking = (
+                helper.make_node("Cast", [f"{name}.int8"], [f"{name}.float"], to=tensor.FLOAT),
+                helper.make_node("Mul", [f"{name}.float", f"{name}.step"], [name]),
+            )
+            for place, node in enumerate(unpacking):
+                graph.node.insert(place, node)
 
 
 class _Examples(quantization.CalibrationDataReader):  # type: ignore[misc]

@@ -35,7 +35,7 @@ def write(network: Network, card: Card, windows: Tensor, masks: Tensor, path: Pa
     model = _parsed(converter.convert().model_content())
     if card.precision == "int8":
         model = _quantized(model, examples)
-    _rename(model)
+    _tidy(model)
     entry = schema.MetadataT()
     entry.name, entry.buffer = METADATA_KEY, _add_buffer(model, card.to_json().encode())
     model.metadata = [*(model.metadata or []), entry]
@@ -88,13 +88,15 @@ def _unshare_biases(model: Any) -> None:
                 tensor.buffer = _add_buffer(model, bytes(data))
 
 
-def _rename(model: Any) -> None:
-    """Give the contract's names, drop all others, and leave stock runtimes a single signature."""
+def _tidy(model: Any) -> None:
+    """Give the contract's names, drop what no runtime reads, and leave a single signature."""
     for signature in model.signatureDefs:
         graph = model.subgraphs[signature.subgraphIndex]
         graph.name = signature.signatureKey
-        for number, tensor in enumerate(graph.tensors):
-            tensor.name = str(number)
+        for tensor in graph.tensors:
+            tensor.name = None
+            if tensor.quantization and tensor.quantization.scale is None:
+                tensor.quantization = None
         outputs = sorted(signature.outputs, key=lambda end: end.name)
         for end, name in zip(outputs, OUTPUTS, strict=True):
             end.name = name
