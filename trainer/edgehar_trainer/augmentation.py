@@ -13,6 +13,7 @@ from edgehar.signal.resampler import Grid
 from edgehar_devices.units import GRAVITY_M_S2
 
 _TIME_MAPS = 512
+_MAPS_A_BATCH = 32
 _LOW_RATE_HZ = 10
 
 
@@ -86,9 +87,7 @@ class Augmenter(nn.Module):
     def forward(self, samples: Tensor) -> Tensor:
         settings = self.settings
         count, slots = samples.shape[:2]
-        chosen = torch.randint(_TIME_MAPS, (count,), device=samples.device).repeat_interleave(slots)
-        sensors = self.time_maps[chosen] @ samples.flatten(0, 1)
-        speed = self.speeds[chosen, None, None]
+        sensors, speed = self._replayed(samples.flatten(0, 1))
         acc, gyro, field = sensors[..., :3], sensors[..., 3:6], sensors[..., 6:]
         is_worn = acc.abs().amax((1, 2), keepdim=True) > 0
         if not gyro.shape[-1]:
@@ -117,6 +116,16 @@ class Augmenter(nn.Module):
             turn = _rotations(acc, math.radians(settings.tilt_deg))
             vectors = [vector @ turn for vector in vectors]
         return torch.cat(vectors, -1).unflatten(0, (count, slots))
+
+    def _replayed(self, sensors: Tensor) -> tuple[Tensor, Tensor]:
+        """The sensors and their speeds. They share a few maps, since a wide product is cheap."""
+        count, length, channels = sensors.shape
+        maps = min(_MAPS_A_BATCH, count)
+        chosen = torch.randint(_TIME_MAPS, (maps,), device=sensors.device)
+        rows = nn.functional.pad(sensors.mT, (0, 0, 0, 0, 0, -count % maps))
+        played = rows.reshape(maps, -1, length) @ self.time_maps[chosen].mT
+        played = played.view(len(rows), channels, -1)[:count].mT.contiguous()
+        return played, self.speeds[chosen].repeat_interleave(len(rows) // maps)[:count, None, None]
 
     def _resized(self, acc: Tensor, gyro: Tensor, speed: Tensor) -> tuple[Tensor, Tensor]:
         """Slower motion is gentler too, as it is in people who walk slowly."""

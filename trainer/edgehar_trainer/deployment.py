@@ -19,7 +19,7 @@ _HOP_S = 0.5
 _MOST_WINDOWS = 8192
 _PROTOTYPES = 48
 _KNOWN_QUANTILE = 0.99
-_STRANGER_MARGIN = 1.3
+_STRANGER_MARGIN = 1.2
 """People whom the model never saw lie further from the prototypes than its own do."""
 
 
