@@ -9,9 +9,9 @@ import torch
 from safetensors import SafetensorError
 from torch import Tensor
 
+from edgehar.atomic import write_atomically
 from edgehar.card import Card, Layout
 from edgehar.errors import InputError, ModelError
-from edgehar_trainer.atomic import write_atomically
 from edgehar_trainer.checkpoint import CHECKPOINT_FILE, Checkpoint
 from edgehar_trainer.methods.registry import build_method
 from edgehar_trainer.networks.backbone import Backbone

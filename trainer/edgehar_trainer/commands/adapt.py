@@ -80,12 +80,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     require_extra("train", "Adapting", "torch", "safetensors", "onnx", "onnxscript", "sklearn")
+    from edgehar.atomic import write_atomically
     from edgehar_trainer import runs
     from edgehar_trainer.adaptation import recordings
     from edgehar_trainer.adaptation.adapting import adapt
     from edgehar_trainer.adaptation.ranking import of_people, rank_people
     from edgehar_trainer.adaptation.registry import adaptation_from, adapter_type
-    from edgehar_trainer.atomic import write_atomically
 
     adaptation = adaptation_from(_given_settings(args))
     _check_arguments(args)

@@ -77,7 +77,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     require_extra("train", "Evaluating", "torch", "joblib", "matplotlib")
-    from edgehar_trainer.atomic import write_atomically
+    from edgehar.atomic import write_atomically
     from edgehar_trainer.evaluation.plan import FOLDS_FOLDER, check_folder
     from edgehar_trainer.evaluation.summary import summarize
     from edgehar_trainer.evaluation.sweep import run_trials

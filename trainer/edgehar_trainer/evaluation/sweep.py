@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from edgehar_trainer.atomic import write_atomically
+from edgehar.atomic import write_atomically
 from edgehar_trainer.evaluation.scores import Scores, score
 from edgehar_trainer.evaluation.task import Fold, Task
 from edgehar_trainer.evaluation.workers import Workers
