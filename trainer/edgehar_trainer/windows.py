@@ -132,10 +132,8 @@ def cut_windows(
             if series.labels is not None and not unlabelled:
                 grid_s = _origin_s(take) + (first + np.arange(len(values))) / layout.rate_hz
                 nearest = np.searchsorted((series.time[1:] + series.time[:-1]) / 2, grid_s)
-                ids = [
-                    label_ids.setdefault(name, len(label_ids)) for name in series.labels[nearest]
-                ]
-                label = _window_labels(np.array(ids), at, layout.window_samples)
+                ids = _numbered(series.labels[nearest], label_ids)
+                label = _window_labels(ids, at, layout.window_samples)
             last = stored + len(values) - 1
             columns = (number, person, first + at, slot, label, stored + at, stored, last)
             rows.append(np.stack(np.broadcast_arrays(*columns), axis=1))
@@ -177,14 +175,23 @@ def _runs(take: Take, layout: Layout) -> Iterator[tuple[int, Series, int, np.nda
                     yield slot, series, first, values
 
 
+def _numbered(names: np.ndarray, ids: dict[str, int]) -> Ints:
+    """Each name's number in `ids`, which grows by those that are new."""
+    firsts = np.flatnonzero(np.concatenate([[True], names[1:] != names[:-1]]))
+    numbers = [ids.setdefault(name, len(ids)) for name in names[firsts]]
+    return np.repeat(numbers, np.diff(firsts, append=len(names)))
+
+
 def _window_labels(ids: Ints, starts: Ints, length: int) -> Ints:
     changes = np.concatenate([[0], np.cumsum(ids[1:] != ids[:-1])])
     return np.where(changes[starts] == changes[starts + length - 1], ids[starts], _MIXED)
 
 
 def _distinct(keys: Tensor) -> tuple[Tensor, Tensor]:
-    distinct, inverse = np.unique(keys.numpy(), axis=0, return_inverse=True)
-    return torch.from_numpy(distinct), torch.from_numpy(inverse.reshape(-1))
+    """The distinct rows of take, person and grid index, in order, and which each row is."""
+    take, _, place = keys.numpy().T
+    _, firsts, inverse = np.unique((take << 32) + place, return_index=True, return_inverse=True)
+    return keys[firsts], torch.from_numpy(inverse)
 
 
 def _accepted(

@@ -15,14 +15,15 @@ from edgehar_trainer.settings import Settings
 
 _STEP_S = 1.0
 _FEWEST_STEP_SAMPLES = 8
-_QUANTITY_WIDTH = 16
+_BINS_A_BAND = 3
+_BAND_WIDTH = 16
 _SENSOR_WIDTH = 32
-_GRU_WIDTH = 48
+_GRU_WIDTH = 32
 _QUIET = 1e-3
 
 
 class Spectra(nn.Module):
-    """`[..., samples, channels]` to `[..., steps, bins, 2 * channels]`: magnitudes and phases.
+    """`[..., samples, channels]` to `[..., steps, channels, 2 * bins]`: magnitudes, then phases.
 
     The transform is a matrix product, since edge runtimes have no FFT. Magnitudes are compressed.
     """
@@ -32,7 +33,7 @@ class Spectra(nn.Module):
     def __init__(self, samples: int, steps: int) -> None:
         super().__init__()
         self.steps, self.length = steps, samples // steps
-        self.bins = self.length // 2
+        self.bins = self.length // 2 // _BINS_A_BAND * _BINS_A_BAND
         angle = torch.outer(torch.arange(self.bins), torch.arange(self.length)) / self.length
         basis = torch.cat([torch.cos(math.tau * angle), -torch.sin(math.tau * angle)])
         self.register_buffer("basis", basis / self.length, persistent=False)
@@ -40,12 +41,12 @@ class Spectra(nn.Module):
     def forward(self, signal: Tensor) -> Tensor:
         pieces = signal[..., -self.steps * self.length :, :].unflatten(-2, (self.steps, -1))
         with in_float(signal):
-            real, imaginary = (self.basis @ pieces).chunk(2, -2)
+            real, imaginary = (pieces.mT.contiguous() @ self.basis.T).chunk(2, -1)
         # The phase of a silent bin is rounding noise. The offsets settle it, and keep the mean's
         # phase, which is the sign of gravity, off the jump at ±π.
         phase = torch.atan2(imaginary + _QUIET / 10, real + _QUIET) / math.pi
         magnitude = (real * real + imaginary * imaginary).clamp(min=_QUIET**4).sqrt().sqrt()
-        return torch.stack([4 * magnitude, phase], -1).flatten(-2)
+        return torch.cat([4 * magnitude, phase], -1)
 
 
 class DeepSense(Backbone):
@@ -58,55 +59,77 @@ class DeepSense(Backbone):
         self.spectra = Spectra(layout.window_samples, self.time_steps)
         quantities = self.front_end.channels // 3
         self.extractors = nn.ModuleList(
-            _extractor(quantities, self.spectra.bins) for _ in layout.slots
+            _Extractor(quantities, self.spectra.bins) for _ in layout.slots
         )
-        self.head = _RecurrentHead(len(layout.labels), settings.dropout)
+        self.head = nn.Sequential(
+            _Recurrence(), nn.Dropout(settings.dropout), nn.Linear(_GRU_WIDTH, len(layout.labels))
+        )
 
     def embed(self, window: Tensor, mask: Tensor) -> Tensor:
         """In training, empty slots cost nothing and stay out of batch norm."""
-        slots = []
-        for slot, extractor in enumerate(self.extractors):
-            if self.training and not mask.is_meta:
-                present = mask[:, slot] > 0
-                features = window.new_zeros(len(window), self.width)
-                if int(present.sum()) > 1:
-                    features[present] = self._extract(extractor, window[present, slot]).float()
-            else:
-                features = self._extract(extractor, window[:, slot])
-            slots.append(features)
-        return torch.stack(slots, 1) * mask[..., None]
-
-    def _extract(self, extractor: nn.Module, window: Tensor) -> Tensor:
-        spectra = self.spectra(self.front_end(window))
-        features: Tensor = extractor(spectra.permute(0, 3, 1, 2))
-        return features.permute(0, 2, 3, 1).flatten(1)
+        if not self.training or mask.is_meta:
+            spectra = self.spectra(self.front_end(window)).unbind(1)
+            slots = [extract(own) for extract, own in zip(self.extractors, spectra, strict=True)]
+            return torch.stack(slots, 1) * mask[..., None]
+        present = mask.T > 0
+        spectra = self.spectra(self.front_end(window.transpose(0, 1)[present])).split(
+            present.sum(1).tolist()
+        )
+        slots = [
+            extract(own).float() if len(own) > 1 else window.new_zeros(len(own), self.width)
+            for extract, own in zip(self.extractors, spectra, strict=True)
+        ]
+        features = window.new_zeros(*present.shape, self.width)
+        return features.index_put((present,), torch.cat(slots)).transpose(0, 1)
 
 
-def _extractor(quantities: int, bins: int) -> nn.Sequential:
-    """Along frequency: three convolutions fuse a quantity's axes, and three the quantities."""
-    own = quantities * _QUANTITY_WIDTH
-    quartered = math.ceil(bins / 4)
-    convolutions = [
-        nn.Conv2d(6 * quantities, own, (1, 3), (1, 2), (0, 1), groups=quantities),
-        nn.Conv2d(own, own, (1, 3), (1, 2), (0, 1), groups=quantities),
-        nn.Conv2d(own, own, 1, groups=quantities),
-        nn.Conv2d(own, _SENSOR_WIDTH, (1, quartered)),
-        nn.Conv2d(_SENSOR_WIDTH, _SENSOR_WIDTH, 1),
-        nn.Conv2d(_SENSOR_WIDTH, _SENSOR_WIDTH, 1),
-    ]
-    blocks = ((layer, nn.BatchNorm2d(layer.out_channels), nn.ReLU()) for layer in convolutions)
-    return nn.Sequential(*(layer for block in blocks for layer in block))
+class _Extractor(nn.Module):
+    """Along frequency: three convolutions fuse a quantity's axes, and three the quantities.
 
+    The first takes a band of bins at a time, and the second spans the bands.
+    """
 
-class _RecurrentHead(nn.Module):
-    def __init__(self, labels: int, dropout: float) -> None:
+    def __init__(self, quantities: int, bins: int) -> None:
         super().__init__()
-        self.recurrent = nn.GRU(_SENSOR_WIDTH, _GRU_WIDTH, num_layers=2, batch_first=True)
-        self.output = nn.Sequential(nn.Dropout(dropout), nn.Linear(_GRU_WIDTH, labels))
+        self.quantities, self.bands = quantities, bins // _BINS_A_BAND
+        self.layers = nn.Sequential(
+            _Convolution(quantities, 6 * _BINS_A_BAND, _BAND_WIDTH),
+            _Convolution(quantities, self.bands * _BAND_WIDTH, _SENSOR_WIDTH),
+            _Convolution(quantities, _SENSOR_WIDTH, _SENSOR_WIDTH),
+            _Convolution(1, quantities * _SENSOR_WIDTH, _SENSOR_WIDTH),
+            _Convolution(1, _SENSOR_WIDTH, _SENSOR_WIDTH),
+            _Convolution(1, _SENSOR_WIDTH, _SENSOR_WIDTH),
+        )
+
+    def forward(self, spectra: Tensor) -> Tensor:
+        """One sensor's spectra to `[n, steps * width]`."""
+        bands = spectra.reshape(-1, 6 * self.quantities, self.bands, _BINS_A_BAND)
+        features: Tensor = self.layers(bands.permute(1, 3, 2, 0))
+        return features[0].T.reshape(len(spectra), -1)
+
+
+class _Convolution(nn.Module):
+    """With batch norm and ReLU. Its kernels do not overlap, so each group is one matrix product."""
+
+    def __init__(self, groups: int, inputs: int, outputs: int) -> None:
+        super().__init__()
+        self.weight = nn.Parameter(torch.randn(groups, outputs, inputs) / math.sqrt(3 * inputs))
+        self.norm = nn.BatchNorm1d(groups * outputs)
+
+    def forward(self, maps: Tensor) -> Tensor:
+        groups, outputs, inputs = self.weight.shape
+        products = torch.bmm(self.weight, maps.reshape(groups, inputs, -1))
+        return torch.relu(self.norm(products.view(1, groups * outputs, -1)))
+
+
+class _Recurrence(nn.Module):
+    """`[..., steps * width]` to the mean of a two-layer GRU's states."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.layers = nn.GRU(_SENSOR_WIDTH, _GRU_WIDTH, num_layers=2, batch_first=True)
 
     def forward(self, features: Tensor) -> Tensor:
-        states, _ = self.recurrent(
-            features.reshape(-1, features.shape[-1] // _SENSOR_WIDTH, _SENSOR_WIDTH)
-        )
-        logits: Tensor = self.output(states.mean(1))
-        return logits.reshape(*features.shape[:-1], -1)
+        steps = features.reshape(-1, features.shape[-1] // _SENSOR_WIDTH, _SENSOR_WIDTH)
+        states: Tensor = self.layers(steps)[0]
+        return states.mean(1).reshape(*features.shape[:-1], -1)
