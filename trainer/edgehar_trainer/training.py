@@ -2,6 +2,7 @@
 
 import logging
 import os
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -28,6 +29,8 @@ MethodBuilder = Callable[[Settings, Layout, int], Method]
 
 _PEOPLE_PER_VALIDATOR = 5
 _VALIDATION_WINDOWS = 4000
+_GENERATOR_LOCK = threading.RLock()
+"""A Dask worker runs folds in threads, which share torch's generator."""
 
 log = logging.getLogger("edgehar")
 
@@ -208,6 +211,7 @@ def _check_same_run(saved: Checkpoint, settings: Settings, data_id: str, folder:
 def _seeded(seed: int, device: torch.device) -> Iterator[None]:
     """Seed torch for the run, and leave the caller's generators as they were."""
     with (
+        _GENERATOR_LOCK,
         torch.random.fork_rng(devices=[device] if device.type == "cuda" else []),
         torch.backends.cudnn.flags(enabled=True, deterministic=True),
     ):

@@ -17,7 +17,7 @@ _LONGEST_NAME = 60
 
 
 def write_plots(summaries: Sequence[Summary], folder: Path) -> None:
-    # A label is the user's text: no dollar sign in it starts a formula, and it may be in any script.
+    # A label is the user's text, in any script, and a dollar sign in it starts no formula.
     with rc_context({"text.parse_math": False, "font.size": 9}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figures = {
