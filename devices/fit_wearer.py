@@ -64,7 +64,8 @@ class Fit:
         """What makes a person typical or not, whichever way the sensor was turned."""
         strength = np.abs(self.harmonics[:3]).reshape(-1, 2, 3)
         sizes = [*np.linalg.norm(strength, axis=-1).ravel(), np.linalg.norm(self.irregular[:3])]
-        return np.log(np.array([*sizes, self.stride_s**3]) + 0.02)
+        traits: Array = np.log(np.array([*sizes, self.stride_s**3]) + 0.02)
+        return traits
 
 
 def main() -> None:

@@ -77,7 +77,7 @@ class Hub:
 
     async def _connect(self, spec: Spec, match: Match, radio: Radio) -> None:
         advert = match.advert
-        log.info("%s: chose %s, as %s:%s", spec.name, advert.name, match.kind, advert.address)
+        log.info("%s: chose %s, as %s:%s", spec.name, advert.title, match.kind, advert.address)
         driver = match.driver(spec, self._wanted_hz)
         await self._start(PeripheralLink(match.kind, driver, radio, advert))
 

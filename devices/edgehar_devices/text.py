@@ -1,4 +1,7 @@
-"""Text from users and devices, made harmless for the place where it is shown."""
+"""Text from users and devices, made fit for the place where it is shown."""
+
+import io
+import sys
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -18,3 +21,16 @@ def to_cell(text: str) -> str:
 def from_cell(cell: str) -> str:
     guarded = cell.startswith("'") and cell.lstrip("'").startswith(_FORMULA_STARTS)
     return cell[1:] if guarded else cell
+
+
+def qr_code(url: str) -> str:
+    """Lines for stderr, from which a phone's camera reads `url`."""
+    import segno
+
+    text = io.StringIO()
+    segno.make(url, error="L", micro=False).terminal(text, compact=True, border=2)
+    try:
+        text.getvalue().encode(getattr(sys.stderr, "encoding", None) or "utf-8")
+    except UnicodeEncodeError:
+        return "(This terminal cannot show the QR code.)"
+    return text.getvalue().rstrip("\n")

@@ -20,11 +20,11 @@ if TYPE_CHECKING:
 log = logging.getLogger("edgehar")
 
 
-def add_device_options(parser: argparse.ArgumentParser) -> None:
+def add_device_options(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
     parser.add_argument(
         "--device",
         action="append",
-        required=True,
+        required=required,
         metavar="SPEC",
         help="KIND[:ADDRESS][@POSITION], once for each device. KIND is watch, phone, shoe, or a "
         "driver that `edgehar scan` names",

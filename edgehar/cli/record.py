@@ -47,6 +47,7 @@ def run(args: argparse.Namespace) -> None:
     from edgehar.live.source import Source
     from edgehar.recordings.recorder import Recorder
     from edgehar_devices.positions import SITES, site_of
+    from edgehar_devices.samples import Samples
 
     settings = source_settings(args)
     if args.replay and args.replay.resolve() == args.out.resolve():
@@ -61,7 +62,9 @@ def run(args: argparse.Namespace) -> None:
             )
 
     source = Source(settings, args.sample_rate)
-    thread = DeviceThread(source, lambda name, samples: [(name, samples)], list, _MOST_WAITING)
+    thread: DeviceThread[tuple[str, Samples]] = DeviceThread(
+        source, lambda name, samples: [(name, samples)], list, _MOST_WAITING
+    )
     recorder = Recorder(
         args.out,
         subject=args.subject,

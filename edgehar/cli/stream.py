@@ -26,6 +26,7 @@ from edgehar.cli.device_options import (
 )
 from edgehar.cli.lines import json_line, plain_line
 from edgehar.cli.options import add_model_options, model_arguments
+from edgehar_devices.text import qr_code
 
 log = logging.getLogger("edgehar")
 
@@ -66,7 +67,9 @@ def run(args: argparse.Namespace) -> None:
             from edgehar.views.web.server import serving_page
 
             page = serving_page(live, settings, board, args.web_host, args.web_port)
-            log.info("The live page is at %s", views.enter_context(page))
+            url = views.enter_context(page)
+            is_for_a_phone = args.web_host is not None and sys.stderr.isatty()
+            log.info("The live page is at %s%s", url, f"\n{qr_code(url)}" if is_for_a_phone else "")
         if is_drawn:
             from edgehar.views.terminal import terminal_view
 

@@ -70,7 +70,7 @@ class Stream:
         return self._source.statuses()
 
     def on_samples(self, hook: OnSamples) -> None:
-        """Call `hook(device, samples)` as samples come. It runs on the stream's thread: be quick."""
+        """Call `hook(device, samples)` as samples come, on the stream's thread: be quick."""
         self._hooks.append(hook)
 
     def switch_device(self, device: str, on: bool) -> None:

@@ -11,7 +11,7 @@ from edgehar_devices.links.inbox import Packet
 from edgehar_devices.links.radio import Advert
 from edgehar_devices.samples import SI_PER_M_S2_AND_DEG, Samples, plausible
 from edgehar_devices.spec import Spec
-from edgehar_devices.timing.device_clock import DeviceClock
+from edgehar_devices.timing.fallback_clock import FallbackClock
 
 CONFIGURATION, DEVICE_CONTROL, MEASUREMENT, CONTROL, MEDIUM_PAYLOAD = (
     f"1517{n}-4947-11e9-8646-d663bd873d93" for n in (1000, 1002, 2000, 2001, 2003)
@@ -39,7 +39,7 @@ class Dot(PeripheralDriver):
 
     def __init__(self, spec: Spec, wanted_hz: float) -> None:
         super().__init__(spec, wanted_hz)
-        self._clock = DeviceClock(self.losses, wrap_s=2**32 / 1e6)
+        self._clock = FallbackClock(self.losses, wrap_s=2**32 / 1e6)
 
     @staticmethod
     def matches(advert: Advert) -> bool:

@@ -9,7 +9,7 @@ from edgehar_devices.links.inbox import Packet
 from edgehar_devices.links.radio import Advert
 from edgehar_devices.samples import NO_SAMPLES, SI_PER_M_S2_AND_DEG, Array, Samples, plausible
 from edgehar_devices.spec import Spec
-from edgehar_devices.timing.device_clock import DeviceClock
+from edgehar_devices.timing.fallback_clock import FallbackClock
 
 SERVICE = "34802252-7185-4d5d-b431-630e7050e8f0"
 COMMANDS, DATA = (f"3480000{n}-7185-4d5d-b431-630e7050e8f0" for n in (1, 2))
@@ -42,7 +42,7 @@ class Movesense(PeripheralDriver):
     def __init__(self, spec: Spec, wanted_hz: float) -> None:
         super().__init__(spec, wanted_hz)
         self._rate_hz = self.choose_rate(RATES_HZ)
-        self._clock = DeviceClock(self.losses, wrap_s=2**32 / 1000)
+        self._clock = FallbackClock(self.losses, wrap_s=2**32 / 1000)
         self._first_part = b""
         self._previous_ms = 0
 

@@ -15,7 +15,7 @@ from edgehar_devices.links.inbox import Packet
 from edgehar_devices.links.radio import Advert
 from edgehar_devices.samples import SI_PER_G_AND_DEG, Samples, joined, plausible
 from edgehar_devices.spec import Spec
-from edgehar_devices.timing.device_clock import DeviceClock
+from edgehar_devices.timing.fallback_clock import FallbackClock
 
 SERVICE, TO_DEVICE, FROM_DEVICE = (f"6e40000{n}-b5a3-f393-e0a9-e50e24dcca9e" for n in (1, 2, 3))
 TAG = b"IMU,"
@@ -23,6 +23,7 @@ SI_PER_UNIT = SI_PER_G_AND_DEG / np.repeat([1000, 1], 3)
 WRAP_MS = 2**32
 
 _LONGEST_LINE = 256
+_PROMPT = b"> \r"
 
 
 def decode_line(line: bytes) -> Samples:
@@ -44,7 +45,7 @@ class Uart(PeripheralDriver):
 
     def __init__(self, spec: Spec, wanted_hz: float) -> None:
         super().__init__(spec, wanted_hz)
-        self._clock = DeviceClock(self.losses, wrap_s=WRAP_MS / 1000)
+        self._clock = FallbackClock(self.losses, wrap_s=WRAP_MS / 1000)
         self._unfinished = b""
 
     @staticmethod
@@ -62,7 +63,8 @@ class Uart(PeripheralDriver):
             self.losses.garbled += 1
         pieces = []
         for line in lines:
-            _, tag, fields = line.rpartition(TAG)  # A prompt, or half a lost line, may come first.
+            before, tag, fields = line.rpartition(TAG)
+            self.losses.garbled += bool(before.strip(_PROMPT))  # A line that lost its end.
             try:
                 if tag:
                     pieces.append(self._clock.to_host(decode_line(fields), packet.arrival_s))

@@ -1,6 +1,7 @@
 """WitMotion's Bluetooth 5.0 sensors: a byte stream of 20-byte frames, with no clock."""
 
 import asyncio
+import math
 import re
 
 import numpy as np
@@ -28,7 +29,7 @@ _BETWEEN_COMMANDS_S = 0.1
 
 def split_frames(stream: bytes) -> tuple[list[bytes], bytes, bool]:
     """The whole frames, the start of the next one, and whether anything else lay between."""
-    frames = []
+    frames: list[bytes] = []
     offset, skipped = 0, False
     while found := _FRAME_START.search(stream, offset):
         skipped |= found.start() > offset
@@ -62,6 +63,7 @@ class WitMotion(PeripheralDriver):
         self._rate_hz = self.choose_rate(RATE_CODES)
         self._clock = CountingClock(self.losses, self._rate_hz)
         self._unfinished = b""
+        self._previous_bytes = 0
 
     @staticmethod
     def matches(advert: Advert) -> bool:
@@ -79,4 +81,8 @@ class WitMotion(PeripheralDriver):
         frames, self._unfinished, skipped = split_frames(self._unfinished + packet.data)
         self.losses.garbled += skipped
         values = decode_frames(frames)[:, :6] * SI_PER_G_AND_DEG
-        return self._clock.to_host(values, packet.arrival_s)
+        # A packet that lost its end still left only when its last frame had been sampled.
+        lost_bytes = max(0, self._previous_bytes - len(packet.data)) if self._unfinished else 0
+        self._previous_bytes = len(packet.data)
+        lost_s = math.ceil(lost_bytes / _FRAME_BYTES) / self._rate_hz
+        return self._clock.to_host(values, packet.arrival_s - lost_s)

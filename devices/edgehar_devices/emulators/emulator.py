@@ -76,7 +76,7 @@ class Emulator(ABC):
     def _arrive(self, channel: str, packet: bytes) -> None:
         """Hand a packet to the host."""
 
-    def _motion_paused(self) -> None:
+    def _motion_paused(self) -> None:  # noqa: B027 - few emulators hold anything back
         """Called in place of `_encode` while the motion has a gap."""
 
     def _start_sampling(self, rate_hz: float, batch: int) -> None:

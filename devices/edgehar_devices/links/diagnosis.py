@@ -5,15 +5,15 @@ import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from edgehar_devices.failures import BluetoothError, DeviceError
-from edgehar_devices.links.bleak_errors import DENIED, NO_ADAPTER, POWERED_OFF, bluetooth_call
-from edgehar_devices.links.gatt_server import NO_BLESS, has_bless
+from edgehar_devices.links.adapters import best_adapter, list_adapters
+from edgehar_devices.links.bleak_errors import DENIED
+from edgehar_devices.links.gatt_server import CANNOT_ADVERTISE, NO_BLESS, has_bless
 from edgehar_devices.links.radio import Radio
 
 _OLDEST_BLUEZ = (5, 55)
-_PATIENCE_S = 5.0
 _SCAN_S = 1.0
 
 
@@ -40,7 +40,7 @@ async def check_bluetooth() -> list[Finding]:
 
 async def _check_bluez() -> list[Finding]:
     try:
-        objects = await _bluez_objects()
+        adapters = await list_adapters()
     except DeviceError as error:
         unknown = "Not checked, since BlueZ did not answer."
         if str(error) == DENIED:
@@ -52,38 +52,14 @@ async def _check_bluez() -> list[Finding]:
         ]
 
     findings = [_check_version(), Finding("permissions", "ok", "this user may talk to BlueZ")]
-    adapters = {path: each for path, each in objects.items() if "org.bluez.Adapter1" in each}
-    powered = [
-        path for path, each in adapters.items() if each["org.bluez.Adapter1"]["Powered"].value
-    ]
-    if not powered:
-        return [*findings, Finding("adapter", "fail", POWERED_OFF if adapters else NO_ADAPTER)]
-    findings.append(Finding("adapter", "ok", f"{powered[0].rpartition('/')[2]} is on"))
-    if "org.bluez.LEAdvertisingManager1" not in adapters[powered[0]]:
-        cure = "The adapter cannot advertise. For a phone, use --device sensorlogger."
-        findings.append(Finding("phyphox", "note", cure))
+    try:
+        adapter = best_adapter(adapters)
+    except BluetoothError as error:
+        return [*findings, Finding("adapter", "fail", str(error))]
+    findings.append(Finding("adapter", "ok", f"{adapter.name} is on"))
+    if not adapter.can_advertise:
+        findings.append(Finding("phyphox", "note", CANNOT_ADVERTISE))
     return findings
-
-
-async def _bluez_objects() -> dict[str, Any]:
-    from bleak.exc import BleakDBusError
-    from dbus_fast import BusType, Message
-    from dbus_fast.aio import MessageBus
-    from dbus_fast.errors import AuthError
-
-    request = Message("org.bluez", "/", "org.freedesktop.DBus.ObjectManager", "GetManagedObjects")
-    async with bluetooth_call(_PATIENCE_S):
-        bus = MessageBus(bus_type=BusType.SYSTEM)
-        try:
-            reply = await (await bus.connect()).call(request)
-        except AuthError as error:
-            raise BluetoothError(DENIED) from error
-        finally:
-            bus.disconnect()
-        if reply.error_name:
-            raise BleakDBusError(reply.error_name, reply.body)
-    objects: dict[str, Any] = reply.body[0]
-    return objects
 
 
 def _check_version() -> Finding:

@@ -74,5 +74,6 @@ def _not_found(spec: Spec, drivers: Drivers) -> str:
     advice = "".join(f"\n  {kind}: {driver.advice}" for kind, driver in drivers.items())
     return (
         f"{spec.name} was not found{where}. Switch it on, bring it close, and disconnect it from "
-        f"any phone. `edgehar scan` shows what is in range; --simulate needs no device.{advice}"
+        "any phone, or from a program that was killed (bluetoothctl disconnect). "
+        f"`edgehar scan` shows what is in range; --simulate needs no device.{advice}"
     )

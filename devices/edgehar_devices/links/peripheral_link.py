@@ -27,10 +27,11 @@ class PeripheralLink(Link[PeripheralDriver]):
         self._connection: Connection | None = None
 
     async def open(self) -> None:
-        device = f"{self.name} ({self._advert.name or self._advert.address})"
+        device = f"{self.name} ({self._advert.title})"
         for tries_left in reversed(range(_FIRST_TRIES)):
             try:
-                return await self._connect(_CONNECT_S)
+                await self._connect(_CONNECT_S)
+                return
             except RefusedError as error:
                 raise RefusedError(f"{device} will not start: {error}") from error
             except (LinkError, PacketError) as error:

@@ -28,9 +28,9 @@ Receive = Callable[[bytes], tuple[int, str]]
 """Takes a body, and gives the status and the text of the answer."""
 
 # aiohttp logs a traceback for each malformed request, and anyone on the network can send one.
-_server_log = logging.getLogger("edgehar.http")
-_server_log.propagate = False
-_server_log.addHandler(logging.NullHandler())
+server_log = logging.getLogger("edgehar.http")
+server_log.propagate = False
+server_log.addHandler(logging.NullHandler())
 
 
 @asynccontextmanager
@@ -44,13 +44,13 @@ async def serve_pushes(
     gate = _Gate(receive)
     with _bind(host, port) as listener:
         runner = web.ServerRunner(
-            web.Server(gate.handle, access_log=None, logger=_server_log, auto_decompress=False),
+            web.Server(gate.handle, access_log=None, logger=server_log, auto_decompress=False),
             shutdown_timeout=0.5,
         )
         await runner.setup()
         try:
             await web.SockSite(runner, listener).start()
-            shown = _own_address() if host == _EVERYWHERE else host
+            shown = own_address() if host == _EVERYWHERE else host
             yield f"http://{shown}:{listener.getsockname()[1]}{gate.path}"
         finally:
             await runner.cleanup()
@@ -123,7 +123,7 @@ def _bind(host: str, port: int | None) -> socket.socket:
         ) from error
 
 
-def _own_address() -> str:
+def own_address() -> str:
     """This computer as a phone on its network sees it. Wi-Fi and Ethernet come before bridges."""
     if sys.platform == "linux":  # Where the host's name often stands for loopback.
         import fcntl

@@ -12,10 +12,13 @@ from edgehar_devices.links.bleak_errors import bluetooth_call
 from edgehar_devices.links.connection import Connection
 from edgehar_devices.links.gatt_server import GattService, Notify, serve_with_bless
 from edgehar_devices.links.inbox import Inbox
+from edgehar_devices.text import printable, qr_code
 from edgehar_devices.timing.timeouts import timeout
 
 if TYPE_CHECKING:
-    from bleak import AdvertisementData, BleakScanner, BLEDevice
+    from bleak import BleakScanner
+    from bleak.backends.device import BLEDevice
+    from bleak.backends.scanner import AdvertisementData
 
 log = logging.getLogger("edgehar")
 
@@ -31,6 +34,11 @@ class Advert:
     companies: tuple[int, ...] = ()
     rssi_dbm: int = -60
     device: "BLEDevice | None" = field(default=None, compare=False, repr=False)
+
+    @property
+    def title(self) -> str:
+        """The name as a message may show it: anyone in range can advertise any text."""
+        return printable(self.name) or self.address
 
 
 @dataclass(frozen=True)
@@ -110,7 +118,7 @@ class Radio:
     async def inviting(self, name: str, kind: str, invitation: Invitation) -> AsyncIterator[None]:
         # Nothing arrives until someone has read this, so it is shown even where INFO is not.
         level = logging.INFO if log.isEnabledFor(logging.INFO) else logging.WARNING
-        code = f"\n{_qr_code(invitation.url)}" if invitation.url else ""
+        code = f"\n{qr_code(invitation.url)}" if invitation.url else ""
         log.log(level, "%s: chose %s. %s%s", name, kind, invitation.instructions, code)
         yield
 
@@ -153,18 +161,3 @@ class Radio:
         )
         for watch in self._watchers:
             watch(advert)
-
-
-def _qr_code(url: str) -> str:
-    import io
-    import sys
-
-    import segno
-
-    text = io.StringIO()
-    segno.make(url, error="L", micro=False).terminal(text, compact=True, border=2)
-    try:
-        text.getvalue().encode(getattr(sys.stderr, "encoding", None) or "utf-8")
-    except UnicodeEncodeError:
-        return "(This terminal cannot show the QR code.)"
-    return text.getvalue().rstrip("\n")

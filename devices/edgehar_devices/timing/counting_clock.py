@@ -15,6 +15,8 @@ from edgehar_devices.samples import NO_SAMPLES, Array, Samples
 from edgehar_devices.status import Losses
 
 _LOOK_AHEAD_S = 0.2
+_BACKLOG_S = 0.5
+_HOLE_S = 0.06
 _RATE_SPAN_S = 5.0
 _RATE_ERROR = 0.05  # A span that is further from the nominal rate lost packets.
 
@@ -45,6 +47,13 @@ class CountingClock:
         counts = np.array([len(rows) for _, rows in self._held])
         starts = np.minimum.accumulate((arrivals - counts.cumsum() * period_s)[::-1])[::-1]
         ready = int(np.searchsorted(arrivals, arrival_s - _LOOK_AHEAD_S, side="right"))
+        ends_s = starts + counts.cumsum() * period_s
+        hole_s = starts[0] - self._last_s
+        if arrivals[0] - ends_s[0] > _BACKLOG_S and _HOLE_S < hole_s < math.inf:
+            # Samples were lost before, within or after this backlog, so it cannot be placed.
+            self._losses.dropped += len(self._held) - 1
+            del self._held[:-1]
+            return NO_SAMPLES
         values = np.concatenate([rows for _, rows in self._held[:ready]])
         del self._held[:ready]
         time = np.repeat(starts[:ready], counts[:ready]) + np.arange(1, len(values) + 1) * period_s

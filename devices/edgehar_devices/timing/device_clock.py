@@ -19,6 +19,7 @@ from edgehar_devices.status import Losses
 _MEMORY = 30  # Seconds with packets in them. At 100 ppm the oldest is 3 ms out.
 _RECENT = 5
 _TOLERANCE_S = 0.25
+_STEADY_S = 0.1
 _LATEST_S = 5.0
 _SETTLING_S = 0.5
 _SLEW = 0.1  # Corrections stretch or squeeze time by this share at most.
@@ -32,13 +33,25 @@ class DeviceClock:
         self._rival: _Mapping | None = None
         self._held: list[Samples] = []
         self._applied_offset_s = 0.0
-        self._last_host_s = -math.inf
+        self._last_host_s = self._last_stamp_s = -math.inf
 
     def to_host(self, samples: Samples, arrival_s: float) -> Samples:
         """Take one packet's samples, in rising device time. The times returned always rise."""
         if not len(samples):
             return NO_SAMPLES
-        if self._mapping:
+        stamp_s = float(samples.time[-1])
+        if stamp_s == self._last_stamp_s:
+            self._losses.dropped += 1
+            return NO_SAMPLES
+        self._last_stamp_s = stamp_s
+        # A clock that was set back a little soon passes its old reading, and then seems only late.
+        is_the_rivals = (
+            self._mapping
+            and self._rival
+            and abs(self._rival.late_s(stamp_s, arrival_s)) < _TOLERANCE_S
+            and self._mapping.late_s(stamp_s, arrival_s) > _TOLERANCE_S
+        )
+        if self._mapping and not is_the_rivals:
             previous_s = self._mapping.last_s
             if fitted := self._mapping.accept(samples, arrival_s):
                 self._drop_rival()
@@ -48,9 +61,6 @@ class DeviceClock:
     def _challenge(self, samples: Samples, arrival_s: float) -> Samples:
         if self._rival and (fitted := self._rival.accept(samples, arrival_s)):
             self._held.append(fitted)
-        elif self._held and samples.time[-1] == self._held[-1].time[-1]:
-            self._losses.dropped += 1
-            return NO_SAMPLES
         else:
             self._drop_rival()
             self._rival = _Mapping(float(samples.time[-1]), arrival_s, self._wrap_s)
@@ -102,19 +112,26 @@ class _Mapping:
         self._least_by_second = deque([self.offset_s], maxlen=_MEMORY)
         self._second_began_s = arrival_s
 
+    def late_s(self, stamp_s: float, arrival_s: float) -> float:
+        return arrival_s - self.offset_s - stamp_s - self._wrapped_s(stamp_s, arrival_s)
+
     def accept(self, samples: Samples, arrival_s: float) -> Samples | None:
         """Return the samples unwrapped if they belong to this run, and learn from them."""
-        time = samples.time
-        late_s = arrival_s - self.offset_s - float(time[-1])
-        if self._wrap_s and (wraps := round(late_s / self._wrap_s)):
-            time = time + wraps * self._wrap_s
-            late_s -= wraps * self._wrap_s
+        time, stamp_s = samples.time, float(samples.time[-1])
+        late_s = self.late_s(stamp_s, arrival_s)
+        if wrapped_s := self._wrapped_s(stamp_s, arrival_s):
+            time = time + wrapped_s
         follows_on = time[0] - self.last_s <= _TOLERANCE_S
         if time[0] <= self.last_s or not (follows_on or -_TOLERANCE_S <= late_s <= _LATEST_S):
             return None
         self.last_s = float(time[-1])
         self._learn(arrival_s - self.last_s, arrival_s)
         return Samples(time, samples.values)
+
+    def _wrapped_s(self, stamp_s: float, arrival_s: float) -> float:
+        if not self._wrap_s:
+            return 0.0
+        return self._wrap_s * round((arrival_s - self.offset_s - stamp_s) / self._wrap_s)
 
     def _learn(self, offset_s: float, arrival_s: float) -> None:
         least = self._least_by_second
@@ -123,7 +140,8 @@ class _Mapping:
             self.offset_s = min(self.offset_s, offset_s)
             return
         recent = list(least)[-_RECENT:]
-        if min(recent) > self.offset_s + _TOLERANCE_S:  # A backlog would have cleared: it paused.
+        # Late by the same amount for seconds is no backlog and no jitter: the clock was paused.
+        if min(recent) > max(self.offset_s + _TOLERANCE_S, max(recent) - _STEADY_S):
             least.clear()
             least.extend(recent)
         least.append(offset_s)

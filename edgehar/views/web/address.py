@@ -5,7 +5,7 @@ import logging
 import socket
 
 from edgehar.errors import InputError
-from edgehar_devices.links.push_server import _own_address as own_address
+from edgehar_devices.links.push_server import own_address
 
 log = logging.getLogger("edgehar")
 
