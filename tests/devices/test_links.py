@@ -1,0 +1,196 @@
+"""Choosing devices, and staying connected to them."""
+
+import asyncio
+import logging
+import selectors
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from edgehar_devices.emulators.bangle import BangleEmulator
+from edgehar_devices.emulators.dot import DotEmulator
+from edgehar_devices.emulators.movesense import MovesenseEmulator
+from edgehar_devices.emulators.phyphox import PhyphoxEmulator
+from edgehar_devices.emulators.pinetime import PineTimeEmulator
+from edgehar_devices.emulators.polar import PolarEmulator
+from edgehar_devices.emulators.uart import UartEmulator
+from edgehar_devices.errors import EdgeharWarning, InputError
+from edgehar_devices.failures import DeviceError
+from edgehar_devices.links.inbox import MOST_PACKETS, Inbox
+from edgehar_devices.registry import drivers_for
+from edgehar_devices.simulation.bleak_backend import EmulatedScanner
+from edgehar_devices.spec import Spec, parse_specs
+from edgehar_devices.status import Losses
+from tests.devices.rig import Rig, on_fast_clock
+
+
+def test_specs_are_read_and_named():
+    assert parse_specs(["Shoe@Left Shoe", "shoe:AA:BB:01", "sensorlogger:0@pocket"]) == [
+        Spec("shoe", "shoe", None, "left_foot"),
+        Spec("shoe-2", "shoe", "AA:BB:01", None),
+        Spec("sensorlogger", "sensorlogger", "0", "thigh"),
+    ]
+
+
+@pytest.mark.parametrize(
+    "texts", [[], [""], ["@wrist"], ["watch@"], ["watch:"], [["watch"]], ["dot:A", "shoe:a"]]
+)
+def test_bad_specs_are_refused(texts):
+    with pytest.raises(InputError):
+        parse_specs(texts)
+
+
+def test_each_role_has_its_drivers_in_order():
+    assert list(drivers_for("watch")) == ["polar", "bangle", "pinetime"]
+    assert list(drivers_for("phone")) == ["phyphox", "sensorlogger"]
+    assert list(drivers_for("shoe")) == ["uart", "witmotion", "dot", "metamotion", "movesense"]
+
+
+def test_a_package_adds_a_driver_and_a_broken_one_harms_no_other(tmp_path, monkeypatch):
+    (tmp_path / "insole_driver.py").write_text(
+        "from edgehar_devices.drivers.uart import Uart\nclass Insole(Uart): pass\n"
+    )
+    info = tmp_path / "insole-1.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text("Name: insole\nVersion: 1\n")
+    (info / "entry_points.txt").write_text(
+        "[edgehar.drivers]\nbroken = insole_driver:Missing\ninsole = insole_driver:Insole\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.warns(EdgeharWarning, match="'broken' does not load"):
+        assert drivers_for("insole")["insole"].__name__ == "Insole"
+        assert list(drivers_for("shoe"))[-1] == "insole"
+
+
+@on_fast_clock
+async def test_one_scan_gives_each_role_the_best_device_left(caplog, monkeypatch):
+    class NearPolar(PolarEmulator):
+        advert = property(lambda self: replace(super().advert, rssi_dbm=-40))
+
+    scans, start = [], EmulatedScanner.start
+    monkeypatch.setattr(EmulatedScanner, "start", lambda self: scans.append(1) or start(self))
+    caplog.set_level(logging.INFO, "edgehar")
+    rig = Rig()
+    for emulator in PineTimeEmulator, BangleEmulator, PolarEmulator, NearPolar, DotEmulator:
+        rig.add(emulator)
+    async with rig.streaming("watch", "watch", "shoe", "polar:aa:00:00:00:00:02"):
+        chosen = [(status.name, status.driver) for status in rig.hub.statuses()]
+    assert chosen == [
+        ("watch", "polar"),
+        ("watch-2", "bangle"),
+        ("shoe", "dot"),
+        ("polar", "polar"),
+    ]
+    assert "watch: chose Polar Sense 00000003, as polar:AA:00:00:00:00:03" in caplog.text
+    assert len(scans) == 1
+
+
+@on_fast_clock
+async def test_a_device_that_is_not_found_gets_advice():
+    rig = Rig()
+    rig.add(DotEmulator)
+    with pytest.raises(
+        DeviceError, match=r"(?s)watch was not found.*edgehar scan.*off the charger"
+    ):
+        async with rig.streaming("shoe", "watch"):
+            pass
+
+
+@on_fast_clock
+async def test_a_device_that_started_is_stopped_when_the_next_one_refuses():
+    rig = Rig()
+    strap = rig.add(PolarEmulator, model="H10")
+    rig.add(MovesenseEmulator).has_free_slot = False
+    with pytest.raises(DeviceError, match="movesense"):
+        async with rig.streaming("polar", "movesense"):
+            pass
+    assert strap.has_sampled.is_set()
+    assert not strap._frames
+
+
+@on_fast_clock
+async def test_devices_reconnect_one_at_a_time_and_none_waits_for_one_that_is_gone():
+    rig = Rig()
+    gone, *others = (rig.add(each) for each in (UartEmulator, DotEmulator, MovesenseEmulator))
+    async with rig.streaming("uart", "dot", "movesense"):
+        await asyncio.sleep(2)
+        gone.switch(on=False)
+        await asyncio.sleep(10)
+        for other in others:
+            other.drop()
+        await asyncio.sleep(40)
+        assert (rig.status().state, rig.status().measured_hz) == ("reconnecting", None)
+        assert "out of range" in rig.status().detail
+        gone.switch(on=True)
+        await asyncio.sleep(3)
+    assert np.diff(rig.samples("dot").time).max() < 1
+    assert np.diff(rig.samples("movesense").time).max() < 1
+    assert rig.samples("uart", since_s=10).time[0] < 53
+
+
+@on_fast_clock
+async def test_retries_back_off():
+    rig = Rig()
+    polar = rig.add(PolarEmulator)
+    tries, connect = [], polar.connect
+    async with rig.streaming("polar"):
+        await asyncio.sleep(3)
+        polar.connect = lambda *args: tries.append(polar._loop.time()) or connect(*args)
+        polar.is_charging = True
+        polar.drop()
+        await asyncio.sleep(70)
+        assert "charger" in rig.status().detail
+    np.testing.assert_allclose(np.diff(tries), [1, 2, 4, 8, 15, 15, 15], atol=0.3)
+
+
+@on_fast_clock
+async def test_a_silent_link_is_reported_and_then_made_anew(caplog):
+    rig = Rig()
+    shoe = rig.add(UartEmulator)
+    async with rig.streaming("shoe"):
+        await asyncio.sleep(2)
+        shoe._stop_sampling()
+        await asyncio.sleep(5)
+        assert rig.status().state == "silent"
+        assert "Every sensor is gone (shoe: it sends no samples)" in caplog.text
+        await asyncio.sleep(10)
+        assert rig.status().state == "streaming"
+
+
+@on_fast_clock
+async def test_a_fraction_of_the_nominal_rate_gets_a_warning(caplog):
+    rig = Rig()
+    sensor = rig.add(DotEmulator)
+    async with rig.streaming("dot"):
+        for _ in range(12):
+            sensor.stall(0.5)
+            await asyncio.sleep(1)
+        assert rig.status().measured_hz == pytest.approx(15, abs=2.5)
+    assert caplog.text.count("Hz measured, 30 Hz nominal") == 1
+
+
+@on_fast_clock
+async def test_an_idle_stream_sleeps(monkeypatch):
+    rig, waits, select = Rig(), [], selectors.DefaultSelector.select
+    phone = rig.add(PhyphoxEmulator)
+    async with rig.streaming("phyphox"):
+        await asyncio.sleep(2)
+        phone._stop_sampling()
+        await asyncio.sleep(60)
+        assert rig.status().state == "silent"
+        monkeypatch.setattr(
+            selectors.DefaultSelector, "select", lambda *args: waits.append(1) or select(*args)
+        )
+        await asyncio.sleep(1000)
+        assert 0 < len(waits) < 10
+
+
+@on_fast_clock
+async def test_a_full_inbox_drops_its_oldest_and_counts_them():
+    losses = Losses()
+    inbox = Inbox(losses)
+    for number in range(MOST_PACKETS + 7):
+        inbox.put("", str(number).encode())
+    packets = await inbox.take_all(None)
+    assert (len(packets), packets[0].data, losses.dropped) == (MOST_PACKETS, b"7", 7)

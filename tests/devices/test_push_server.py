@@ -1,0 +1,119 @@
+"""The Sensor Logger endpoint, on loopback, as a phone meets it."""
+
+import asyncio
+import logging
+import re
+import socket
+from contextlib import asynccontextmanager
+
+import aiohttp
+import numpy as np
+import pytest
+
+from edgehar_devices.errors import EdgeharError
+from edgehar_devices.hub import Hub
+from edgehar_devices.links.push_server import MOST_AT_ONCE, MOST_BYTES
+from edgehar_devices.links.radio import Radio
+from edgehar_devices.samples import joined
+from edgehar_devices.spec import parse_specs
+from tests.devices.decoders import push_body
+
+UP = [0, 0, 9.8]
+
+
+@asynccontextmanager
+async def endpoint(address="127.0.0.1:0"):
+    pieces = []
+    hub = Hub(parse_specs([f"sensorlogger:{address}"]), 25, lambda _, new: pieces.append(new))
+    try:
+        await hub.open(Radio())
+        url = re.search(r"http://127\.0\.0\.1:\d+/\S+", hub.statuses()[0].detail)[0]
+        running = asyncio.create_task(hub.run())
+        async with aiohttp.ClientSession() as phone:
+
+            async def post(body, to=url):
+                async with phone.post(to, data=body) as response:
+                    return response.status, await response.text()
+
+            yield url, post, hub, pieces
+        running.cancel()
+    finally:
+        await hub.close()
+
+
+def test_the_url_and_its_qr_code_are_shown_and_the_token_is_new_each_time(caplog):
+    async def run():
+        async with endpoint() as (url, *_):
+            return url
+
+    caplog.set_level(logging.WARNING, "edgehar")
+    first, second = asyncio.run(run()), asyncio.run(run())
+    assert first in caplog.text
+    assert "█" in caplog.text
+    assert first.rpartition("/")[2] != second.rpartition("/")[2]
+
+
+def test_requests_without_the_token_or_past_the_limits_are_refused(monkeypatch):
+    async def in_chunks():
+        for _ in range(17):
+            yield bytes(MOST_BYTES // 16)
+
+    async def run():
+        async with endpoint() as (url, post, hub, pieces):
+            body = push_body(count=50, totalacceleration=UP)
+            for wrong in url.rpartition("/")[0] + "/", url[:-1], url + "é":
+                assert (await post(body, wrong))[0] == 403
+            assert (await post(bytes(MOST_BYTES + 1)))[0] == 413
+            assert (await post(in_chunks()))[0] == 413
+            assert (await post(b"{"))[0] == 400
+            assert (await post(push_body()))[0] == 200
+            for _ in range(10 * MOST_AT_ONCE):
+                if (status := (await post(push_body()))[0]) != 200:
+                    break
+            assert status == 429
+            assert (hub.statuses()[0].garbled, pieces) == (1, [])
+
+    # So that a slow machine reaches the limit too.
+    monkeypatch.setattr("edgehar_devices.links.push_server.MOST_PER_SECOND", 0.01)
+    asyncio.run(run())
+
+
+def test_acceleration_without_gravity_is_refused_with_the_cause(caplog):
+    async def run():
+        async with endpoint() as (_, post, _, pieces):
+            status, text = await post(push_body(count=50, accelerometer=[0, 0.1, 0]))
+            assert (status, pieces) == (499, [])
+            assert "turn on Gravity" in text
+
+    asyncio.run(run())
+    assert "without gravity" in caplog.text
+
+
+def test_messages_are_put_in_order_and_a_second_phone_is_kept_out(caplog):
+    async def run():
+        async with endpoint() as (_, post, _, pieces):
+            for number in 0, 2, 1, 2, 4, 5, 6:
+                values = [number, 0, 9.8]
+                await post(push_body(number, number * 10**9, 50, totalacceleration=values))
+                await post(push_body(number, 0, 50, sender="b", totalacceleration=[99, 0, 0]))
+                await asyncio.sleep(0.02)
+            return joined(pieces)
+
+    samples = asyncio.run(run())
+    assert (np.diff(samples.time) > 0).all()
+    assert (np.diff(samples.acc[:, 0]) >= 0).all()
+    assert {1, 2} <= set(samples.acc[:, 0]) <= {0, 1, 2, 4, 5, 6}
+    assert caplog.text.count("A second phone") == 1
+
+
+def test_a_taken_port_or_a_bad_one_is_explained():
+    async def run(address):
+        async with endpoint(address):
+            pass
+
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        address = f"127.0.0.1:{taken.getsockname()[1]}"
+        with pytest.raises(EdgeharError, match="Give a free port"):
+            asyncio.run(run(address))
+    with pytest.raises(EdgeharError, match="PORT or HOST:PORT"):
+        asyncio.run(run("127.0.0.1:phone"))
