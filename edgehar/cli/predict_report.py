@@ -20,7 +20,9 @@ class _ReportOutput(Output):
 
     def start(self, origin: Origin) -> None:
         # A report gets passed on, so it names the file without the folders above it.
-        names = (Path(origin.file).name or origin.file, origin.take.subject, origin.take.recording)
+        path, take = Path(origin.file), origin.take
+        recording = "" if take.recording == path.stem else take.recording
+        names = (path.name or origin.file, take.subject, recording)
         self._tally = Tally(" · ".join(filter(None, names)), origin.take, self._card)
 
     def add(self, prediction: Prediction) -> None:

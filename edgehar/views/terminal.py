@@ -23,9 +23,11 @@ _FRAMED_COLUMNS = 64
 _FRAME_COLUMNS = 6
 _ECHO_COLUMNS = 2
 """Left free for the terminal's echo of Ctrl-C, which would otherwise wrap and shift the view."""
-_ROWS_AROUND_LANES = 9
+_ROWS_AROUND_LANES = 10
 _FEWEST_LANES, _MOST_LANES = 3, 10
 _LONGEST_NAME = 18
+_LINK_COLUMNS = {"rate": len("104.0 Hz"), "link": len("reconnecting")}
+"""Fixed, so that the table stands still as links come and go."""
 _STATE_STYLES = {"streaming": "green", "silent": "red", "reconnecting": "red", "stopped": "dim"}
 
 
@@ -84,30 +86,30 @@ class _Drawing:
 
     def framed(self, most_lanes: int) -> RenderableType:
         return Panel(
-            Group("", self._headline(), "", *self._timeline(most_lanes), "", self._device_table()),
+            Group(self._headline(), "", *self._timeline(most_lanes), "", self._device_table()),
             title=Text("edgehar", "bold not dim"),
             title_align="left",
             subtitle=Text(f"{self.now.source} {stopwatch(self.now.time)}"),
             subtitle_align="right",
             border_style="dim",
-            padding=(0, 2),
+            padding=(1, 2),
         )
 
     def compact(self) -> RenderableType:
         lines = [Text(self.now.notice, "yellow")]
         if prediction := self.now.prediction:
             activity = self._activity(prediction.activity, self.width - 5)
-            lines = [Text.assemble(activity, f" {prediction.confidence:.0%}  ", self._posture())]
-        initials = [
-            (printable(name)[:1], self.now.colours[name]) if name else (self.glyphs.blank, "dim")
-            for name in self._columns(self.width)
-        ]
-        lines.append(Text.assemble(*initials))
+            posture = self._posture() if prediction.posture else ""
+            lines = [Text.assemble(activity, f" {prediction.confidence:.0%}  ", posture)]
+        recent = (
+            f"{printable(e.activity)} {stopwatch(e.length_s)}" for e in self.now.episodes[::-1]
+        )
+        lines.append(Text(" < ".join(recent), "dim"))
         for device in self.now.devices:
-            name, position, _, rate, state = self._cells(device)
+            name, position, _, rate, state = self._cells(device, _LONGEST_NAME)
             mark = self.glyphs.on if device.slot else self.glyphs.off
             link = rate if device.state == "streaming" and device.measured_hz else state
-            lines.append(Text(" ").join([Text(mark), name, position, link]))
+            lines.append(Text(" ").join([Text(mark), name, link, position]))
         return Group(*lines)
 
     def _headline(self) -> Text:
@@ -116,8 +118,8 @@ class _Drawing:
             return Text(self.now.notice, "yellow")
         activity = self._activity(prediction.activity, self._name_width)
         activity.align("left", self._name_width + 2)
-        posture = self._posture()
-        posture.align("right", len("  sitting or lying"))
+        posture = Text.assemble(("posture ", "dim"), self._posture())
+        posture.align("right", len("  posture sitting or lying"))
         room = self.width - activity.cell_len - posture.cell_len - len(" 100%")
         filled = round(prediction.confidence * room)
         return Text.assemble(
@@ -133,7 +135,7 @@ class _Drawing:
 
     def _posture(self) -> Text:
         posture = self.now.prediction and self.now.prediction.posture
-        return Text(posture.replace("_", " ")) if posture else Text("no posture", "dim")
+        return Text(posture.replace("_", " ")) if posture else Text("not known", "dim")
 
     def _timeline(self, most_lanes: int) -> Iterator[Text]:
         """A lane for each activity, so that none is told by its colour alone."""
@@ -165,20 +167,22 @@ class _Drawing:
         ]
 
     def _device_table(self) -> Table:
-        table = Table(box=None, expand=True, pad_edge=False, header_style="dim")
-        for heading in ("device", "position", "mask", "rate", "link"):
-            table.add_column(heading, no_wrap=True, overflow="crop")
+        table = Table(box=None, padding=(0, 2, 0, 0), pad_edge=False, header_style="dim")
+        width = (self.width - sum(_LINK_COLUMNS.values()) - 2 * 4) // 3
+        columns = dict.fromkeys(("device", "position", "mask"), width) | _LINK_COLUMNS
+        for heading, own_width in columns.items():
+            table.add_column(heading, width=own_width, no_wrap=True, overflow="crop")
         for device in self.now.devices:
-            table.add_row(*self._cells(device))
+            table.add_row(*self._cells(device, width))
         return table
 
-    def _cells(self, device: DeviceRow) -> tuple[Text, Text, Text, Text, Text]:
+    def _cells(self, device: DeviceRow, width: int) -> tuple[Text, Text, Text, Text, Text]:
         style = "" if device.slot else "dim"
         slot = f"{self.glyphs.on} {device.slot}" if device.slot else f"{self.glyphs.off} masked"
         return (
-            self._name(device.name, _LONGEST_NAME, "bold" if device.slot else "dim"),
-            self._name(device.position or "not known", _LONGEST_NAME, style),
-            self._name(slot, _LONGEST_NAME, style),
+            self._name(device.name, width, "bold" if device.slot else "dim"),
+            self._name(device.position or "not known", width, style),
+            self._name(slot, width, style),
             Text("-" if device.measured_hz is None else f"{device.measured_hz:.1f} Hz", style),
             Text(device.state, _STATE_STYLES.get(device.state, "yellow")),
         )

@@ -9,7 +9,7 @@ from edgehar.model import Model
 from edgehar.views.palette import activity_colours
 from edgehar.views.report.markup import Markup, table, tag
 from edgehar.views.report.tally import COLUMNS, MOST_LISTED, Longest, SensorUse, Tally
-from edgehar.views.report.timeline import beginning, moment, timeline
+from edgehar.views.report.timeline import beginning, is_coarse, moment, timeline
 from edgehar.views.times import length
 
 MOST_IN_FULL = 25
@@ -46,12 +46,14 @@ class Report:
         """`failures` are the errors of the inputs that could not be read."""
         count = len(self._names)
         title = self._names[0] if count == 1 else f"{count} recordings"
-        package = files("edgehar.views")
-        style = "".join(
-            package.joinpath(name).read_text("utf-8") for name in ("theme.css", "report/report.css")
+        head = tag(
+            "head",
+            _HEAD,
+            tag("title", f"{title} · edgehar"),
+            tag("style", _asset("theme.css"), _asset("report/report.css")),
         )
-        head = tag("head", _HEAD, tag("title", f"{title} · edgehar"), tag("style", Markup(style)))
-        masthead = tag("header", tag("span", "edgehar", class_="brand"), "Activity report")
+        brand = tag("span", "edgehar", class_="brand")
+        masthead = tag("header", _asset("icon.svg"), brand, "Activity report")
         footer = tag(
             "footer",
             f"Recognised by edgehar {__version__} with the model {self._model.name}. A prediction "
@@ -69,8 +71,12 @@ class Report:
             yield tag("article", tag("h1", title), totals)
         yield from self._sections
         if self._rows:
-            headings = ["Recording", "Length", "Mostly", "In gaps", "Sensors used"]
+            headings = ["Recording", "Length", "Commonest", "In gaps", "Sensors used"]
             yield _card(f"The other {len(self._rows)} recordings", table(headings, self._rows))
+
+
+def _asset(name: str) -> Markup:
+    return Markup(files("edgehar.views").joinpath(name).read_text("utf-8"))
 
 
 def _recording(tally: Tally, colours: Mapping[str, str]) -> Markup:
@@ -81,12 +87,12 @@ def _recording(tally: Tally, colours: Mapping[str, str]) -> Markup:
     )
     return tag(
         "article",
-        tag("h1", tally.name, *([tag("small", f" from {began}")] if began else [])),
+        tag("hgroup", tag("h1", tally.name), _note(began and f"From {began}")),
         tag("dl", *figures, class_="figures"),
         _card(
             "Timeline",
             timeline(tally, colours),
-            _note(f"{column if tally.column_s > 1 else ''}A sensor's line shows when it counted."),
+            _note(f"{column if is_coarse(tally) else ''}A sensor's line shows when it counted."),
         ),
         _activities(_seconds_of(tally), tally.confident_s, colours),
         tag("div", _sensors(tally), _gaps(tally), class_="pair"),
@@ -103,7 +109,7 @@ def _figures(tally: Tally) -> list[tuple[str, str]]:
     used = sum(use.counted.total_s > 0 for use in tally.sensors.values())
     return [
         ("Length", length(tally.end_s - tally.start_s)),
-        ("Mostly", max(seconds, key=seconds.__getitem__)),
+        ("Commonest", max(seconds, key=seconds.__getitem__)),
         ("In gaps", length(tally.uncovered.total_s)),
         ("Sensors used", f"{used} of {len(tally.sensors)}"),
     ]
@@ -137,7 +143,8 @@ def _sensors(tally: Tally) -> Markup:
         ]
         for name, use in tally.sensors.items()
     ]
-    return _card("Sensors", table(["Sensor", "Position", "Mean rate", "Counted"], rows))
+    listing = table(["Sensor", "Position", "Mean rate", "Counted"], rows)
+    return _card("Sensors", tag("div", listing, class_="sensors"))
 
 
 def _position(use: SensorUse) -> str:

@@ -37,7 +37,16 @@ def moment(tally: Tally, time_s: float) -> str:
 
 
 def beginning(tally: Tally) -> str:
-    return " ".join(_day_and_clock(tally, tally.start_s)).strip()
+    """As `2026-03-01 08:30:00 UTC+01:00`, or as much of that as the recording tells."""
+    stamp = tally.clock.text(tally.start_s) if tally.clock else ""
+    start, _, fraction_and_zone = stamp.replace("T", " ").partition(".")
+    zone = fraction_and_zone[3:]
+    return f"{start} UTC{zone.removeprefix('+00:00')}" if zone else start
+
+
+def is_coarse(tally: Tally) -> bool:
+    """Whether a column spans several predictions."""
+    return tally.column_s > 1
 
 
 def _day_and_clock(tally: Tally, time_s: float) -> tuple[str, str]:
@@ -48,12 +57,13 @@ def _day_and_clock(tally: Tally, time_s: float) -> tuple[str, str]:
 def _lane(tally: Tally, name: str, lane: Lane, **attributes: str) -> Markup:
     """A column is as high as the share of its time, and anything at all shows."""
     shares = (lane.columns_s.get(column, 0) / tally.column_s for column in range(COLUMNS))
-    heights = (min(_LEVELS, math.ceil(share * _LEVELS - 1e-4)) for share in shares)
-    steps = "".join(f"V{_LEVELS - height}h{len(list(run))}" for height, run in groupby(heights))
+    levels = _LEVELS if is_coarse(tally) else 1
+    heights = (min(levels, math.ceil(share * levels - 1e-4)) for share in shares)
+    steps = "".join(f"V{levels - height}h{len(list(run))}" for height, run in groupby(heights))
     drawing = tag(
         "svg",
-        tag("path", d=f"M0 {_LEVELS}{steps}V{_LEVELS}z"),
-        viewBox=f"0 0 {COLUMNS} {_LEVELS}",
+        tag("path", d=f"M0 {levels}{steps}V{levels}z"),
+        viewBox=f"0 0 {COLUMNS} {levels}",
         preserveAspectRatio="none",
         role="img",
         aria_label=f"{name}: {lane.total_s / (tally.end_s - tally.start_s):.0%} of the recording",

@@ -26,7 +26,7 @@ from edgehar.views.web.address import listen, url_of
 from edgehar.views.web.controls import Controls
 from edgehar.views.web.guard import HEADERS, Guard
 from edgehar.views.web.traces import Traces
-from edgehar_devices.links.push_server import _server_log as server_log
+from edgehar_devices.links.push_server import server_log
 from edgehar_devices.timing.timeouts import timeout
 
 MOST_VIEWERS = 16
@@ -68,7 +68,7 @@ class _Server:
         self._guard, self._board, self._traces, self._controls = guard, board, traces, controls
         self._viewers = 0
         package = files("edgehar.views")
-        assets = [package.joinpath("theme.css"), *package.joinpath("web/page").iterdir()]
+        assets = [*package.iterdir(), *package.joinpath("web/page").iterdir()]
         self._assets = {
             asset.name: asset.read_bytes()
             for asset in assets

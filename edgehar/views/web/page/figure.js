@@ -18,7 +18,8 @@ const NUDGE_Y = 16;
 const TICK = "M-4 0l3 3 5-6";
 const CROSS = "M-3-3l6 6m0-6l-6 6";
 
-const caption = (device) => `${device.position ?? "position not known"}${device.slot ? "" : ", masked"}`;
+const describe = ({ name, position, slot }) =>
+  `${name}: ${position ?? "position not known"}${slot ? "" : ", masked"}`;
 
 function spotOf(device) {
   const [, named, name] = /^(?:(left|right)_)?(.*)$/s.exec(device.position ?? "");
@@ -50,11 +51,10 @@ export function showFigure({ devices }) {
     part("sign").setAttribute("d", device.slot ? TICK : CROSS);
     part("leader").setAttribute("d", `M${x} ${y}L${side * 90} ${labelY}H${side * EDGE_X}`);
     setAttributes(part("name"), { ...label, y: labelY - 7 });
-    setAttributes(part("place"), { ...label, y: labelY + 16 });
+    setAttributes(part("place"), { ...label, y: labelY + 17 });
     setText(part("name"), device.name);
-    setText(part("place"), caption(device));
+    setText(part("place"), device.slot ? device.position : "masked");
   });
-  const describe = (device) => `${device.name}: ${caption(device)}`;
   byId("figure").setAttribute("aria-label", `The wearer. ${devices.map(describe).join("; ")}`);
   const unplaced = devices.filter((device) => !spotOf(device));
   fill(byId("unplaced"), "item", unplaced, (item, device) => setText(item, describe(device)));

@@ -8,9 +8,10 @@ const KEPT_S = 10;
 const EASING_S = 0.6;
 const REDRAW_MS = 30;
 const GUTTER = 16;
+const SWING = 0.8;
 const QUANTITIES = {
-  acc: { column: 1, unit: "m/s²", reaches: [2, 5, 10, 20, 50, 100, 200] },
-  gyro: { column: 4, unit: "rad/s", reaches: [1, 2, 5, 10, 20, 50] },
+  acc: { column: 1, unit: "m/s²", reaches: [2, 5, 10, 20, 30, 50, 100, 200] },
+  gyro: { column: 4, unit: "rad/s", reaches: [1, 2, 3, 5, 10, 20, 50] },
 };
 const stillness = matchMedia("(prefers-reduced-motion: reduce)");
 
@@ -37,16 +38,22 @@ export function showSignals({ devices, signals }) {
     Object.assign(row.dataset, { device: device.name, state: device.state });
     row.classList.toggle("masked", !device.slot);
     setText(row.querySelector(".name"), device.name);
-    setText(row.querySelector(".product"), device.trouble || device.product);
+    setText(row.querySelector(".product"), device.product);
+    setText(row.querySelector(".trouble"), device.trouble);
     setText(row.querySelector(".link"), rate + device.state);
     row.querySelector("canvas").setAttribute("aria-label", `The last ${SPAN_S} s of ${device.name}`);
   });
+  redraw();
+}
+
+function redraw() {
   request ||= requestAnimationFrame(animate);
 }
 
 /** Samples come in bursts, so the right edge glides after the newest instead of jumping to it. */
 function animate(now) {
-  if (now - drawnAt >= REDRAW_MS) {
+  const isDue = now - drawnAt >= REDRAW_MS;
+  if (isDue) {
     const jumps = stillness.matches || newest - shown > KEPT_S - SPAN_S;
     shown += (newest - shown) * (jumps ? 1 : 1 - Math.exp((drawnAt - now) / 1000 / EASING_S));
     drawnAt = now;
@@ -54,7 +61,7 @@ function animate(now) {
       draw(row.querySelector("canvas"), traces.get(row.dataset.device) ?? []);
     }
   }
-  request = newest - shown > 0.01 ? requestAnimationFrame(animate) : 0;
+  request = !isDue || newest - shown > 0.01 ? requestAnimationFrame(animate) : 0;
 }
 
 function draw(canvas, trace) {
@@ -90,12 +97,15 @@ function draw(canvas, trace) {
     rows.forEach(([time], index) => {
       const x = width - ((shown - time) / SPAN_S) * (width - GUTTER);
       const follows = index > 0 && time - rows[index - 1][0] < BREAK_S;
-      pen[follows ? "lineTo" : "moveTo"](x, middle - (values[index] / reach) * pitch);
+      pen[follows ? "lineTo" : "moveTo"](x, middle - (values[index] / reach) * pitch * SWING);
     });
     pen.stroke();
   });
   pen.textAlign = "right";
-  pen.fillText(`±${reach} ${quantity.unit}`, width - 6, height - 8);
+  Object.assign(pen, { strokeStyle: style.backgroundColor, lineWidth: 6 });
+  const scale = [`±${reach} ${quantity.unit}`, width - 6, height - 8];
+  pen.strokeText(...scale);
+  pen.fillText(...scale);
 }
 
 function centred(values) {
@@ -108,6 +118,8 @@ for (const button of buttons) {
   button.onclick = () => {
     quantity = QUANTITIES[button.value];
     for (const each of buttons) each.setAttribute("aria-pressed", each === button);
-    request ||= requestAnimationFrame(animate);
+    redraw();
   };
 }
+addEventListener("resize", redraw);
+matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);

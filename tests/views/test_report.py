@@ -1,0 +1,143 @@
+"""`predict --report`."""
+
+import json
+import re
+import subprocess
+import sys
+from html import unescape
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import edgehar
+from edgehar.cli.main import main
+from edgehar.views.report.page import MOST_IN_FULL, Report
+from edgehar.views.report.tally import Tally
+from edgehar.views.times import length
+from tests.runtime.motions import resting, stepping, write_model
+from tests.views.stage import write_recording
+
+MORNING = [
+    ("", "watch", "wrist", 0, 20, stepping),
+    ("", "watch", "wrist", 30, 40, resting),
+    ("", "shoe", "foot", 0, 15, stepping),
+    ("", "brief", "", 0, 1, stepping),
+]
+
+
+@pytest.fixture
+def morning(tmp_path):
+    return write_recording(tmp_path / "morning.csv", MORNING)
+
+
+@pytest.fixture
+def predict(tmp_path):
+    model = write_model(tmp_path / "model.onnx", ("any_1", "any_2"))
+
+    def run(*words, report=tmp_path / "report.html"):
+        status = main(["predict", *map(str, [*words, "--model", model, "--report", report])])
+        return status, report.read_text("utf-8") if report.is_file() else None
+
+    return run
+
+
+def rows_under(heading, page):
+    section = page.split(f"<h2>{heading}</h2>")[1].split("</section>")[0]
+    rows = (re.findall("<td>(.*?)</td>", row) for row in section.split("<tr>"))
+    return [[unescape(re.sub("<.*?>", "", cell)) for cell in row] for row in rows if row]
+
+
+def test_it_tells_the_activities_the_gaps_and_the_sensors(predict, morning, capsys):
+    status, page = predict(morning, "--summary", "--json")
+    summary = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+    assert status == 0
+    assert [row["activity"] for row in summary] == ["walking", "still"]
+    assert [(row[0], row[2]) for row in rows_under("Time in each activity", page)] == [
+        (row["activity"], length(row["seconds"])) for row in summary
+    ]
+    assert rows_under("Gaps", page) == [["0:20", "0:30", "10 s"]]
+    sensors = {name: rest for name, *rest in rows_under("Sensors", page)}
+    assert sensors["watch"] == ["wrist", "25 Hz", "100%"]
+    assert sensors["brief"] == ["not known", "25 Hz", "0%"]
+    assert int(sensors["shoe"][2][:-1]) == pytest.approx(50, abs=2)
+    assert "2 of 3" in page
+
+
+def test_an_unbroken_recording_has_no_gaps_and_keeps_its_clock(predict, tmp_path, capsys):
+    stretch = ("", "watch", "", 0, 13.3, stepping)
+    _, page = predict(write_recording(tmp_path / "a.csv", [stretch], origin_s=1_700_000_000))
+    assert rows_under("Gaps", page) == []
+    assert "From 2023-11-14 22:13:20 UTC" in page
+    assert ">22:13:30<" in page
+    assert capsys.readouterr().out == ""
+
+
+def test_a_recording_named_after_its_file_is_named_once(predict, tmp_path):
+    _, page = predict(write_recording(tmp_path / "a.csv", [("a", "watch", "", 0, 5, stepping)]))
+    assert "<h1>a.csv</h1>" in page
+
+
+def test_many_recordings_and_a_bad_file_are_all_accounted_for(predict, tmp_path):
+    takes = [(f"take{n}", "watch", "", 0, 4, stepping) for n in range(MOST_IN_FULL + 3)]
+    status, page = predict(write_recording(tmp_path / "many.csv", takes), tmp_path / "absent.csv")
+    assert status == 1
+    assert "absent.csv" in page.split("Could not be read")[1]
+    assert page.count("<h2>Timeline</h2>") == MOST_IN_FULL
+    assert len(rows_under("The other 3 recordings", page)) == 3
+    assert rows_under("Time in each activity", page)[0][2] == length(4 * len(takes))
+
+
+def test_a_day_of_constant_change_makes_a_small_page():
+    model, day_s = edgehar.Model(), 86_400
+    run = SimpleNamespace(first_s=0.0, last_s=day_s, rows=50 * day_s)
+    span = SimpleNamespace(first_s=0.0, last_s=day_s, runs=[run])
+    sensor = SimpleNamespace(device="watch", position=None, span=span)
+    tally = Tally("day", SimpleNamespace(sensors=[sensor], clock=None), model.card)
+    random, shares = np.random.default_rng(0), dict.fromkeys(model.card.labels, 1 / 7)
+    moments = np.flatnonzero(random.random(day_s // 4) > 0.2) * 4.0 + 4
+    for time, label in zip(moments, random.choice(model.card.labels, len(moments)), strict=True):
+        tally.add(edgehar.Prediction(time, str(label), 0.5, shares, None, {"watch": None}, {}))
+    tally.finish()
+    report = Report(model)
+    report.add(tally)
+    page = report.html([])
+    assert tally.recognised_s + tally.uncovered.total_s == pytest.approx(day_s)
+    assert len(page) < 100_000
+    assert "The 100 longest of" in page
+
+
+@pytest.mark.parametrize(
+    ("name", "cure"),
+    [("absent/r.html", "Choose a folder"), ("folder.html", "a folder"), ("morning.csv", ".html")],
+)
+def test_a_bad_path_is_refused_before_any_work(predict, morning, tmp_path, capsys, name, cure):
+    (tmp_path / "folder.html").mkdir()
+    before = morning.read_bytes()
+    status, _ = predict(morning, "--json", report=tmp_path / name)
+    out, err = capsys.readouterr()
+    assert (status, out) == (1, "")
+    assert name in err
+    assert cure in err
+    assert morning.read_bytes() == before
+
+
+def test_a_failed_run_leaves_the_earlier_report(predict, morning, tmp_path):
+    _, page = predict(morning)
+    assert predict(tmp_path / "absent.csv") == (1, page)
+    assert predict(tmp_path / "report.html", morning) == (1, page)
+    assert not list(tmp_path.glob(".*"))
+
+
+def test_plain_output_imports_no_view(morning):
+    script = f"""
+import sys
+from edgehar.cli.main import main
+assert main(["predict", {str(morning)!r}]) == 0
+assert "edgehar.views" not in sys.modules
+assert main("stream --device watch --simulate --speed 1000 --duration 5".split()) == 0
+assert not {{"rich", "aiohttp"}} & set(sys.modules)
+"""
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    assert "\x1b" not in result.stdout
