@@ -115,13 +115,16 @@ class Aalh(Method):
         label = batch.label.repeat(len(self.missing_rates))
         domain = nn.functional.one_hot(batch.domain, self.domain_count).float()
         domain = domain.repeat(len(self.missing_rates), 1)
-        loss = self._terms(fused, label, domain)
+        weights = [1.0]
         if self.options.mixup:
-            alpha = self.options.alpha or max(float(torch.rand(())), _SMALLEST_ALPHA)
+            alpha = self.options.alpha or max(float(torch.rand((), device="cpu")), _SMALLEST_ALPHA)
             shares = dirichlet_shares(label, alpha)
-            mixed = self._terms(shares @ fused, label, (shares @ domain).float())
-            loss = loss + self.options.mixup_weight * mixed
-        return loss
+            fused, domain = (torch.cat([part, shares @ part]) for part in (fused, domain))
+            weights.append(self.options.mixup_weight)
+        # One pass over the originals and the mixtures, since a recurrent head is slow to call.
+        logits = self.network.head(fused)
+        parts = zip(weights, *(t.chunk(len(weights)) for t in (logits, fused, domain)), strict=True)
+        return torch.stack([weight * self._terms(label, *part) for weight, *part in parts]).sum()
 
     def _fused_copies(self, batch: Batch) -> Tensor:
         network = self.network
@@ -132,14 +135,13 @@ class Aalh(Method):
             return network.complete(features, mask).mean(1)
         return mean_of_present(features, mask)
 
-    def _terms(self, fused: Tensor, label: Tensor, domain: Tensor) -> Tensor:
+    def _terms(self, label: Tensor, logits: Tensor, fused: Tensor, domain: Tensor) -> Tensor:
         """Classification (equation 5 or 6) plus γ times discrimination (7 or 8)."""
         steps = fused.reshape(len(fused) * self.judged_steps, -1)
         adversarial: Tensor = self.discriminator(
             steps, domain.repeat_interleave(self.judged_steps, 0)
         )
-        classification = self.cross_entropy(self.network.head(fused), label)
-        return classification + self.options.discriminator_weight * adversarial
+        return self.cross_entropy(logits, label) + self.options.discriminator_weight * adversarial
 
 
 def hybrid_masks(mask: Tensor, rates: Sequence[float]) -> Tensor:
@@ -152,7 +154,7 @@ def hybrid_masks(mask: Tensor, rates: Sequence[float]) -> Tensor:
 def dirichlet_shares(label: Tensor, alpha: float) -> Tensor:
     """Equation 3: `[n, n]`, each row a Dirichlet draw over the windows that share its label."""
     same = label[:, None] == label
-    concentration = torch.full((int(same.sum()),), alpha, device=label.device)
+    concentration = torch.full((int(same.sum()),), float(alpha), device=label.device)
     draws = torch.distributions.Gamma(concentration, 1.0).sample()
     shares = draws.new_zeros(same.shape).masked_scatter(same, draws + 1e-20)
     return shares / shares.sum(1, keepdim=True)

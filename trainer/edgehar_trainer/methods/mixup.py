@@ -35,13 +35,14 @@ class Mixup(Method):
         features = self._mixed_features(batch, partner, share)
         labels = torch.stack([batch.label, batch.label[partner]], 1)
         own = self.label_share(batch, partner, share)
-        return (self.label_losses(features, labels) * torch.stack([own, 1 - own], 1)).sum(1).mean()
+        losses = self.label_losses(features, labels, progress)
+        return (losses * torch.stack([own, 1 - own], 1)).sum(1).mean()
 
     def label_share(self, batch: Batch, partner: Tensor, share: Tensor) -> Tensor:
         """`[n]`: the weight of each window's own label, given its share of the mixture."""
         return share
 
-    def label_losses(self, features: Tensor, labels: Tensor) -> Tensor:
+    def label_losses(self, features: Tensor, labels: Tensor, progress: float) -> Tensor:
         """`[n, 2]`: each mixture's loss for each of its two labels."""
         log_probabilities: Tensor = self.network.head(features).float().log_softmax(-1)
         level = log_probabilities.mean(-1, keepdim=True)

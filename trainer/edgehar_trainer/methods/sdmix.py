@@ -4,7 +4,9 @@ A mixture's label leans towards the class whose range, in its domain, is the wid
 and a large-margin loss takes the place of cross-entropy (equation 10). As in the authors' code,
 ranges and margins are measured where the classifier takes its input, and scores are softmax
 probabilities. Our choices: ranges come from a sample of each domain and class, and are refreshed
-by steps, since we have no epochs.
+by steps, since we have no epochs. The margin loss alone learns slowly, as its softmax gives next
+to no gradient to a label that is far behind, so cross-entropy starts the run. γ is 1, which did
+better than the authors' 10,000 in short runs.
 """
 
 import math
@@ -33,16 +35,19 @@ class SdmixOptions(MixupOptions):
     """Off, the loss is cross-entropy."""
     radius: str = "mean"
     distance: str = "l2"
-    margin: float = 1e4
+    margin: float = 1.0
     """The paper's γ."""
     rivals: int = 1
     """The paper's top c."""
     refresh_steps: int = 200
+    warm_up: float = 0.5
+    """The share of the run that cross-entropy trains. 0 is as in the paper."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_choice("radius", self.radius, ("mean", "max"))
         check_choice("distance", self.distance, ("l1", "l2", "cosine"))
+        check_range(self, 0, 1, "warm_up")
         check_range(self, 1e-3, math.inf, "margin", "rivals", "refresh_steps")
 
 
@@ -65,9 +70,9 @@ class Sdmix(Mixup):
         ranges = self.ranges[batch.label, batch.domain]
         return semantic_share(share, ranges, ranges[partner])
 
-    def label_losses(self, features: Tensor, labels: Tensor) -> Tensor:
-        if not self.options.large_margin:
-            return super().label_losses(features, labels)
+    def label_losses(self, features: Tensor, labels: Tensor, progress: float) -> Tensor:
+        if not self.options.large_margin or progress < self.options.warm_up:
+            return super().label_losses(features, labels, progress)
         # cuDNN cannot take a recurrent head's gradient twice.
         with in_float(features), torch.backends.cudnn.flags(enabled=False):
             scores = self.network.head(features).softmax(-1)
