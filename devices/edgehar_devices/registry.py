@@ -1,6 +1,7 @@
 """The drivers by name. Other packages add theirs to the `edgehar.drivers` entry point group."""
 
 import warnings
+from functools import cache
 from importlib.metadata import entry_points
 from pkgutil import resolve_name
 
@@ -27,17 +28,7 @@ _BUILT_IN = {
 def all_drivers() -> dict[str, type[Driver]]:
     drivers = {kind: _built_in(kind) for kind in _BUILT_IN}
     for entry in entry_points(group="edgehar.drivers"):
-        try:
-            driver = entry.load()
-            if not issubclass(driver, Driver):
-                raise TypeError(f"{entry.value} is not a Driver")
-        except Exception as error:  # One broken package must not take the other drivers with it.
-            warnings.warn(
-                f"The driver {entry.name!r} does not load ({error}). Update or remove its package.",
-                EdgeharWarning,
-                stacklevel=2,
-            )
-        else:
+        if driver := _added(entry.name, entry.value):
             drivers.setdefault(entry.name.lower(), driver)
     return drivers
 
@@ -59,4 +50,20 @@ def drivers_for(kind: str) -> dict[str, type[Driver]]:
 
 def _built_in(kind: str) -> type[Driver]:
     driver: type[Driver] = resolve_name(f"edgehar_devices.drivers.{kind}:{_BUILT_IN[kind]}")
+    return driver
+
+
+@cache  # So that a broken one is reported once.
+def _added(name: str, path: str) -> type[Driver] | None:
+    try:
+        driver: type[Driver] = resolve_name(path)
+        if not issubclass(driver, Driver):
+            raise TypeError(f"{path} is not a Driver")
+    except Exception as error:  # One broken package must not take the other drivers with it.
+        warnings.warn(
+            f"The driver {name!r} does not load ({error}). Update or remove its package.",
+            EdgeharWarning,
+            stacklevel=2,
+        )
+        return None
     return driver

@@ -82,6 +82,8 @@ def run(args: argparse.Namespace) -> None:
     with unwinding_on_signals(), closing(recorder):
         thread.start()
         try:
+            thread.opened.result()
+            log.info("Recording to %s. Ctrl-C ends it.", args.out)
             while write_next():
                 pass
             thread.closed.result()

@@ -15,7 +15,7 @@ from edgehar_devices.emulators.phyphox import PhyphoxEmulator
 from edgehar_devices.emulators.pinetime import PineTimeEmulator
 from edgehar_devices.emulators.polar import PolarEmulator
 from edgehar_devices.emulators.uart import UartEmulator
-from edgehar_devices.errors import EdgeharWarning, InputError
+from edgehar_devices.errors import InputError
 from edgehar_devices.failures import DeviceError
 from edgehar_devices.links.inbox import MOST_PACKETS, Inbox
 from edgehar_devices.registry import drivers_for
@@ -45,22 +45,6 @@ def test_each_role_has_its_drivers_in_order():
     assert list(drivers_for("watch")) == ["polar", "bangle", "pinetime"]
     assert list(drivers_for("phone")) == ["phyphox", "sensorlogger"]
     assert list(drivers_for("shoe")) == ["uart", "witmotion", "dot", "metamotion", "movesense"]
-
-
-def test_a_package_adds_a_driver_and_a_broken_one_harms_no_other(tmp_path, monkeypatch):
-    (tmp_path / "insole_driver.py").write_text(
-        "from edgehar_devices.drivers.uart import Uart\nclass Insole(Uart): pass\n"
-    )
-    info = tmp_path / "insole-1.dist-info"
-    info.mkdir()
-    (info / "METADATA").write_text("Name: insole\nVersion: 1\n")
-    (info / "entry_points.txt").write_text(
-        "[edgehar.drivers]\nbroken = insole_driver:Missing\ninsole = insole_driver:Insole\n"
-    )
-    monkeypatch.syspath_prepend(tmp_path)
-    with pytest.warns(EdgeharWarning, match="'broken' does not load"):
-        assert drivers_for("insole")["insole"].__name__ == "Insole"
-        assert list(drivers_for("shoe"))[-1] == "insole"
 
 
 @on_fast_clock

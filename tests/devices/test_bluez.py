@@ -1,0 +1,257 @@
+"""The commands on bleak's and bless's real BlueZ back ends, against a private D-Bus daemon."""
+
+import asyncio
+import functools
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import replace
+
+import pytest
+
+from edgehar_devices.emulators.dot import DotEmulator
+from edgehar_devices.emulators.phyphox import PhyphoxEmulator
+from edgehar_devices.emulators.polar import PolarEmulator
+from edgehar_devices.emulators.uart import UartEmulator
+from edgehar_devices.hub import Hub
+from edgehar_devices.links.radio import Radio
+from edgehar_devices.simulation.wearer import Wearer
+from edgehar_devices.spec import parse_specs
+
+pytest.importorskip("dbus_fast", reason="BlueZ is Linux's")
+from tests.devices.bluez import private_bus, serving_bluez
+
+PATIENCE_S = 120
+NAME = '=cmd|"\x1b[2J\nerror: forged'
+DENY = '<deny send_destination="org.bluez"/>'
+
+
+def in_real_time(test):
+    @functools.wraps(test)
+    def run(*args, **kwargs):
+        asyncio.run(asyncio.wait_for(test(*args, **kwargs), PATIENCE_S))
+
+    return run
+
+
+def walking(emulator_class, position="wrist", number=1, **options):
+    wearer = Wearer()
+    wearer.choose("walking", 0)
+    return emulator_class(wearer.motion(position, "any"), f"C0:00:00:00:00:{number:02}", **options)
+
+
+class OddlyNamed(UartEmulator):
+    advert = property(lambda self: replace(super().advert, name=NAME))
+
+
+class Stranger(DotEmulator):
+    advert = property(lambda self: replace(super().advert, name="Kettle", companies=()))
+
+
+@asynccontextmanager
+async def edgehar(bus, *words, stdout=subprocess.PIPE):
+    process = await asyncio.create_subprocess_exec(
+        *(sys.executable, "-m", "edgehar", *map(str, words)),
+        env=os.environ | {"DBUS_SYSTEM_BUS_ADDRESS": bus},
+        stdout=stdout,
+        stderr=subprocess.PIPE,
+        preexec_fn=heed_signals,
+    )
+    try:
+        yield process
+    finally:
+        if process.returncode is None:
+            process.kill()
+        await process.wait()
+
+
+def heed_signals():
+    """A test run that was started in the background would pass on its deafness to them."""
+    for number in signal.SIGINT, signal.SIGHUP:
+        signal.signal(number, signal.SIG_DFL)
+
+
+async def finish(process):
+    out, err = ((text or b"").decode() for text in await process.communicate())
+    assert "Traceback" not in err, err
+    return process.returncode, out, err
+
+
+async def run(bus, *words):
+    async with edgehar(bus, *words) as process:
+        return await finish(process)
+
+
+async def until_it_says(process, text):
+    said = ""
+    while text not in said:
+        line = (await process.stderr.readline()).decode()
+        assert line, said
+        said += line
+    return said
+
+
+async def predictions(process):
+    async for line in process.stdout:
+        yield json.loads(line)
+
+
+@in_real_time
+async def test_scan_connect_notify_drop_and_reconnect():
+    watch, shoe = walking(PolarEmulator), walking(UartEmulator, "foot", 2)
+    words = "stream", "--device", "watch@wrist", "--device", "shoe@foot", "--json"
+    async with (
+        private_bus() as bus,
+        serving_bluez(bus, [watch, shoe]) as bluez,
+        edgehar(bus, *words) as process,
+    ):
+
+        async def until_both_count(after_s):
+            async for p in predictions(process):
+                if p["time"] > after_s and len(p["positions"]) == 2:
+                    return p
+            pytest.fail("The stream ended.")
+
+        before = await until_both_count(0)
+        assert bluez.adapter.scans == 1
+        watch.switch(on=False)
+        shoe.switch(on=False)
+        said = await until_it_says(process, "out of range")
+        assert "watch: chose Polar Sense 00000001, as polar:C0:00:00:00:00:01" in said
+        assert "Every sensor is gone" in said
+        watch.switch(on=True)
+        shoe.switch(on=True)
+        await until_it_says(process, "streaming")
+        after = await until_both_count(before["time"] + 4)
+    assert (before["activity"], after["activity"]) == ("walking", "walking")
+
+
+@pytest.mark.parametrize(
+    ("command", "way_out", "status"),
+    [
+        ("stream", signal.SIGINT, 130),
+        ("stream", signal.SIGTERM, 143),
+        ("stream", "closed pipe", 0),
+        ("record", signal.SIGINT, 0),
+        ("record", signal.SIGHUP, 129),
+    ],
+)
+@in_real_time
+async def test_every_way_out_is_quiet_and_stops_the_device(command, way_out, status, tmp_path):
+    strap = walking(PolarEmulator, model="H10")
+    words = [command, "--device", "polar:C0:00:00:00:00:01"]
+    words += ["--out", tmp_path / "out.csv"] * (command == "record")
+    reading, writing = os.pipe()
+    with os.fdopen(reading) as reader, os.fdopen(writing, "w") as writer:
+        async with (
+            private_bus() as bus,
+            serving_bluez(bus, [strap]) as bluez,
+            edgehar(bus, *words, stdout=writer) as process,
+        ):
+            await until_it_says(process, "polar: streaming")
+            if way_out == "closed pipe":
+                reader.close()
+            else:
+                process.send_signal(way_out)
+            returned, _, err = await finish(process)
+    assert (returned, bluez.devices[0].left_sampling) == (status, [False])
+    assert "error" not in err.lower()
+
+
+@in_real_time
+async def test_a_phone_downloads_the_experiment_from_bless_and_is_recognised():
+    phone = walking(PhyphoxEmulator, "thigh")
+    async with private_bus() as bus, serving_bluez(bus) as bluez:
+        served = asyncio.create_task(bluez.served_gatt())
+        async with edgehar(bus, "stream", "--device", "phyphox@thigh", "--json") as process:
+            await until_it_says(process, "press play")
+            visit = asyncio.create_task(phone.visit(None, await served))
+            first = await anext(predictions(process))
+            visit.cancel()
+            assert bluez.advertising.values["is_advertising"]
+            process.send_signal(signal.SIGINT)
+            await finish(process)
+    assert (first["activity"], first["positions"]) == ("walking", {"phyphox": "thigh"})
+    assert not bluez.advertising.values["is_advertising"]
+
+
+@in_real_time
+async def test_the_phone_role_turns_to_wifi_when_the_adapter_cannot_advertise(monkeypatch):
+    monkeypatch.setattr(Radio, "loopback_only", True)
+    async with private_bus() as bus, serving_bluez(bus, can_advertise=False):
+        monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", bus)
+        hub = Hub(parse_specs(["phone"]), 25, print)
+        await hub.open(Radio())
+        (status,) = hub.statuses()
+        await hub.close()
+    assert (status.driver, status.state) == ("sensorlogger", "waiting")
+
+
+@in_real_time
+async def test_scan_gives_specs_and_an_advertised_name_stays_text(tmp_path):
+    devices = [walking(OddlyNamed), walking(Stranger, number=2)]
+    spec, out = "uart:C0:00:00:00:00:01", tmp_path / "out.csv"
+    async with private_bus() as bus, serving_bluez(bus, devices):
+        _, table, hint = await run(bus, "scan", "--duration", 1)
+        _, lines, _ = await run(bus, "scan", "--duration", 1, "--all", "--json")
+        status, _, log = await run(bus, "record", "--device", spec, "--duration", 1, "--out", out)
+    _, row = table.splitlines()
+    assert row.split()[:2] == [spec, "shoe"]
+    assert f"edgehar stream --device {spec}" in hint
+    found = [json.loads(line) for line in lines.splitlines()]
+    assert {(row["spec"], row["name"]) for row in found} == {(spec, NAME), (None, "Kettle")}
+    for shown in row, log:
+        assert r"\x1b[2J\nerror: forged" in shown
+    assert status == 0
+    assert "cmd" not in out.read_text()
+
+
+@in_real_time
+async def test_a_device_on_its_charger_is_told_so():
+    watch = walking(PolarEmulator)
+    watch.is_charging = True
+    async with private_bus() as bus, serving_bluez(bus, [watch]):
+        status, out, err = await run(bus, "stream", "--device", "watch")
+    assert (status, out) == (1, "")
+    assert err.splitlines()[-1].endswith("it is charging. Take it off the charger.")
+
+
+@pytest.mark.parametrize(
+    ("trouble", "subject", "cure"),
+    [
+        ("no bus", "BlueZ", "apt install bluez"),
+        ("no BlueZ", "BlueZ", "apt install bluez"),
+        ("denied", "permissions", "usermod -aG bluetooth"),
+        ("no adapter", "adapter", "Plug in"),
+        ("off", "adapter", "bluetoothctl power on"),
+    ],
+)
+@in_real_time
+async def test_doctor_and_stream_name_the_cure(trouble, subject, cure, tmp_path):
+    async with AsyncExitStack() as stack:
+        bus = f"unix:path={tmp_path}/none"
+        if trouble != "no bus":
+            bus = await stack.enter_async_context(private_bus(DENY * (trouble == "denied")))
+        if trouble not in ("no bus", "no BlueZ"):
+            adapter = {"denied": "on", "off": "off"}.get(trouble)
+            await stack.enter_async_context(serving_bluez(bus, adapter=adapter))
+        doctor_status, lines, _ = await run(bus, "doctor", "--json")
+        stream_status, out, err = await run(bus, "stream", "--device", "watch")
+    (failed,) = (f for f in map(json.loads, lines.splitlines()) if f["verdict"] == "fail")
+    assert (doctor_status, failed["subject"]) == (1, subject)
+    assert cure in failed["text"]
+    assert (stream_status, out) == (1, "")
+    assert err.count("error:") == 1
+    assert cure in err
+
+
+@in_real_time
+async def test_doctor_passes_a_sound_host():
+    async with private_bus() as bus, serving_bluez(bus, [walking(DotEmulator)]):
+        status, out, _ = await run(bus, "doctor")
+    assert status == 0, out
+    for subject in "onnx back end", "BlueZ", "permissions", "adapter", "scan":
+        assert f"ok    {subject}" in out
