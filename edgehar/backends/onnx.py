@@ -22,8 +22,8 @@ class Runtime:
         # The models are too small to gain from threads, which would spin while the stream idles.
         options.intra_op_num_threads = options.inter_op_num_threads = 1
         options.log_severity_level = _FATAL_ONLY
-        # Without this, int8 products saturate on x86 processors that lack VNNI.
-        options.add_session_config_entry("session.x64quantprecision", "1")
+        # Their tensors are so small that malloc is faster than the arena.
+        options.enable_cpu_mem_arena = False
         if providers:
             wanted = chosen_providers(providers, onnxruntime.get_available_providers())
             options.add_session_config_entry("session.record_ep_graph_assignment_info", "1")

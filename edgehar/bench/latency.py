@@ -10,32 +10,37 @@ from edgehar.bench import workload
 from edgehar.model import Model
 from edgehar.recognizer import Recognizer
 
-Turn = Callable[[], list[float]]
+Clock = Callable[[], int]
+"""Nanoseconds, of the wall clock or of the thread's own CPU time."""
+
+Turn = Callable[[Clock], list[float]]
 """Works for a few milliseconds, and returns the microseconds of each call in that time."""
 
 _Name = TypeVar("_Name")
 _CALLS_PER_TURN = 30
 
 
-def in_turns(turns: Mapping[_Name, Turn], seconds: float) -> dict[_Name, list[float]]:
+def in_turns(
+    turns: Mapping[_Name, Turn], seconds: float, clock: Clock = time.perf_counter_ns
+) -> dict[_Name, list[float]]:
     """Each one's times, after a turn to warm up."""
     for turn in turns.values():
-        turn()
+        turn(clock)
     times: dict[_Name, list[float]] = {name: [] for name in turns}
     stop_s = time.monotonic() + seconds
     while time.monotonic() < stop_s or not all(times.values()):
         for name, turn in turns.items():
-            times[name] += turn()
+            times[name] += turn(clock)
     return times
 
 
 def calls(function: Callable[[], object], count: int = _CALLS_PER_TURN) -> Turn:
-    def turn() -> list[float]:
+    def turn(clock: Clock) -> list[float]:
         times = []
         for _ in range(count):
-            start_ns = time.perf_counter_ns()
+            start_ns = clock()
             function()
-            times.append((time.perf_counter_ns() - start_ns) / 1000)
+            times.append((clock() - start_ns) / 1000)
         return times
 
     return turn
@@ -60,19 +65,19 @@ class Pipeline:
         self._sent = 0
         self._unanswered_ns = 0
 
-    def __call__(self) -> list[float]:
-        return self.play(_CALLS_PER_TURN * self._recognizer.model.card.hop_s)
+    def __call__(self, clock: Clock) -> list[float]:
+        return self.play(_CALLS_PER_TURN * self._recognizer.model.card.hop_s, clock)
 
-    def play(self, seconds: float) -> list[float]:
+    def play(self, seconds: float, clock: Clock = time.perf_counter_ns) -> list[float]:
         count = math.ceil(seconds * self._packets_per_s)
         packets = workload.pushes(self.devices, self._sent, count)
         self._sent += count
         push, times = self._recognizer.push, []
-        start_ns = time.perf_counter_ns() - self._unanswered_ns
+        start_ns = clock() - self._unanswered_ns
         for device, times_s, acc, gyro in packets:
             if predictions := push(device, times_s, acc, gyro):
-                spent_us = (time.perf_counter_ns() - start_ns) / 1000
+                spent_us = (clock() - start_ns) / 1000
                 times += [spent_us / len(predictions)] * len(predictions)
-                start_ns = time.perf_counter_ns()
-        self._unanswered_ns = time.perf_counter_ns() - start_ns
+                start_ns = clock()
+        self._unanswered_ns = clock() - start_ns
         return times

@@ -1,0 +1,64 @@
+"""Small trained networks, and the check that their files keep the contract."""
+
+import itertools
+import sys
+from dataclasses import replace
+
+import numpy as np
+import onnxruntime
+import pytest
+import torch
+from ai_edge_litert.interpreter import Interpreter
+
+import edgehar
+from edgehar_trainer import runs
+from edgehar_trainer.deployment import make_card
+from edgehar_trainer.preparation import training_windows
+from edgehar_trainer.settings import Settings
+from edgehar_trainer.training import train
+from tests.trainer.made_up import made_up_takes
+
+_SETTINGS = Settings(window_s=2, steps=40, batch_size=16, widths=(16, 32))
+
+
+def trained(folder, positions=("wrist", "thigh", "foot"), **changes):
+    """Write a run folder, and return the first four arguments of `export`."""
+    settings = replace(_SETTINGS, **changes)
+    windows = training_windows(made_up_takes(positions=positions), settings)
+    windows = windows.select(slice(None, None, 3))
+    network = train(windows, settings, folder, quiet=True).network
+    card = make_card(
+        network, windows, method=settings.method, mounting=settings.mounting, training_data=[]
+    )
+    runs.save_for_export(folder, card, windows)
+    return network, *runs.load_for_export(folder)
+
+
+def check_contract(path, network, windows, tolerance):
+    """Under every mask, with NaN in the empty slots, on our back end and on a stock runtime."""
+    assert sys.prefix.encode() not in path.read_bytes()
+    model, stock = edgehar.Model(path), _stock_runtime(path)
+    masks = itertools.product([0, 1], repeat=len(model.card.slots))
+    for window, filled in itertools.product(windows[::15], masks):
+        mask = np.array(filled, np.float32)
+        emptied, spoiled = (
+            np.where(mask[:, None, None] > 0, window.numpy(), np.float32(filling))
+            for filling in (0, "nan")
+        )
+        with torch.no_grad():
+            logits, embedding = network(torch.tensor(emptied)[None], torch.tensor(mask)[None])
+        directions = torch.nn.functional.normalize(embedding[0], dim=1).numpy() * mask[:, None]
+        outputs = stock(window=spoiled, mask=mask)
+        assert outputs.keys() == {"probabilities", "embedding"}
+        for found in (model.run(spoiled, mask), (outputs["probabilities"], outputs["embedding"])):
+            assert found[0] == pytest.approx(logits[0].softmax(0).numpy(), abs=tolerance)
+            assert found[1] == pytest.approx(directions, abs=tolerance)
+
+
+def _stock_runtime(path):
+    """The file as a program without edgehar runs it."""
+    if path.suffix == ".tflite":
+        return Interpreter(str(path)).get_signature_runner()
+    session = onnxruntime.InferenceSession(path)
+    names = [output.name for output in session.get_outputs()]
+    return lambda **inputs: dict(zip(names, session.run(None, inputs), strict=True))

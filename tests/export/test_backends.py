@@ -1,0 +1,145 @@
+import json
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import edgehar
+from edgehar.backends import providers
+from edgehar.bench.workload import model_input
+from edgehar.model import SHIPPED_FOLDER
+from tests.support import real_rows, real_walk_csv
+
+TFLITE = (SHIPPED_FOLDER / "activity.tflite").read_bytes()
+
+
+def edgehar_without(packages, *words, **options):
+    """Run the command where `packages` are not installed. It lists its imports last on stdout."""
+    program = (
+        f"import sys; sys.modules.update(dict.fromkeys({packages!r}));"
+        "from edgehar.cli.main import main; status = main();"
+        "print(*[name for name, module in sys.modules.items() if module]); sys.exit(status)"
+    )
+    command = [sys.executable, "-c", program, *map(str, words)]
+    return subprocess.run(command, capture_output=True, text=True, **options)
+
+
+def test_the_two_formats_agree_on_a_real_recording(tmp_path):
+    import pyarrow.parquet
+
+    rows = real_rows("motionsense", "ups_3_sub_1")
+    pyarrow.parquet.write_table(rows.drop_columns("position"), tmp_path / "stairs.parquet")
+    onnx, tflite = (
+        list(edgehar.predict(tmp_path / "stairs.parquet", backend=name))
+        for name in ("onnx", "tflite")
+    )
+    assert len(onnx) > 50
+    for ours, theirs in zip(onnx, tflite, strict=True):
+        assert ours.probabilities == pytest.approx(theirs.probabilities, abs=0.05)
+    assert onnx[-1].positions == tflite[-1].positions
+
+
+@pytest.mark.parametrize(
+    ("missing", "words"), [([], ["--backend", "tflite"]), (["onnxruntime"], [])]
+)
+def test_tflite_runs_everything_quietly_without_onnxruntime(tmp_path, missing, words):
+    walk = real_walk_csv(tmp_path / "walk.csv", seconds=20)
+    result = edgehar_without(missing, "predict", walk, "--json", *words)
+    *_, last, modules = result.stdout.splitlines()
+    assert json.loads(last)["activity"] == "walking"
+    assert list(json.loads(last)["positions"].values()) == ["thigh"]
+    assert not {"onnxruntime", "flatbuffers", "google.protobuf"} & set(modules.split())
+    assert result.stderr == ""
+
+
+def test_tflite_runtime_serves_where_litert_is_missing(tmp_path):
+    (tmp_path / "tflite_runtime").mkdir()
+    (tmp_path / "tflite_runtime" / "__init__.py").write_text("__version__ = '2.14.0'")
+    (tmp_path / "tflite_runtime" / "interpreter.py").write_text(
+        "import sys; del sys.modules['ai_edge_litert']\n"
+        "from ai_edge_litert.interpreter import Interpreter"
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    result = edgehar_without(["ai_edge_litert", "onnxruntime"], "info", env=environment)
+    assert "tflite (tflite-runtime 2.14.0)" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("backend", "largest_size", "cure"),
+    [
+        ("onnx", 2**63 - 1, "pip install onnxruntime"),
+        ("tflite", 2**63 - 1, "pip install ai-edge-litert"),
+        ("onnx", 2**31 - 1, "no build for 32-bit.*--backend tflite"),
+        (None, 2**31 - 1, "pip install tflite-runtime"),
+    ],
+)
+def test_a_missing_back_end_names_this_platforms_cure(monkeypatch, backend, largest_size, cure):
+    for package in ("onnxruntime", "ai_edge_litert", "tflite_runtime"):
+        monkeypatch.setitem(sys.modules, package, None)
+    monkeypatch.setattr(sys, "maxsize", largest_size)
+    with pytest.raises(edgehar.EdgeharError, match=cure):
+        edgehar.Model(backend=backend)
+
+
+def test_the_content_chooses_the_back_end(tmp_path):
+    (tmp_path / "model.bin").write_bytes(TFLITE)
+    assert edgehar.Recognizer(tmp_path / "model.bin").model.backend == "tflite"
+    with pytest.raises(edgehar.EdgeharError, match="--format onnx"):
+        edgehar.Model(tmp_path / "model.bin", backend="onnx")
+    with pytest.raises(edgehar.EdgeharError, match="Use onnx or tflite"):
+        edgehar.Recognizer(backend="torch")
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "reason"),
+    [
+        (b"edgehar.card", b"another.note", "no edgehar card"),
+        (b'"format_version":1', b'"format_version":9', "version 9.*Upgrade"),
+    ],
+)
+def test_a_tflite_file_with_another_card_is_refused(tmp_path, before, after, reason):
+    (tmp_path / "m.tflite").write_bytes(TFLITE.replace(before, after))
+    with pytest.raises(edgehar.EdgeharError, match=reason):
+        edgehar.Model(tmp_path / "m.tflite")
+
+
+@given(st.integers(0, len(TFLITE) - 16))
+def test_a_tflite_file_that_is_cut_short_is_refused(tmp_path, size):
+    (tmp_path / "m.tflite").write_bytes(TFLITE[:size])
+    with pytest.raises(edgehar.EdgeharError, match="damaged"):
+        edgehar.Model(tmp_path / "m.tflite")
+
+
+@pytest.mark.parametrize("backend", ["onnx", "tflite"])
+def test_threads_may_share_a_model(backend):
+    model = edgehar.Model(backend=backend)
+    inputs = [model_input(model.card, 1 + n % 3) for n in range(600)]
+    inputs = [(window * np.float32(1 + n / 600), mask) for n, (window, mask) in enumerate(inputs)]
+    expected = [model.run(*pair)[1] for pair in inputs]
+    with ThreadPoolExecutor(4) as pool:
+        assert np.array_equal(list(pool.map(lambda pair: model.run(*pair)[1], inputs)), expected)
+
+
+def test_the_provider_that_really_runs_is_reported():
+    assert edgehar.Model(providers=["cpu"]).provider == "CPUExecutionProvider"
+    # This one starts, but has no operator of ours.
+    with pytest.warns(edgehar.EdgeharWarning, match="runs on CPU.*Azure"):
+        assert edgehar.Model(providers=["azure"]).provider == "CPUExecutionProvider"
+    with pytest.warns(edgehar.EdgeharWarning, match="no provider 'cuda'"):
+        assert edgehar.Model(providers=["cuda", "cpu"]).provider == "CPUExecutionProvider"
+    with pytest.raises(edgehar.EdgeharError, match="Providers are onnxruntime's"):
+        edgehar.Model(backend="tflite", providers=["cpu"])
+
+
+def test_a_missing_provider_names_this_platforms_cure(monkeypatch, tmp_path):
+    monkeypatch.setattr(providers, "_JETSON_RELEASE", tmp_path / "release")
+    with pytest.raises(edgehar.EdgeharError, match=r"pip install onnxruntime-gpu\.$"):
+        edgehar.Model(providers=["CUDAExecutionProvider"])
+    (tmp_path / "release").touch()
+    with pytest.raises(edgehar.EdgeharError, match=r"onnxruntime-gpu.*JetPack"):
+        edgehar.Model(providers=["tensorrt"])
