@@ -1,0 +1,90 @@
+"""Our code for other processors, run against stand-ins for their libraries."""
+
+import json
+import subprocess
+
+import numpy as np
+
+from edgehar_devices.drivers import bangle, uart
+from edgehar_devices.samples import joined
+from tests.support import ROOT, program
+
+ARDUINO = """
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <cstdio>
+using std::min;
+unsigned long now = 0;
+unsigned long millis() { return now; }
+void delay(int) {}
+enum { BLENotify };
+struct BLECharacteristic {
+  int size;
+  BLECharacteristic(const char* uuid, int, int size) : size(size) { puts(uuid); }
+  bool subscribed() { return true; }
+  void writeValue(const uint8_t* data, int length) { fwrite(data, 1, min(size, length), stdout); }
+};
+struct BLEService {
+  const char* uuid;
+  BLEService(const char* uuid) : uuid(uuid) {}
+  void addCharacteristic(BLECharacteristic&) {}
+};
+struct {
+  bool begin() { return true; }
+  void addService(BLEService&) {}
+  void setLocalName(const char*) {}
+  void setAdvertisedService(BLEService& service) { puts(service.uuid); }
+  void advertise() {}
+  void poll() { now += 10; }
+} BLE;
+struct {
+  bool begin() { return true; }
+  bool accelerationAvailable() { return true; }
+  void readAcceleration(float& x, float& y, float& z) { x = -0.5, y = 0, z = 1; }
+  void readGyroscope(float& x, float& y, float& z) { x = 180, y = 0, z = -90; }
+} IMU;
+void setup(), loop();
+int main() { for (setup(); now < 60;) loop(); }
+"""
+
+ESPRUINO = """
+const calls = [], Emitter = require("events");
+const Bangle = Object.assign(new Emitter(), {
+  accelWr: (register, value) => calls.push([register, value]),
+  setPollInterval: ms => calls.push(ms),
+});
+const NRF = new Emitter(), Bluetooth = {println: console.log}, getTime = () => 4294968.796;
+for (const _ of [1, 2]) {  // The second time finds the first still running.
+  calls.length = 0;
+  %s
+}
+Bangle.emit("accel", {x: -0.5, y: 0, z: 1});
+NRF.emit("disconnect");
+Bangle.emit("accel", {x: 0, y: 0, z: 0});
+console.log(JSON.stringify(calls));
+"""
+
+
+def test_the_example_sketch_prints_what_the_uart_driver_reads(tmp_path):
+    (tmp_path / "ArduinoBLE.h").write_text(ARDUINO)
+    (tmp_path / "Arduino_BMI270_BMM150.h").touch()
+    sketch, built = ROOT / "examples/uart_sensor/uart_sensor.ino", tmp_path / "sketch"
+    subprocess.run([program("g++"), "-I", tmp_path, "-o", built, "-xc++", sketch], check=True)
+    notified, advertised, *lines = subprocess.check_output(built).splitlines()
+    assert [notified.decode().lower(), advertised.decode().lower()] == [
+        uart.FROM_DEVICE,
+        uart.SERVICE,
+    ]
+    samples = joined([uart.decode_line(line) for line in lines])
+    assert samples.time.tolist() == [0.02, 0.04, 0.06]
+    np.testing.assert_allclose(samples.values[2], [-4.903, 0, 9.807, 3.142, 0, -1.571], atol=1e-3)
+
+
+def test_the_bangle_script_sets_the_chip_prints_lines_and_undoes_itself():
+    script = ESPRUINO % bangle.script(25.0)
+    line, calls = subprocess.check_output([program("node"), "-e", script]).splitlines()
+    assert line == b"IMU,1500,-500,0,1000"
+    running = [[0x18, 0x6C], [0x1B, 0x41], [0x18, 0xEC], 40]
+    defaults = [[0x18, 0x2C], [0x1B, 0], [0x18, 0xAC], 80]
+    assert json.loads(calls) == defaults + running + defaults
