@@ -53,8 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--forget", metavar="WHICH", help="remove a label's lessons, or one number")
     group.add_argument("--rebuild", action="store_true", help="move the lessons to another --model")
     add_model_options(parser, with_profile=False)
-    add_device_options(parser)
-    parser._option_string_actions["--device"].required = False
+    add_device_options(parser, required=False)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from statistics import median
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from edgehar.slots import assign_slots
 from edgehar.teaching.lesson import Lesson
 
 _MOST_WINDOWS = 64
+_PAUSE_SHARE = 0.3
+"""Of a moving lesson's median spread. A quieter window is a pause, or a late start."""
 
 
 def embed_lesson(lesson: Lesson, model: Model) -> dict[str, Floats]:
@@ -25,7 +28,7 @@ def embed_lesson(lesson: Lesson, model: Model) -> dict[str, Floats]:
             windows_at[first + at][stretch.device] = values[at : at + card.window_samples]
 
     examples: dict[str, list[Floats]] = defaultdict(list)
-    for windows in windows_at.values():
+    for windows in _without_pauses(list(windows_at.values())):
         devices = _without_idle(windows)
         slots = assign_slots(card.slots, [positions[device] for device in devices])
         filled = {d: slot for d, slot in zip(devices, slots, strict=True) if slot is not None}
@@ -40,12 +43,20 @@ def embed_lesson(lesson: Lesson, model: Model) -> dict[str, Floats]:
     return {device: np.array(rows) for device, rows in examples.items() if 2 * len(rows) >= most}
 
 
-def spread_m_s2(values: Floats) -> float:
+def _spread_m_s2(values: Floats) -> float:
     return math.sqrt(values[:, :3].var(axis=0).sum())
+
+
+def _without_pauses(moments: list[dict[str, Floats]]) -> list[dict[str, Floats]]:
+    """Else a lesson that began with some seconds of standing would claim all standing."""
+    spreads = [max(map(_spread_m_s2, windows.values())) for windows in moments]
+    usual = median(spreads) if spreads else 0
+    least = _PAUSE_SHARE * usual if usual > MOVING_M_S2 else 0
+    return [windows for windows, spread in zip(moments, spreads, strict=True) if spread >= least]
 
 
 def _without_idle(windows: dict[str, Floats]) -> list[str]:
     """As in recognition, a device that is idle beside a moving one stays out."""
-    spreads = {device: spread_m_s2(window) for device, window in windows.items()}
+    spreads = {device: _spread_m_s2(window) for device, window in windows.items()}
     least = IDLE_M_S2 if max(spreads.values()) > MOVING_M_S2 else -1
     return [device for device, spread in spreads.items() if spread > least]

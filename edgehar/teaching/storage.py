@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import math
+import shutil
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -102,6 +103,8 @@ def write(path: Path, owner: Owner, lessons: list[Lesson]) -> None:
     }
     try:
         with replacing(path.resolve()) as partial:
+            if path.exists():  # It records a person's motion, so they may have made it private.
+                shutil.copymode(path, partial)
             partial.write_text(json.dumps(stored, indent=1) + "\n", encoding="ascii")
     except OSError as error:
         raise ProfileError(f"Cannot write {path}: {error.strerror}. It is as it was.") from error

@@ -7,6 +7,7 @@ import numpy as np
 from edgehar.recordings.series import Series, Take
 
 RATE_HZ = 25
+CHANNELS = ("ax", "ay", "az", "gx", "gy", "gz")
 MOTIONS = {"rest": (0.3, 0.1), "stroll": (1.0, 2.0), "shake": (3.0, 5.0)}
 """The pace in Hz, and the size in m/s²."""
 
@@ -31,21 +32,7 @@ def person(name, seconds=14, positions=("wrist",), tilt=0.0, size=1.0, labels=tu
 def write_table(path, takes):
     with path.open("w", newline="") as file:
         table = csv.writer(file)
-        table.writerow(
-            [
-                "subject",
-                "recording",
-                "position",
-                "label",
-                "time",
-                "ax",
-                "ay",
-                "az",
-                "gx",
-                "gy",
-                "gz",
-            ]
-        )
+        table.writerow(["subject", "recording", "position", "label", "time", *CHANNELS])
         for take in takes:
             for s in take.sensors:
                 numbers = np.column_stack([s.time, s.acc, s.gyro]).round(4)

@@ -8,18 +8,7 @@ from edgehar.cli.main import main
 from edgehar_trainer.runs import load_run
 from tests.adapt.people import person, write_table
 
-SMALL = [
-    "--window-s",
-    "2",
-    "--steps",
-    "60",
-    "--batch-size",
-    "16",
-    "--learning-rate",
-    "0.02",
-    "--set",
-    "widths=8,8",
-]
+SMALL = "--window-s 2 --steps 60 --batch-size 16 --learning-rate 0.02 --set widths=8,8"
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +16,8 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("adapt")
     write_table(folder / "source.csv", person("ann") + person("bob", tilt=0.6))
     write_table(folder / "eve.csv", person("eve", tilt=0.9))
-    assert main(["train", str(folder / "source.csv"), "--out", str(folder / "run"), *SMALL]) == 0
+    words = ["train", str(folder / "source.csv"), "--out", str(folder / "run"), *SMALL.split()]
+    assert main(words) == 0
     return folder
 
 

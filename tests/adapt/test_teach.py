@@ -84,6 +84,14 @@ def test_an_idle_sensor_in_a_lesson_teaches_nothing(profile, wrist, tmp_path):
     assert share("clapping", wrist("clapping", 31, 60), profile=profile) > 0.85
 
 
+def test_a_late_start_teaches_nothing(profile):
+    wait, go = times(0, 8), times(8, 30)
+    acc, gyro = map(np.concatenate, zip(resting(wait), stepping(go), strict=True))
+    profile.teach_samples("march", np.concatenate([wait, go]), acc, gyro)
+    assert share("still", (wait, *resting(wait)), profile=profile) == 1
+    assert share("march", walk(), profile=profile) == 1
+
+
 def test_a_long_lesson_is_kept_small(profile):
     assert 60 <= profile.teach_samples("march", *walk(600), position="thigh").duration_s <= 121
 
@@ -144,6 +152,14 @@ def test_a_failed_lesson_says_why_and_changes_nothing(profile, label, samples, p
         profile.teach_samples(label, *samples, position=position)
     assert profile.path.read_bytes() == before
     assert list(profile.path.parent.iterdir()) == [profile.path]
+
+
+def test_a_private_profile_stays_private(profile):
+    profile.teach_samples("march", *walk())
+    profile.path.chmod(0o600)
+    mode = profile.path.stat().st_mode
+    profile.forget("march")
+    assert profile.path.stat().st_mode == mode
 
 
 def test_a_full_disk_leaves_the_profile_as_it_was(profile, monkeypatch):

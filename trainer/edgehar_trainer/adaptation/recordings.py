@@ -25,24 +25,24 @@ def hop_samples(layout: Layout) -> int:
 
 def source_windows(takes: Sequence[Take], layout: Layout) -> Windows:
     windows = cut_windows(_fitting(takes, layout, "source"), layout, hop_samples(layout))
-    _missing_activities(windows)
+    _require_two_activities(windows)
     return windows
 
 
 def check_activities(source: Windows) -> None:
-    if missing := _missing_activities(source):
+    """For the source as it is used, once sensors and people have been left out."""
+    _require_two_activities(source)
+    if missing := list(compress(source.layout.labels, ~source.accepted.any(0))):
         warn(f"The source has no {', '.join(missing)}, which the adapted model may forget.")
 
 
-def _missing_activities(source: Windows) -> list[str]:
-    layout = source.layout
-    missing = list(compress(layout.labels, ~source.accepted.any(0)))
-    if len(layout.labels) - len(missing) < 2:
+def _require_two_activities(source: Windows) -> None:
+    if source.accepted.any(0).sum() < 2:
         raise InputError(
             "The source has fewer than two of the model's activities "
-            f"({', '.join(layout.labels)}). Give the labelled recordings that it was trained on."
+            f"({', '.join(source.layout.labels)}). Give the labelled recordings that it was "
+            "trained on."
         )
-    return missing
 
 
 def target_windows(takes: Sequence[Take], layout: Layout, *, labelled: bool = False) -> Windows:

@@ -56,7 +56,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--overwrite", action="store_true", help="replace the run in DIR2")
     parser.add_argument(
-        "--wearer", metavar="SUBJECT", help="take only this person from the target, and not source"
+        "--wearer",
+        metavar="SUBJECT",
+        help="take only this person from the target, and leave them out of the source",
     )
     parser.add_argument(
         "--nearest", type=int, metavar="N", help="use only the N source people nearest the wearer"
