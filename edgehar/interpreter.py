@@ -33,7 +33,7 @@ class Interpreter:
         self._lessons = lessons
         self._labels = lessons.labels if lessons else model.card.labels
         self._gaits = [n for n, label in enumerate(self._labels) if "walk" in label.lower()]
-        self._smoother = Smoother(model.card)
+        self._smoother = Smoother(model.card, self._labels)
         self._last_s = -math.inf
 
     def interpret(

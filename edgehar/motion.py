@@ -35,7 +35,7 @@ class Motion(NamedTuple):
                 "has no gravity in its acceleration. Use the raw accelerometer, not the linear or "
                 "user acceleration, or add gravity back."
             )
-        if self.gravity_m_s2 > 25:
+        if self.gravity_m_s2 > 45:
             return (
                 f"has a mean acceleration of {self.gravity_m_s2:.0f}, not 9.8, so its unit is "
                 "wrong (mg or raw counts?). Convert it to m/s²."

@@ -27,11 +27,12 @@ class Upright:
         ]
 
     def tilt_cosine(self, gravity: Sequence[float]) -> float | None:
+        """Upside down is upright too: that is a phone put back in the pocket, not a headstand."""
         x, y, z = self._direction
         sizes = math.hypot(x, y, z) * math.hypot(*gravity)
         if self._windows < _WINDOWS_TO_LEARN or not sizes:
             return None
-        return (x * gravity[0] + y * gravity[1] + z * gravity[2]) / sizes
+        return abs(x * gravity[0] + y * gravity[1] + z * gravity[2]) / sizes
 
 
 def posture(thigh_cosine: float | None, trunk_cosine: float | None) -> str | None:

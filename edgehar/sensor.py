@@ -12,6 +12,8 @@ from edgehar.signal.inbox import Inbox
 from edgehar.signal.track import Track
 
 _SUSPECT_WINDOWS = 3
+_TRUSTED_WINDOWS = 40
+"""Sound windows outweigh as many odd ones: a swinging arm can hide gravity for seconds."""
 
 
 class Sensor:
@@ -41,6 +43,8 @@ class Sensor:
 
     def check_units(self, motion: Motion) -> None:
         problem = motion.unit_problem()
-        self._suspect_windows = self._suspect_windows + 1 if problem else 0
+        self._suspect_windows = min(
+            max(self._suspect_windows + (1 if problem else -1), -_TRUSTED_WINDOWS), _SUSPECT_WINDOWS
+        )
         if problem and self._suspect_windows >= _SUSPECT_WINDOWS:
             self.warn_once("units", problem)

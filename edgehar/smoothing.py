@@ -1,6 +1,7 @@
 """From one window's probabilities to a belief that rests on the windows before it too."""
 
 import math
+from collections.abc import Sequence
 
 from edgehar.card import Card
 
@@ -11,8 +12,12 @@ class Smoother:
     Windows overlap, so each counts for only a part of an independent observation.
     """
 
-    def __init__(self, card: Card) -> None:
+    def __init__(self, card: Card, labels: Sequence[str]) -> None:
         self._switch = -math.expm1(-card.thresholds.get("switches_per_s", 0.05) * card.hop_s)
+        self._entries = [
+            self._switch / len(labels) * card.thresholds.get(f"entry_odds.{label}", 1.0)
+            for label in labels
+        ]
         self._weight = min(card.thresholds.get("evidence_per_s", 1.0) * card.hop_s, 1)
         self._novelty_rate = -math.expm1(-card.hop_s / card.thresholds.get("novelty_memory_s", 2))
         self._doubt = card.thresholds.get("doubt_at_unknown", 0.4)
@@ -25,10 +30,12 @@ class Smoother:
     def add(self, probabilities: list[float], novelty: float) -> tuple[list[float], float]:
         """Take one window's probabilities and novelty, and return both as they stand now."""
         if self._belief:
-            stay, spread = 1 - self._switch, self._switch / len(probabilities)
+            stay = 1 - self._switch
             scores = [
-                (belief * stay + spread) * probability**self._weight
-                for belief, probability in zip(self._belief, probabilities, strict=True)
+                (belief * stay + entry) * probability**self._weight
+                for belief, entry, probability in zip(
+                    self._belief, self._entries, probabilities, strict=True
+                )
             ]
             self._novelty += self._novelty_rate * (novelty - self._novelty)
         else:

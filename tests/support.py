@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import lru_cache
 from pathlib import Path
 
 import pytest
@@ -52,12 +53,21 @@ def run_edgehar(*words, timeout=120, **options):
 
 def real_rows(data_set, recording, position=None, seconds=None):
     """One recording of a public data set, as an Arrow table."""
-    import pyarrow.parquet as parquet
+    from pyarrow.compute import field
 
-    filters = [("recording", "=", recording)]
-    filters += [("position", "=", position)] if position else []
-    filters += [("time", "<", seconds)] if seconds else []
-    return parquet.read_table(data_path(f"{data_set}.parquet"), filters=filters)
+    wanted = field("recording") == recording
+    if position:
+        wanted &= field("position") == position
+    if seconds:
+        wanted &= field("time") < seconds
+    return _whole_table(data_set).filter(wanted)
+
+
+@lru_cache(maxsize=3)
+def _whole_table(data_set):
+    import pyarrow.parquet
+
+    return pyarrow.parquet.read_table(data_path(f"{data_set}.parquet"))
 
 
 def real_walk_csv(path, seconds=40):

@@ -5,7 +5,7 @@ import pytest
 
 import edgehar
 from edgehar.model import SHIPPED_FOLDER
-from tests.runtime.motions import live, play, write_model
+from tests.runtime.motions import live, play, resting, stepping, times, write_model
 
 
 def with_card(path, change):
@@ -51,3 +51,14 @@ def test_the_shipped_files_are_small_and_credit_their_data():
         assert len(card.training_data) == 7
         assert all(source["credit"] and source["licence"] for source in card.training_data)
         assert b"site-packages" not in path.read_bytes()
+
+
+def test_low_entry_odds_in_the_card_delay_an_activity(tmp_path):
+    def first_walking_s(thresholds):
+        recognizer = edgehar.Recognizer(write_model(tmp_path / "m.onnx", thresholds=thresholds))
+        recognizer.attach("watch", "wrist")
+        found = recognizer.push("watch", times(0, 5), *resting(times(0, 5)))
+        found += recognizer.push("watch", times(5, 15), *stepping(times(5, 15)))
+        return next(p.time for p in found if p.activity == "walking")
+
+    assert first_walking_s({"entry_odds.walking": 0.001}) > first_walking_s({}) + 0.5

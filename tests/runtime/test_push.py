@@ -169,6 +169,14 @@ def test_wrong_units_get_one_warning(change, cause):
     assert len(caught) == 1
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_spell_that_hides_gravity_is_no_wrong_unit():
+    time = times(0, 30)
+    acc, gyro = stepping(time)
+    acc[time > 22] -= [0, 0, G]
+    assert answers(time, acc, gyro)
+
+
 def test_the_runtime_imports_nothing_heavy():
     program = "import sys, edgehar; edgehar.Recognizer(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()

@@ -15,6 +15,7 @@ WALKS = {
     "chest": ("dsads", "a10_p1", "chest"),
     "waist": ("sisfall", "D02_SA01_R01", "waist"),
 }
+PEOPLE = (1600, 1601, 1603, 1604, 1605, 1606)
 
 
 def samples(data_set, recording, position, seconds=20, start_s=0):
@@ -103,6 +104,21 @@ def test_posture_claims_what_the_sensors_can_tell_once_the_wearer_has_walked(
     assert (postures[0], postures[2]) == (None, posture)
 
 
-def test_clapping_is_unknown():
-    found = edgehar.Recognizer().push("it", *samples("wisdm", "1600_R", "wrist", 60))
-    assert commonest(found) == "unknown"
+def test_motion_that_was_kept_out_of_training_is_mostly_unknown():
+    def unknown_share(code):
+        takes = (samples("wisdm", f"{person}_{code}", "wrist", 30) for person in PEOPLE)
+        found = [p for take in takes for p in edgehar.Recognizer().push("it", *take)]
+        return np.mean([p.activity == "unknown" for p in found])
+
+    brushing_teeth, walking = "G", "A"
+    assert unknown_share(brushing_teeth) > 0.5
+    assert unknown_share(walking) < 0.02
+
+
+def test_a_phone_put_back_upside_down_still_stands():
+    recognizer = edgehar.Recognizer()
+    recognizer.attach("phone", "pocket")
+    recognizer.push("phone", *samples("dsads", "a09_p1", "left_thigh", 10))
+    time, acc, gyro = samples("dsads", "a02_p1", "left_thigh", 10, start_s=10)
+    turn = [-1, -1, 1]
+    assert recognizer.push("phone", time, acc * turn, gyro * turn)[-1].posture == "standing"

@@ -42,6 +42,8 @@ _THRESHOLDS = {
     "activity": {
         "switches_per_s": 0.02,
         "evidence_per_s": 0.8,
+        # A window that spans a change of activity looks like `other` for a second or two.
+        "entry_odds.other": 0.01,
         "novelty_memory_s": 2.0,
         "doubt_at_unknown": 0.4,
     },
