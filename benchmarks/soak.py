@@ -31,6 +31,9 @@ from edgehar_devices.timing.paced_loop import PacedLoop
 DEVICES = ("polar", "bangle", "witmotion", "movesense", "dot")
 TARGET_S = 0.05
 DIAL_S = 17.0
+DIAL_SIZES = np.array([9, 9, 3.6, 1, 1, 0.4])
+DIAL_RAD_S = np.tile([1, 1, 0], 2) * 2 * np.pi / DIAL_S
+DIAL_PHASES = np.tile([0, np.pi / 2, 0], 2)
 DRIFT_PPM = 100
 FAULTS = ("drop", "off", "stall", "burst", "duplicate", "truncation", "reset")
 
@@ -49,9 +52,8 @@ class Result:
 
 def dial(time: Array) -> Array:
     """Acceleration that goes round like the hand of a clock, and rotation that follows it."""
-    angle = 2 * np.pi * time / DIAL_S
-    hand = np.column_stack([np.cos(angle), np.sin(angle), np.full(len(time), 0.4)])
-    return np.hstack([9 * hand, hand])
+    values: Array = DIAL_SIZES * np.cos(time[:, None] * DIAL_RAD_S - DIAL_PHASES)
+    return values
 
 
 def timing_errors_s(samples: Samples) -> Array:
