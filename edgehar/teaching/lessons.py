@@ -5,6 +5,7 @@ import os
 from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,13 +17,22 @@ from edgehar.teaching.examples import embed_lesson
 from edgehar.teaching.lesson import Lesson
 from edgehar_devices.positions import site_of
 
-_SHARPNESS = 6.0
-"""A lesson's odds against the model grow with this power of the ratio of their distances."""
-_NEW_RATIO = 1.1
-"""How many times nearer than the training data a new activity must be, for even odds."""
-_KNOWN_RATIO = 1.0
-_OWN_VOICE = 0.5
-"""The power of the model's own probability in the odds of an activity that it knows."""
+
+class _Rule(NamedTuple):
+    """How a lesson's odds against the model follow from a window's distances."""
+
+    even_ratio: float
+    """How many times nearer than the training data the lesson must be, for even odds."""
+    sharpness: float
+    """The power of that ratio."""
+    voice: float
+    """The power of the model's own probability, for an activity that it knows."""
+
+
+_CAUTIOUS = _Rule(even_ratio=1.1, sharpness=6, voice=0.5)
+_BOLD = _Rule(even_ratio=0.8, sharpness=3, voice=0.35)
+_BOLD_ABOVE_SHARE = 2 / 3
+"""Of the model's activities. With so many corrected, the lessons hold each other in check."""
 _LEAST_DISTANCE = 0.05
 """As a share of the reach, so that two nearly equal embeddings give no endless odds."""
 _FLOOR = 1e-4
@@ -75,12 +85,14 @@ class Lessons:
                 each = [max([nearness[row][sensor] for row in rows]) for sensor, rows in sensors]
                 odds[label] = max(odds[label], math.prod(sorted(each)[-count:]) ** (1 / count))
         top = max(probabilities)
+        corrected = self._known - odds[: self._known].count(0.0)
+        rule = _BOLD if corrected > _BOLD_ABOVE_SHARE * self._known else _CAUTIOUS
         for label, ratio in enumerate(odds):
             if ratio and label < self._known:
-                voice = (probabilities[label] / top + _FLOOR) ** _OWN_VOICE
-                odds[label] = (ratio / _KNOWN_RATIO) ** _SHARPNESS * voice
+                voice = (probabilities[label] / top + _FLOOR) ** rule.voice
+                odds[label] = (ratio / rule.even_ratio) ** rule.sharpness * voice
             elif ratio:
-                odds[label] = (ratio / _NEW_RATIO) ** _SHARPNESS
+                odds[label] = (ratio / _CAUTIOUS.even_ratio) ** _CAUTIOUS.sharpness
         total = 1 + sum(odds)
         for label, probability in enumerate(probabilities):
             odds[label] += probability
