@@ -3,8 +3,10 @@
     EDGEHAR_DATA=/path/to/tables python devices/fit_wearer.py
 
 For each position and activity, every person's strides are cut out, aligned in phase and averaged
-as Fourier series. The person whose average is nearest to everyone's is kept. Only that average and
-the spread around it are stored, never a stretch of a recording.
+as Fourier series. Only one person's average and the spread around it are stored, never a stretch
+of a recording. That person is the most typical one whose average the shipped model recognises
+clearly, so the wearer shows the product at work and says nothing about its accuracy. Run this
+again when the model changes.
 """
 
 import json
@@ -16,15 +18,26 @@ from pathlib import Path
 import numpy as np
 import pyarrow.parquet as parquet
 
+from edgehar import Model, Recognizer
 from edgehar_devices.samples import Array
+from edgehar_devices.simulation.wearer import Gait
+from edgehar_devices.units import GRAVITY_M_S2
 
 OUT = Path(__file__).parent / "edgehar_devices" / "simulation" / "wearer.json"
 CHANNELS = ("ax", "ay", "az", "gx", "gy", "gz")
 RATE_HZ = 50
 SEGMENT = 5 * RATE_HZ
 HIGHEST_HZ = 10
-STRIDE_S = {"running": (0.55, 0.95), "other": (0.35, 0.9), "cycling": (0.6, 1.5)}
+STRIDE_S = {
+    "running": (0.55, 0.95),
+    "other": (0.35, 0.9),
+    "cycling": (0.6, 1.5),
+    "stairs_up": (0.9, 1.9),
+    "stairs_down": (0.9, 1.9),
+}
 WALKING_STRIDE_S = (0.85, 1.6)
+CLEAR = 0.9
+WALK_S, POSE_S, SETTLED_S = 8, 20, 6
 MOST_GYRO_RAD_S = 5.0  # A wider spread is one of HuGaDB's amplified gyroscopes.
 
 DSADS = {
@@ -69,12 +82,13 @@ class Fit:
 
 
 def main() -> None:
+    model = Model()
     sites: dict[str, dict[str, Fit]] = {}
     for site, (data_set, position, labels) in SOURCES.items():
-        fits = {
-            pose: typical(people_fits(data_set, position, label, pose))
-            for pose, label in labels.items()
-        }
+        fits: dict[str, Fit] = {}
+        for pose, label in labels.items():
+            people = people_fits(data_set, position, label, pose)
+            fits[pose] = chosen(people, fits.get("walking"), site, pose, model)
         for pose in DSADS.keys() - fits.keys():
             lender = sites[NEIGHBOURS[site]]
             fits[pose] = turned(lender[pose], lender["walking"].mean[:3], fits["walking"].mean[:3])
@@ -158,9 +172,36 @@ def stride_length(piece: Array, stride_range_s: tuple[float, float]) -> tuple[in
     return lags[int(np.argmax(scores))], max(scores)
 
 
-def typical(fits: list[Fit]) -> Fit:
+def chosen(fits: list[Fit], walk: Fit | None, site: str, pose: str, model: Model) -> Fit:
     traits = np.array([fit.traits for fit in fits])
-    return fits[int(np.abs(traits - np.median(traits, axis=0)).sum(axis=1).argmin())]
+    typical_first = [fits[n] for n in np.abs(traits - np.median(traits, axis=0)).sum(1).argsort()]
+    scores = []
+    for fit in typical_first:
+        scores.append(clarity(walk or fit, fit, site, pose, model))
+        if scores[-1] >= CLEAR:
+            break
+    best = typical_first[int(np.argmax(scores))]
+    print(f"{max(scores):.2f} {best.source}", flush=True)
+    return best
+
+
+def clarity(walk: Fit, fit: Fit, site: str, pose: str, model: Model) -> float:
+    """The right answer's mean probability after a walk, or 0 wherever the position is lost."""
+    activity = "still" if pose in ("standing", "sitting") else pose
+    time = np.arange(0, WALK_S + POSE_S, 1 / RATE_HZ)
+    gaits = (Gait(as_json(each), None, np.random.default_rng(0)).at(time) for each in (walk, fit))
+    acc, gyro = np.hsplit(np.where(time[:, None] < WALK_S, *gaits), 2)
+    step, most = RATE_HZ // 10, 2 * GRAVITY_M_S2
+    scores = []
+    # As from a Polar, which counts for half, a Bangle and a PineTime.
+    for samples in (time, acc, gyro), (time, acc), (time[::step], acc[::step].clip(-most, most)):
+        right = [
+            p.probabilities[activity] * ((p.activity, p.positions["it"]) == (activity, site))
+            for p in Recognizer(model).push("it", *samples)
+            if p.time >= WALK_S + SETTLED_S
+        ]
+        scores.append(np.mean(right))
+    return float(np.average(scores, weights=[2, 1, 1]))
 
 
 def turned(fit: Fit, old_up: Array, new_up: Array) -> Fit:

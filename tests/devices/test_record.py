@@ -12,6 +12,7 @@ from urllib.request import ProxyHandler, build_opener
 import pytest
 
 import edgehar
+from edgehar.recordings.reading import read_takes
 from tests.devices.decoders import push_body
 from tests.support import run_edgehar
 
@@ -40,7 +41,7 @@ def killed_afterwards(line, out):
             process.kill()
 
 
-def test_predict_and_replay_read_a_recording(walk, tmp_path, command):
+def test_predict_replay_and_train_read_a_recording(walk, tmp_path, command):
     out = tmp_path / "stroll.csv"
     line = "record --device dot@pocket --device bangle --label walking --subject ana --speed 1000"
     assert command(line, "--duration", 12, "--replay", walk, "--out", out).status == 0
@@ -54,6 +55,8 @@ def test_predict_and_replay_read_a_recording(walk, tmp_path, command):
     }
     assert len(rows) == pytest.approx(12 * (60 + 50), abs=8)
 
+    (take,) = read_takes(out)  # As `train` reads it.
+    assert (take.subject, len(take.sensors)) == ("ana", 2)
     last = list(edgehar.predict(out))[-1]
     assert (last.activity, set(last.positions)) == ("walking", {"dot", "bangle"})
     replayed = command("stream --device uart@thigh --speed 1000 --json --replay", out)

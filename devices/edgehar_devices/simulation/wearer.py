@@ -47,7 +47,7 @@ class Wearer:
         """What `device` feels at `position`. Each device varies in a way of its own."""
         side, site = split_position(position)
         random = np.random.default_rng(zlib.crc32(device.encode()))
-        gaits = {pose: _Gait(fit, side, random) for pose, fit in self._fits[site].items()}
+        gaits = {pose: Gait(fit, side, random) for pose, fit in self._fits[site].items()}
 
         def felt(time: Array) -> Array:
             pose, since_s, previous = self._pose_at(time[-1])
@@ -76,7 +76,7 @@ def check_activity(activity: str | None) -> None:
         raise InputError(f"The wearer cannot do {activity!r}. Use one of {', '.join(ACTIVITIES)}.")
 
 
-class _Gait:
+class Gait:
     """A Fourier series whose pace and vigour wander, plus waves that keep no time with it."""
 
     def __init__(self, fit: dict[str, Any], side: str | None, random: np.random.Generator) -> None:
