@@ -1,7 +1,7 @@
 """A run folder: settings, checkpoint, card, example windows and the model file."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import safetensors.torch
@@ -104,9 +104,19 @@ def deploy(
         mounting=run.settings.mounting,
         training_data=training_data,
     )
-    save_for_export(folder, card, windows)
+    save_for_export(folder, _open_to_strangers(card, len(windows.person.unique())), windows)
     export(run.network, *load_for_export(folder), folder / MODEL_FILE)
     return folder / MODEL_FILE
+
+
+def _open_to_strangers(card: Card, people: int) -> Card:
+    """A few people's windows lie so close together that anyone else would be `unknown`.
+
+    With 1 to 8 people of HAPT or WISDM to train on, about 99% of the strangers' windows that were
+    classified rightly lay within this distance.
+    """
+    distance = max(card.thresholds["unknown_distance"], round(0.5 + 0.2 / people, 4))
+    return replace(card, thresholds={**card.thresholds, "unknown_distance": distance})
 
 
 def check_folder(folder: Path, *, resume: bool = False, overwrite: bool = False) -> None:
