@@ -28,7 +28,7 @@ _SIGNATURE_WINDOWS = 200
 class AffarOptions(MethodOptions):
     specific_weight: float = 0.1
     """The paper's λ. 0 ablates the domain-specific loss."""
-    invariant_weight: float = 0.5
+    invariant_weight: float = 0.05
     """The paper's β. 0 ablates the domain-invariant loss."""
     distance: str = "mmd"
     most_branches: int = 4

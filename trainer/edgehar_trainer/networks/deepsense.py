@@ -105,7 +105,7 @@ class _Extractor(nn.Module):
         """One sensor's spectra to `[n, steps * width]`."""
         bands = spectra.reshape(-1, 6 * self.quantities, self.bands, _BINS_A_BAND)
         features: Tensor = self.layers(bands.permute(1, 3, 2, 0))
-        return features[0].T.reshape(len(spectra), -1)
+        return features[0, :, 0].T.reshape(len(spectra), -1)
 
 
 class _Convolution(nn.Module):
@@ -114,12 +114,17 @@ class _Convolution(nn.Module):
     def __init__(self, groups: int, inputs: int, outputs: int) -> None:
         super().__init__()
         self.weight = nn.Parameter(torch.randn(groups, outputs, inputs) / math.sqrt(3 * inputs))
-        self.norm = nn.BatchNorm1d(groups * outputs)
+        self.norm = nn.BatchNorm2d(groups * outputs)
 
     def forward(self, maps: Tensor) -> Tensor:
         groups, outputs, inputs = self.weight.shape
-        products = torch.bmm(self.weight, maps.reshape(groups, inputs, -1))
-        return torch.relu(self.norm(products.view(1, groups * outputs, -1)))
+        if self.training:
+            products = torch.bmm(self.weight, maps.reshape(groups, inputs, -1))
+            return torch.relu(self.norm(products.view(1, groups * outputs, 1, -1)))
+        # The same sums, in the form that the exporters can make int8.
+        kernels = self.weight.view(-1, inputs, 1, 1)
+        maps = maps.reshape(1, groups * inputs, 1, -1)
+        return torch.relu(self.norm(nn.functional.conv2d(maps, kernels, groups=groups)))
 
 
 class _Recurrence(nn.Module):
