@@ -1,0 +1,140 @@
+"""The contract that every method keeps, on each of its networks."""
+
+import pytest
+import torch
+
+import edgehar
+from edgehar_trainer.batches import Batches
+from edgehar_trainer.descent import Descent
+from edgehar_trainer.inference import accuracy_of
+from edgehar_trainer.methods.registry import METHODS, build_method
+from edgehar_trainer.preparation import training_windows
+from edgehar_trainer.runs import deploy, load_run
+from edgehar_trainer.settings import Settings
+from edgehar_trainer.settings_file import assignment_table, from_table, merged
+from edgehar_trainer.training import train
+from tests.trainer.made_up import made_up_takes
+
+QUICK = {"window_s": 2, "batch_size": 16, "learning_rate": 0.01}
+PAIRS = [(method, "compact") for method in METHODS]
+PAIRS += [(name, "paper") for name, method in METHODS.items() if method.paper_network != "compact"]
+
+
+def settings_from(text):
+    return from_table(merged(QUICK, *map(assignment_table, text.split())))
+
+
+@pytest.fixture(scope="module")
+def source_and_stranger(real_takes):
+    windows = training_windows(real_takes, Settings(**QUICK))
+    is_stranger = windows.person == windows.people.index("4")
+    return windows.select(~is_stranger), windows.select(is_stranger).select(slice(0, None, 5))
+
+
+@pytest.mark.parametrize(("method", "network"), PAIRS)
+def test_learns_from_three_people_what_holds_for_a_fourth(
+    method, network, source_and_stranger, tmp_path
+):
+    source, stranger = source_and_stranger
+    train(source, settings_from(f"method={method} network={network} steps=60"), tmp_path)
+    assert accuracy_of(load_run(tmp_path).network, stranger) > 0.7
+
+
+@pytest.mark.parametrize(
+    "choice",
+    [
+        "method=aalh network=compact",
+        "method=aalh network=paper",
+        "method=sdmix network=paper",
+        "method=affar network=compact",
+        "method=affar network=paper mounting=any",
+    ],
+)
+def test_the_int8_file_runs_in_the_recognizer(choice, source_and_stranger, real_takes, tmp_path):
+    source = source_and_stranger[0].select(slice(0, None, 15))
+    run = train(source, settings_from(f"{choice} steps=80"))
+    recognizer = edgehar.Recognizer(deploy(run, source, tmp_path, []))
+    assert recognizer.model.card.precision == "int8"
+    assert recognizer.model.card.method == run.settings.method
+
+    take = next(take for take in real_takes if take.sensors[0].labels[0] == "running")
+    for series in take.sensors:
+        recognizer.attach(series.device, series.position)
+    predictions = [
+        prediction
+        for at in range(0, 250, 25)
+        for s in take.sensors
+        for prediction in recognizer.push(
+            s.device, s.time[at : at + 25], s.acc[at : at + 25], s.gyro[at : at + 25]
+        )
+    ]
+    last = predictions[-1]
+    assert last.mask == {"right_thigh": True, "right_wrist": True}
+    assert max(last.probabilities, key=last.probabilities.get) == "running"
+
+
+@pytest.mark.parametrize(("method", "network"), PAIRS)
+def test_trains_on_one_sensor_worn_any_way_round_in_mixed_precision(method, network):
+    settings = settings_from(
+        f"method={method} network={network} steps=2 mounting=any precision=bfloat16 augment=false"
+    )
+    windows = training_windows(made_up_takes(positions=[None]), settings)
+    logits, embedding = train(windows, settings).network(windows.samples(), windows.mask.float())
+    assert logits.shape == (len(windows), 2)
+    assert embedding.shape[:2] == (len(windows), 1)
+    assert logits.isfinite().all()
+
+
+@pytest.mark.parametrize(("method", "network"), PAIRS)
+def test_a_step_makes_every_tensor_where_the_windows_lie(method, network, windows):
+    """A stand-in for a GPU: a tensor that names no device lands on another than the windows'."""
+    settings = settings_from(f"method={method} network={network} sdmix.refresh_steps=1")
+    trained = build_method(settings, windows.layout, 3)
+    batches = Batches(windows, torch.ones(len(windows)), windows.person, settings.augmentation)
+    descent = Descent(trained, settings, torch.device("cpu"))
+    descent.step = settings.steps - 1
+    with torch.device("meta"):
+        assert trained.update(batches, descent).isfinite()
+    window, mask = windows.samples().to("meta"), windows.mask.float().to("meta")
+    assert trained.network.to("meta").eval()(window, mask)[0].shape == (len(windows), 2)
+
+
+@pytest.mark.parametrize(
+    "switch",
+    [
+        "aalh.hybrid_missing=false",
+        "aalh.missing_rates=0,0.5",
+        "aalh.copies=false",
+        "aalh.generator=false",
+        "aalh.mixup=false",
+        "aalh.alpha=10",
+        "aalh.mixup_weight=0.1",
+        "aalh.discriminator_weight=0",
+        "aalh.discriminate_steps=false",
+        "sdmix.semantic=false",
+        "sdmix.large_margin=false",
+        "sdmix.radius=max",
+        "sdmix.distance=cosine",
+        "sdmix.margin=0.01",
+        "sdmix.rivals=2",
+        "sdmix.space=features",
+        "sdmix.warm_up=0",
+        "affar.specific_weight=0",
+        "affar.invariant_weight=0",
+        "affar.distance=coral",
+        "affar.distance=dann",
+        "coral.weight=0",
+        "dann.reversal=0",
+        "mixup.alpha=5",
+    ],
+)
+def test_each_switch_changes_what_is_learned(switch):
+    base = f"method={switch.partition('.')[0]} network=paper augment=false steps=3"
+    base += " sdmix.refresh_steps=2 sdmix.alpha=1"
+    windows = training_windows(made_up_takes(labels=("slow", "fast", "mid")), settings_from(base))
+    some = windows.select(slice(0, 8))
+    usual, switched = (
+        train(windows, settings_from(text)).network(some.samples(), some.mask.float())[0]
+        for text in (base, f"{base} {switch}")
+    )
+    assert not torch.equal(usual, switched)

@@ -1,0 +1,176 @@
+"""The loop, its batches and its checkpoints."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+import safetensors.torch
+import torch
+from torch.utils.flop_counter import FlopCounterMode
+
+from edgehar.card import CHANNELS, Layout
+from edgehar.errors import EdgeharError, InputError, ModelError
+from edgehar_trainer import training
+from edgehar_trainer.batches import Batches
+from edgehar_trainer.checkpoint import CHECKPOINT_FILE, Checkpoint
+from edgehar_trainer.descent import Descent
+from edgehar_trainer.methods.registry import METHODS, build_method
+from edgehar_trainer.runs import load_run
+from edgehar_trainer.settings import Settings
+from edgehar_trainer.settings_file import from_table, load_settings
+from edgehar_trainer.training import train
+
+QUICK = Settings(steps=6, batch_size=8, checkpoint_steps=2, augment=False)
+
+
+def same_weights(first, second):
+    pairs = zip(*(run.network.state_dict().values() for run in (first, second)), strict=True)
+    return all(torch.equal(*pair) for pair in pairs)
+
+
+def stop_at(step, monkeypatch, *arguments):
+    minimize = Descent.minimize
+
+    def interrupted(descent, loss):
+        if descent.step == step:
+            raise KeyboardInterrupt
+        minimize(descent, loss)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Descent, "minimize", interrupted)
+        train(*arguments)
+
+
+def test_a_seed_repeats_and_leaves_the_callers_generator_alone(windows):
+    before = torch.get_rng_state()
+    first = train(windows, QUICK)
+    assert torch.equal(before, torch.get_rng_state())
+    assert same_weights(first, train(windows, QUICK))
+    assert not same_weights(first, train(windows, replace(QUICK, seed=1)))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_stopped_run_ends_as_if_it_never_stopped(method, windows, tmp_path, monkeypatch):
+    table = {"steps": 6, "batch_size": 8, "checkpoint_steps": 2, "sdmix": {"refresh_steps": 4}}
+    settings = from_table(table | {"method": method, "augment": method == "compact"})
+    stop_at(5, monkeypatch, windows, settings, tmp_path)
+    assert Checkpoint.load(tmp_path).step == 4
+    with pytest.raises(ModelError, match="stopped at step 4 of 6"):
+        load_run(tmp_path)
+    train(windows, settings, tmp_path)
+    assert same_weights(load_run(tmp_path), train(windows, settings))
+    assert load_settings(tmp_path / "settings.toml") == settings
+
+
+def test_a_run_resumes_only_with_its_own_settings_and_data(windows, tmp_path):
+    train(windows, QUICK, tmp_path)
+    with pytest.raises(InputError, match=r"other settings \(dropout\)"):
+        train(windows, replace(QUICK, dropout=0.5), tmp_path)
+    with pytest.raises(InputError, match="other recordings"):
+        train(replace(windows, signal=windows.signal * 2), QUICK, tmp_path)
+
+
+def test_the_best_checkpoint_is_picked_by_people_who_are_not_trained_on(
+    windows, tmp_path, monkeypatch
+):
+    judged, validators, trained_on = [], set(), set()
+
+    def scripted_accuracy(network, validation):
+        validators.update(validation.person.tolist())
+        judged.append(network.head[1].weight.clone())
+        return [0.5, 0.9, 0.7][len(judged) - 1]
+
+    def watched_batches(source, *rest):
+        trained_on.update(source.person.tolist())
+        return Batches(source, *rest)
+
+    monkeypatch.setattr(training, "accuracy_of", scripted_accuracy)
+    monkeypatch.setattr(training, "Batches", watched_batches)
+    settings = replace(QUICK, keep="best")
+    stop_at(5, monkeypatch, windows, settings, tmp_path)
+    assert torch.equal(train(windows, settings, tmp_path).network.head[1].weight, judged[1])
+    assert len(validators) == 1
+    assert trained_on == {0, 1, 2} - validators
+
+
+def test_divergence_is_said_and_not_saved(windows, tmp_path):
+    with pytest.raises(EdgeharError, match="diverged"):
+        train(replace(windows, signal=windows.signal * 1e30), QUICK, tmp_path)
+    assert not (tmp_path / CHECKPOINT_FILE).exists()
+
+
+def test_a_failed_write_leaves_the_last_checkpoint(windows, tmp_path, monkeypatch):
+    stop_at(3, monkeypatch, windows, QUICK, tmp_path)
+
+    def full_disk(descriptor):
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(OSError, match="No space"):
+        replace(Checkpoint.load(tmp_path), step=4).save(tmp_path)
+    assert Checkpoint.load(tmp_path).step == 2
+    assert {path.name for path in tmp_path.iterdir()} == {CHECKPOINT_FILE, "settings.toml"}
+
+
+def test_foreign_damaged_and_later_checkpoints_are_refused(windows, tmp_path):
+    path = tmp_path / CHECKPOINT_FILE
+    with pytest.raises(ModelError, match="holds no"):
+        load_run(tmp_path)
+    train(windows, QUICK, tmp_path)
+    path.write_bytes(path.read_bytes()[:-100])
+    with pytest.raises(ModelError, match="damaged"):
+        load_run(tmp_path)
+    torch.save({"weights": torch.ones(1)}, path)
+    with pytest.raises(ModelError, match="not an edgehar checkpoint"):
+        load_run(tmp_path)
+    header = {"edgehar.checkpoint": json.dumps({"format_version": 2})}
+    safetensors.torch.save_file({}, path, header)
+    with pytest.raises(ModelError, match=r"version 2.*Upgrade"):
+        load_run(tmp_path)
+
+
+def test_a_checkpoint_of_format_version_1_still_opens_and_answers_as_it_did():
+    """The file was trained on sine waves. Never write it again: add one for each new version."""
+    run = load_run(Path(__file__).parent / "checkpoint_v1")
+    assert (run.layout.slots, run.layout.labels) == (("thigh", "wrist"), ("fast", "slow"))
+    assert (run.settings.steps, run.settings.widths) == (40, (4, 8))
+    window = 3 * torch.arange(600.0).sin().view(1, *run.layout.shape)
+    logits = run.network(window, torch.ones(1, 2))[0]
+    assert logits[0].tolist() == pytest.approx([-2.078, 12.904], abs=0.01)
+
+
+def test_batches_follow_the_weights_and_cells(windows):
+    torch.manual_seed(0)
+    batches = Batches(windows, torch.tensor([0.0, 1, 3])[windows.person], windows.person, None)
+    shares = torch.bincount(batches.draw(4000).domain) / 4000
+    assert shares.tolist() == [0, pytest.approx(0.25, abs=0.03), pytest.approx(0.75, abs=0.03)]
+    label, domain = torch.randint(2, (200,)), torch.randint(1, 3, (200,))
+    batch = batches.draw_from(label, domain)
+    assert torch.equal(batch.label, label)
+    assert torch.equal(batch.domain, domain)
+
+
+def test_augmented_batches_leave_empty_slots_zero_and_draw_accepted_labels(windows):
+    torch.manual_seed(0)
+    either = replace(windows, accepted=torch.ones_like(windows.accepted))
+    partial = either.masked(torch.tensor([False, True]))
+    batch = Batches(partial, torch.ones(len(windows)), windows.person, QUICK.augmentation).draw(64)
+    assert not batch.window[:, 0].any()
+    assert batch.window[:, 1].flatten(1).any(1).all()
+    assert set(batch.label.tolist()) == {0, 1}
+
+
+def test_compact_stays_within_its_size_on_five_sensors():
+    layout = Layout(25, 125, tuple("abcde"), CHANNELS, tuple(map(str, range(19))))
+    network = build_method(Settings(), layout, 1).network.eval()
+    with FlopCounterMode(display=False) as counter:
+        network(torch.randn(1, *layout.shape), torch.ones(1, 5))
+    assert sum(weight.numel() for weight in network.parameters()) <= 60_000
+    assert 100_000 < counter.get_total_flops() / 2 <= 3_000_000
+
+
+@pytest.mark.skipif(torch.cuda.is_available(), reason="needs a machine without a GPU")
+def test_a_missing_gpu_is_named(windows):
+    with pytest.raises(InputError, match="no device cuda"):
+        train(windows, replace(QUICK, device="cuda"))
