@@ -121,7 +121,8 @@ class Interpreter:
 
 
 def _posture(sensors: list[Sensor], motions: list[Motion], is_walking: bool) -> str | None:
-    thighs, trunks = [], []
+    thighs: list[float] = []
+    trunks: list[float] = []
     for sensor, motion in zip(sensors, motions, strict=True):
         if is_walking and motion.spread_m_s2 > MOVING_M_S2:
             sensor.upright.learn(motion.gravity)

@@ -16,12 +16,12 @@ from benchmarks.shipped.scoring import (
     accuracy,
     ask_each,
     by_site,
-    cut,
+    covered_cells,
     left_out_takes,
+    opening,
     print_table,
     show_progress,
     sibling,
-    sites_covered_without,
     takes_of,
     turned,
 )
@@ -78,9 +78,7 @@ def never_trained() -> None:
 def sets() -> None:
     cells = (
         (name, site, ask_each(sibling("activity", name), sensors))
-        for name in TRAINING_SETS
-        for site, sensors in by_site(takes_of(name)).items()
-        if site in sites_covered_without(name)
+        for name, site, sensors in covered_cells()
     )
     _print_cells("Each set left out", cells)
 
@@ -98,7 +96,7 @@ def _clipped(series: Series) -> Series:
 
 
 def devices() -> None:
-    """On the first 40 s of each recording of the people left out."""
+    """On the first 30 s of each recording of the people left out."""
     random = np.random.default_rng(0)
     changes: dict[str, Callable[[Series], Series]] = {
         "turned at random": lambda series: turned(series, random),
@@ -109,7 +107,7 @@ def devices() -> None:
         "10 Hz, clipped and no gyroscope": lambda s: replace(_clipped(_at_10_hz(s)), gyro=None),
     }
     sensors = [
-        cut(series, 0, series.time[0] + 40)
+        opening(series, 30)
         for name in TRAINING_SETS
         for take in left_out_takes(name)
         for series in take.sensors

@@ -20,8 +20,8 @@ from edgehar_trainer.recipes.shipped import PEOPLE, Recipe, recipe_settings
 from edgehar_trainer.windows import EITHER
 
 STEADY_S = 5
-SIBLING_STEPS = {"activity": 4000, "position": 2000}
-"""The budget of the models that leave a whole set out, of which there are seven each."""
+SIBLING_STEPS = {"activity": 3000, "position": 1200}
+"""The budget of the models that leave a whole set out, of which there are six each."""
 
 RECIPE = Recipe()
 takes_of = cache(read_set)
@@ -67,8 +67,13 @@ def by_site(takes: Iterable[Take]) -> dict[str, list[Series]]:
     return found
 
 
-def sites_covered_without(data_set: str) -> set[str]:
-    return {site for name in TRAINING_SETS if name != data_set for site in by_site(takes_of(name))}
+def covered_cells() -> Iterator[tuple[str, str, list[Series]]]:
+    """Each training set's sensors at each site that some other training set has too."""
+    sensors = {name: by_site(takes_of(name)) for name in TRAINING_SETS}
+    for name, own in sensors.items():
+        for site in own:
+            if sum(site in other for other in sensors.values()) > 1:
+                yield name, site, own[site]
 
 
 def cut(series: Series, start_s: float, stop_s: float, to_s: float | None = None) -> Series:
@@ -81,6 +86,10 @@ def cut(series: Series, start_s: float, stop_s: float, to_s: float | None = None
         gyro=None if series.gyro is None else series.gyro[part],
         labels=series.labels[part],
     )
+
+
+def opening(series: Series, seconds: float) -> Series:
+    return cut(series, series.time[0], series.time[0] + seconds)
 
 
 def turned(series: Series, random: np.random.Generator) -> Series:
@@ -97,12 +106,12 @@ def stretches(series: Series) -> Iterator[tuple[str, float, float]]:
         yield series.labels[first], series.time[first], series.time[after - 1]
 
 
-def second_by_second(
-    recognizer: Recognizer, sensors: Sequence[Series]
+def in_steps(
+    recognizer: Recognizer, sensors: Sequence[Series], step_s: float = 1.0
 ) -> Iterator[tuple[float, list[Prediction]]]:
-    """Push a second of each sensor in turn. Yields the time, and what came out."""
+    """Push a step of each sensor in turn. Yields the time, and what came out."""
     start_s = min(series.time[0] for series in sensors)
-    seconds = np.arange(start_s, max(series.time[-1] for series in sensors), 1.0)
+    seconds = np.arange(start_s, max(series.time[-1] for series in sensors), step_s)
     edges = [series.time.searchsorted(seconds).tolist() for series in sensors]
     for step, now_s in enumerate(seconds[1:].tolist()):
         predictions = []
@@ -122,7 +131,7 @@ def ask(
     answers = []
     latest = None
     recognizer = Recognizer(model, detector=sibling("position", PEOPLE))
-    for now_s, predictions in second_by_second(recognizer, sensors):
+    for now_s, predictions in in_steps(recognizer, sensors):
         while steady and steady[-1][2] < now_s:
             steady.pop()
         if not steady:

@@ -16,13 +16,13 @@ from benchmarks.shipped.scoring import (
     ask,
     ask_each,
     by_site,
+    covered_cells,
     cut,
+    in_steps,
     left_out_takes,
     print_table,
-    second_by_second,
     show_progress,
     sibling,
-    sites_covered_without,
     stretches,
     takes_of,
     turned,
@@ -79,9 +79,8 @@ def positions() -> None:
     for name in TRAINING_SETS:
         for site, sensors in by_site(left_out_takes(name)).items():
             unseen_people[site].append(_found_share(sensors, site, PEOPLE))
-        for site, sensors in by_site(takes_of(name)).items():
-            if site in sites_covered_without(name):
-                unseen_sets[site].append(_found_share(sensors, site, name))
+    for name, site, sensors in covered_cells():
+        unseen_sets[site].append(_found_share(sensors, site, name))
     for name in ("hapt", "usc_had"):
         unseen_sets["waist"].append(_found_share(by_site(takes_of(name))["waist"], "waist", PEOPLE))
     columns = [
@@ -129,9 +128,9 @@ def dropouts() -> None:
 
 
 def sensor_sets() -> None:
-    """DSADS has 31 combinations, so only the first minute of each of its recordings is used."""
+    """DSADS has 31 combinations and HuGaDB 15, so only their recordings' openings are used."""
     rows = []
-    for name, seconds in (("dsads", 60), ("hugadb", np.inf), ("selfback", np.inf)):
+    for name, seconds in (("dsads", 30), ("hugadb", 60), ("selfback", np.inf)):
         takes = [{s.device: cut(s, 0, seconds) for s in t.sensors} for t in left_out_takes(name)]
         devices = sorted(takes[0])
         takes = [take for take in takes if sorted(take) == devices]
@@ -195,14 +194,18 @@ def honesty() -> None:
 
 
 def changes() -> None:
-    """The shipped model on HAPT, whose changes of posture count as `still` here."""
+    """The shipped model on HAPT, whose changes of posture count as `still` here.
+
+    HAPT leaves the seconds between activities unlabelled. A change that is reported early in an
+    activity may be true of those, so the false ones are also counted where the window is labelled.
+    """
     shifts = {f"{a}_to_{b}": "still" for a, b in permutations(("sit", "stand", "lie"), 2)}
-    delays_s, false_changes, steady_s = [], 0, 0.0
+    delays_s, false_after_s, lengths_s = [], [], []
     for series in by_site(takes_of("hapt"))["waist"]:
         detector = ChangeDetector()
         entered = [
             (now_s, change)
-            for now_s, predictions in second_by_second(Recognizer(), [series])
+            for now_s, predictions in in_steps(Recognizer(), [series], 0.2)
             for prediction in predictions
             for change in detector.push(prediction)
             if change.end is None
@@ -217,15 +220,25 @@ def changes() -> None:
                 said = [(start_s, change) for change in before] + during
                 said_s = [now_s for now_s, change in said if change.activity == activity]
                 delays_s.append(min(said_s, default=np.inf) - start_s)
-            false_changes += sum(
-                change.activity not in (activity, previous) for _, change in during
-            )
-            steady_s += stop_s - start_s
+            false_after_s += [
+                now_s - start_s
+                for now_s, change in during
+                if change.activity not in (activity, previous)
+            ]
+            lengths_s.append(stop_s - start_s)
             previous = activity
-    missed = 100 * float(np.mean(np.isinf(delays_s)))
-    row = (len(delays_s), float(np.median(delays_s)), missed, false_changes / steady_s * 3600)
-    header = ("Changes", "Median delay, s", "Missed %", "False changes a labelled hour")
-    print_table("HAPT's continuous recordings", header, [row])
+
+    def false_an_hour(after_s: float) -> float:
+        seconds = np.clip(np.array(lengths_s) - after_s, 0, None).sum()
+        return float((np.array(false_after_s) > after_s).sum() / seconds * 3600)
+
+    rows = [
+        (f"Median delay of {len(delays_s)} changes, s", float(np.median(delays_s))),
+        ("Changes missed, %", 100 * float(np.mean(np.isinf(delays_s)))),
+        ("False changes an hour", false_an_hour(0)),
+        (f"The same, from {STEADY_S} s into each activity", false_an_hour(STEADY_S)),
+    ]
+    print_table("HAPT's continuous recordings", ("Measure", "Result"), rows)
 
 
 if __name__ == "__main__":

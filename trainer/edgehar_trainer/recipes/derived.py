@@ -1,6 +1,7 @@
 """Training windows that no public set has, made from those that they do have."""
 
 from dataclasses import replace
+from typing import Any
 
 import torch
 from torch import Tensor
@@ -79,7 +80,7 @@ def _with_clips(corpus: Corpus, sources: Corpus, clips: Tensor) -> Corpus:
     added |= {
         name: getattr(sources.windows, name) for name in ("accepted", "person", "take", "end_s")
     }
-    joined = {
+    joined: dict[str, Any] = {
         name: torch.cat([getattr(corpus.windows, name), more]) for name, more in added.items()
     }
     columns = replace(sources, spread_m_s2=spread_of(clips)).columns

@@ -5,7 +5,7 @@ The benchmarks call `Recipe.build` for siblings that leave out some people, or a
 
 import logging
 from dataclasses import asdict, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import torch
@@ -64,6 +64,7 @@ class Recipe:
 
     def __init__(self, runs: Path = Path("runs/shipped")) -> None:
         self._runs = runs
+        self._sources = lru_cache(maxsize=1)(self._derive)
 
     @cached_property
     def _corpus(self) -> Corpus:
@@ -83,9 +84,8 @@ class Recipe:
         folder = self._runs / f"{task}-{settings.method}-{settings.steps}" / (without or "all")
         path = folder / file_name
         if not path.exists():
-            corpus = self._sources(without)
             to_task = activity_task if task == "activity" else position_task
-            seen = corpus = with_road_vibration(with_shifted_sensors(corpus))
+            seen = corpus = self._sources(without)
             if task == "activity" and settings.method == "compact":
                 seen = with_impossible_motion(corpus)
             windows, weights = to_task(seen)
@@ -99,13 +99,13 @@ class Recipe:
             log.info("%s: %s", path, parity)
         return path
 
-    def _sources(self, without: str | None) -> Corpus:
+    def _derive(self, without: str | None) -> Corpus:
         corpus = self._corpus
         if without == PEOPLE:
-            return corpus.select(~corpus.is_left_out)
-        if without:
-            return corpus.select(corpus.data_set != TRAINING_SETS.index(without))
-        return corpus
+            corpus = corpus.select(~corpus.is_left_out)
+        elif without:
+            corpus = corpus.select(corpus.data_set != TRAINING_SETS.index(without))
+        return with_road_vibration(with_shifted_sensors(corpus))
 
 
 def _card(task: str, run: Run, windows: Windows, without: str | None) -> Card:
