@@ -63,13 +63,16 @@ def _quantized(
         for node in model.graph.node
         if node.op_type == "Relu" and producers.get(node.input[0]) not in layers
     }
+    chosen = [name for name in layers if name not in lone_relus]
+    if not chosen:  # To the quantizer, an empty list means every node.
+        return model
     onnx.save(model, path)
     quantization.quantize_static(
         path,
         path,
         _Examples(windows, masks),
         quant_format=quantization.QuantFormat.QDQ,
-        nodes_to_quantize=[name for name in layers if name not in lone_relus],
+        nodes_to_quantize=chosen,
         per_channel=True,
         # Seven-bit weights, since x86 processors without VNNI saturate on sums of full products.
         reduce_range=True,
