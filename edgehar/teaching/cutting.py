@@ -159,9 +159,9 @@ def _checked(lesson: Lesson) -> Lesson:
     return lesson
 
 
-def _seconds(lesson: Lesson, device: str) -> Floats:
-    """The device's signal, in rows of about two seconds."""
+def _seconds(lesson: Lesson, device: str) -> list[Floats]:
+    """The device's signal, in pieces of about two seconds."""
     own = [stretch for stretch in lesson.stretches if stretch.device == device]
     values = np.concatenate([stretch.values[:, :6] for stretch in own])
     size = min(round(2 * own[0].rate_hz), len(values))
-    return values[: len(values) // size * size].reshape(-1, size, 6)
+    return list(values[: len(values) // size * size].reshape(-1, size, 6))

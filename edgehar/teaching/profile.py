@@ -83,7 +83,8 @@ class Profile:
         if inbox.add(time, acc, gyro, mag) is not None:
             time, values = inbox.take()
             is_timed = np.isfinite(time)
-            series = Series("sensor", None, time[is_timed], *np.hsplit(values[is_timed], 3))
+            axes = np.hsplit(values[is_timed], 3)
+            series = Series("sensor", None, time[is_timed], axes[0], axes[1], axes[2])
             takes = [Take("", "", (series,))] if is_timed.any() else []
         return _teach(self, takes, label, position)[0]
 

@@ -94,9 +94,11 @@ class Adapter(Method):
         source = self.draw(batches)
         target, guesses = self.target_at(torch.randint(len(self.target), (len(source.mask),)))
         with descent.autocast():
-            features = self.joint_features(source, target).chunk(2)
-            loss = self.cross_entropy(self.network.head(features[0]), source.label)
-            loss = loss + self.adaptation_loss(*features, source.label, guesses, descent.progress)
+            ours, theirs = self.joint_features(source, target).chunk(2)
+            loss = self.cross_entropy(self.network.head(ours), source.label)
+            loss = loss + self.adaptation_loss(
+                ours, theirs, source.label, guesses, descent.progress
+            )
         descent.minimize(loss)
         return loss
 

@@ -158,7 +158,8 @@ class Sagan(Adapter):
         return window * (batch.window.abs().amax(2, keepdim=True) > 0)
 
     def _signal(self, window: Tensor) -> Tensor:
-        return (window / self._spread).mT.flatten(1, 2)
+        signal: Tensor = (window / self._spread).mT.flatten(1, 2)
+        return signal
 
 
 def micro_batches(label: Tensor, classes: Tensor, size: int) -> Tensor:

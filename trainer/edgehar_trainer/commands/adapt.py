@@ -143,6 +143,7 @@ def _given_settings(args: argparse.Namespace) -> dict[str, Any]:
 
 def _check_arguments(args: argparse.Namespace) -> None:
     from edgehar_trainer import runs
+    from edgehar_trainer.checkpoint import CHECKPOINT_FILE
 
     if args.nearest is not None and args.nearest < 1:
         raise InputError(f"--nearest must be at least 1, not {args.nearest}.")
@@ -152,7 +153,7 @@ def _check_arguments(args: argparse.Namespace) -> None:
         raise InputError("--out is the trained run's own folder. Choose another, so that it stays.")
     runs.check_folder(args.out, overwrite=args.overwrite)
     # `train` would resume from a lone checkpoint, but here it would be lost.
-    if (args.out / runs.CHECKPOINT_FILE).exists() and not args.overwrite:
+    if (args.out / CHECKPOINT_FILE).exists() and not args.overwrite:
         raise InputError(f"{args.out} holds a run. Choose another folder, or pass --overwrite.")
 
 
