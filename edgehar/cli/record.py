@@ -91,6 +91,8 @@ def run(args: argparse.Namespace) -> None:
             thread.stop()
             while write_next():
                 pass
+            if not recorder.rows:
+                raise
         finally:
             thread.stop_and_wait()
             report_losses(source.statuses())

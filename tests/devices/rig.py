@@ -3,6 +3,7 @@
 import asyncio
 import functools
 import math
+import signal
 from collections import defaultdict
 from contextlib import asynccontextmanager
 
@@ -26,6 +27,12 @@ def on_fast_clock(test):
             loop.close()
 
     return run
+
+
+def heed_signals():
+    """A test run that was started in the background would pass on its deafness to them."""
+    for number in signal.SIGINT, signal.SIGHUP:
+        signal.signal(number, signal.SIG_DFL)
 
 
 class Rig:

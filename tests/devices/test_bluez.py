@@ -20,6 +20,7 @@ from edgehar_devices.hub import Hub
 from edgehar_devices.links.radio import Radio
 from edgehar_devices.simulation.wearer import Wearer
 from edgehar_devices.spec import parse_specs
+from tests.devices.rig import heed_signals
 
 pytest.importorskip("dbus_fast", reason="BlueZ is Linux's")
 from tests.devices.bluez import private_bus, serving_bluez
@@ -66,12 +67,6 @@ async def edgehar(bus, *words, stdout=subprocess.PIPE):
         if process.returncode is None:
             process.kill()
         await process.wait()
-
-
-def heed_signals():
-    """A test run that was started in the background would pass on its deafness to them."""
-    for number in signal.SIGINT, signal.SIGHUP:
-        signal.signal(number, signal.SIG_DFL)
 
 
 async def finish(process):

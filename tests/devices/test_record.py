@@ -3,6 +3,7 @@
 import csv
 import os
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -14,6 +15,7 @@ import pytest
 import edgehar
 from edgehar.recordings.reading import read_takes
 from tests.devices.decoders import push_body
+from tests.devices.rig import heed_signals
 from tests.support import run_edgehar
 
 WATCH = "record --device watch --simulate --speed 1000"
@@ -34,7 +36,9 @@ def until(check):
 @contextmanager
 def killed_afterwards(line, out):
     words = [sys.executable, "-m", "edgehar", *line.split(), "--out", out]
-    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        words, stderr=subprocess.PIPE, text=True, preexec_fn=heed_signals
+    ) as process:
         try:
             yield process
         finally:
@@ -103,6 +107,14 @@ def test_a_sample_is_on_disk_without_waiting_for_the_next(tmp_path):
         build_opener(ProxyHandler({})).open(url, body).close()
         until(lambda: out.stat().st_size)
     assert [float(rows_of(out)[-1][axis]) for axis in ("ax", "ay", "az")] == [1, 2, 9]
+
+
+def test_ctrl_c_before_the_first_sample_is_quiet_and_leaves_no_file(tmp_path):
+    with killed_afterwards("record --device sensorlogger:127.0.0.1:0", tmp_path / "a") as process:
+        assert any(line.startswith("Recording") for line in process.stderr)
+        process.send_signal(signal.SIGINT)
+        assert (process.stderr.read(), process.wait()) == ("", 130)
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_killed_recording_opens(tmp_path):
