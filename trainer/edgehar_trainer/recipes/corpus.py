@@ -1,6 +1,6 @@
 """All training sets as windows of one sensor, and how often to draw each."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import torch
@@ -84,9 +84,12 @@ def read_corpus(settings: Settings) -> Corpus:
     layout = Layout(rate_hz, samples, any_slots(1), CHANNELS[:6], ACTIVITIES)
     windows = cut_windows(single_sensors(), layout, settings.stride_samples)
     data_set, site, is_left_out = torch.tensor(facts)[windows.take].unbind(1)
-    chunks = (windows.select(chunk).samples() for chunk in torch.arange(len(windows)).split(4096))
-    spread = torch.cat([spread_of(chunk[:, 0]) for chunk in chunks])
-    return Corpus(windows, data_set, site, is_left_out > 0, spread)
+    return Corpus(windows, data_set, site, is_left_out > 0, _described(windows, spread_of))
+
+
+def _described(windows: Windows, describe: Callable[[Tensor], Tensor]) -> Tensor:
+    chunks = torch.arange(len(windows)).split(4096)
+    return torch.cat([describe(windows.select(chunk).samples()[:, 0]) for chunk in chunks])
 
 
 def spread_of(samples: Tensor) -> Tensor:
@@ -122,7 +125,13 @@ def position_task(corpus: Corpus) -> tuple[Windows, Tensor]:
     """Gait is labelled with its site. All else is background, on which the detector abstains."""
     is_gait = corpus.bears(*GAITS)
     accepted = torch.eye(len(SITES), dtype=torch.bool)[corpus.site] & is_gait[:, None]
-    weights = _evened(corpus, corpus.windows.label) * (corpus.spread_m_s2 > 0.5)
+    means = _described(corpus.windows, lambda samples: samples.mean(1).abs())
+    # Most of our feet have no gyroscope, which must not become the mark of a foot.
+    has_gyro = means[:, 3:].amax(1) > 0
+    weights = _evened(corpus, corpus.windows.label * 2 + has_gyro) * (corpus.spread_m_s2 > 0.5)
+    # Some of WISDM's phones lie on their side and move as a waist does: they are in no pocket.
+    is_phone = (corpus.data_set == TRAINING_SETS.index("wisdm")) & corpus.at("thigh")
+    weights = weights * ~(is_phone & is_gait & (means[:, 0] > means[:, 1]))
     weights = torch.where(corpus.bears("walking"), 4 * weights, weights)
     group = torch.where(is_gait, corpus.site, len(SITES))
     weights = weights / torch.bincount(group, weights)[group]

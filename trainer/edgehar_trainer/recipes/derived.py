@@ -6,9 +6,10 @@ from typing import Any
 import torch
 from torch import Tensor
 
+from edgehar_devices.positions import SITES
 from edgehar_trainer.augmentation import lever_acceleration
 from edgehar_trainer.recipes.corpus import Corpus, spread_of
-from edgehar_trainer.recipes.public_sets import TRAINING_SETS
+from edgehar_trainer.recipes.public_sets import GAITS, TRAINING_SETS
 
 _MARGIN = 24
 """Samples on either side of a new window, for the augmentation's changes of speed."""
@@ -16,6 +17,14 @@ _ROAD_M_S2 = (0.8, 2.8)
 _TOO_FAST = 3
 # HuGaDB's "ankle" sits high on the shin, and DSADS's "thigh" at the knee: set, site, metres up.
 _SHIFTS = (("hugadb", "ankle", (-0.2, -0.03)), ("dsads", "thigh", (0.05, 0.3)))
+# From a site, to a site: the least and the most gain of horizontal motion.
+_TRUNKS = (
+    ("waist", "chest", 0.45, 0.65),
+    ("chest", "waist", 1.1, 1.8),
+    ("waist", "waist", 0.8, 1.3),
+)
+_HIP_M = 0.15
+_HIP_UNEVENNESS = 0.45
 
 
 def with_shifted_sensors(corpus: Corpus) -> Corpus:
@@ -34,6 +43,44 @@ def with_shifted_sensors(corpus: Corpus) -> Corpus:
         clips[..., :3] += lever_acceleration(clips[..., 3:], arm_m, corpus.windows.layout.rate_hz)
         corpus = _with_clips(corpus, sources, clips)
     return corpus
+
+
+def with_other_trunks(corpus: Corpus) -> Corpus:
+    """Our chests are all of one set, and our waists of another, with the sensor on the buckle.
+
+    The spine damps the pelvis's horizontal motion. Making each site from the other by that alone
+    leaves the detector no use for the sets' own quirks. Waists are also moved round to the hip.
+    """
+    random = torch.Generator().manual_seed(0)
+    original = corpus
+    for source, site, least, most in _TRUNKS:
+        sources = original.select((original.at(source) & original.bears(*GAITS)).nonzero()[::3, 0])
+        if not len(sources.windows):
+            continue
+        clips = sources.windows.samples(_MARGIN)[:, 0]
+        up = torch.nn.functional.normalize(clips[..., :3].mean(1, keepdim=True), dim=-1)
+        gain = torch.empty(len(clips), 1, 1).uniform_(least, most, generator=random)
+        clips[..., :3] += (gain - 1) * (clips[..., :3] - clips[..., :3] @ up.mT @ up)
+        clips[..., 3:] *= gain.sqrt()
+        if site == "waist":
+            _move_to_hip(clips, up, corpus.windows.layout.rate_hz, random)
+        moved = replace(sources, site=torch.full_like(sources.site, SITES.index(site)))
+        corpus = _with_clips(corpus, moved, clips)
+    return corpus
+
+
+def _move_to_hip(clips: Tensor, up: Tensor, rate_hz: float, random: torch.Generator) -> None:
+    """A hip feels its own leg's steps more. The trunk's yaw tells whose step it is."""
+    acc, gyro = clips[..., :3], clips[..., 3:]
+    outward = torch.cross(torch.randn(up.shape, generator=random), up, dim=-1)
+    acc += lever_acceleration(
+        gyro, _HIP_M * torch.nn.functional.normalize(outward, dim=-1), rate_hz
+    )
+    yaw = (gyro - gyro.mean(1, keepdim=True)) @ up.mT
+    side = (yaw / yaw.std(1, keepdim=True).clamp(min=1e-3)).clamp(-1.5, 1.5)
+    unevenness = _HIP_UNEVENNESS * torch.rand(len(clips), 1, 1, generator=random)
+    acc += (acc - acc.mean(1, keepdim=True)) * side * unevenness
+    gyro *= 1 + 2 * unevenness
 
 
 def with_road_vibration(corpus: Corpus) -> Corpus:

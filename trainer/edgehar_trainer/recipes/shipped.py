@@ -24,6 +24,7 @@ from edgehar_trainer.recipes.corpus import (
 )
 from edgehar_trainer.recipes.derived import (
     with_impossible_motion,
+    with_other_trunks,
     with_road_vibration,
     with_shifted_sensors,
 )
@@ -86,7 +87,9 @@ class Recipe:
         if not path.exists():
             to_task = activity_task if task == "activity" else position_task
             seen = corpus = self._sources(without)
-            if task == "activity" and settings.method == "compact":
+            if task == "position":
+                seen = with_other_trunks(corpus)
+            elif settings.method == "compact":
                 seen = with_impossible_motion(corpus)
             windows, weights = to_task(seen)
             run = train(windows, settings, folder, weights=weights, domains=seen.data_set)
