@@ -9,7 +9,7 @@ demo: $(DEMO)/.installed
 	@$(DEMO)/bin/edgehar stream --device watch --simulate $(ARGS)
 
 test: lint
-	$(DEV)/bin/pytest -n auto --maxprocesses 4 $(ARGS)
+	$(DEV)/bin/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 lint: $(DEV)/.installed
 	$(DEV)/bin/ruff check .
@@ -39,5 +39,5 @@ $(DEMO)/.installed: pyproject.toml
 
 $(DEV)/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(DEV)
-	$(DEV)/bin/pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	$(DEV)/bin/pip install --quiet --no-compile --constraint constraints.txt --editable ".[dev]"
 	@touch $@

@@ -128,10 +128,9 @@ def dropouts() -> None:
 
 
 def sensor_sets() -> None:
-    """DSADS has 31 combinations and HuGaDB 15, so only their recordings' openings are used."""
     rows = []
-    for name, seconds in (("dsads", 30), ("hugadb", 60), ("selfback", np.inf)):
-        takes = [{s.device: cut(s, 0, seconds) for s in t.sensors} for t in left_out_takes(name)]
+    for name in ("dsads", "hugadb", "selfback"):
+        takes = [{s.device: s for s in take.sensors} for take in left_out_takes(name)]
         devices = sorted(takes[0])
         takes = [take for take in takes if sorted(take) == devices]
         model = sibling("activity", PEOPLE)
@@ -142,7 +141,7 @@ def sensor_sets() -> None:
         }
         gains = [v - max(scores[(d,)] for d in worn) for worn, v in scores.items() if len(worn) > 1]
         rows.append(
-            (CREDITS[name].name, len(gains), f"{min(gains):+.1f}", f"{np.mean(gains):+.1f}")
+            (CREDITS[name].name, len(gains), f"{min(gains):+.2f}", f"{np.mean(gains):+.2f}")
         )
     header = ("Set", "Combinations", "Worst against its best member", "Mean")
     print_table("Every combination of sensors", header, rows)

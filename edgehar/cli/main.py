@@ -39,7 +39,7 @@ def program() -> int:
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     try:
-        parser = _parser(words[0] if words else None)
+        parser = command_parser(words[0] if words else None)
         if not words:
             parser.print_help()
             return 0
@@ -52,7 +52,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
 
 
-def _parser(command: str | None) -> argparse.ArgumentParser:
+def command_parser(command: str | None = None) -> argparse.ArgumentParser:
+    """Where `command` is one of ours, the others are left out, and not imported."""
     modules = {name: f"edgehar.cli.{name}" for name in _BUILT_IN}
     if command not in modules:
         from importlib.metadata import entry_points

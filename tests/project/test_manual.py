@@ -1,0 +1,104 @@
+"""The manual's examples run, its commands exist, and its links lead somewhere."""
+
+import re
+import runpy
+import shlex
+import shutil
+from functools import partial
+
+import pytest
+
+import edgehar
+from edgehar.cli.main import command_parser
+from tests.project.surface import commands
+from tests.support import ROOT, real_walk_csv
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page, *languages):
+    found = re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+    return [code for language, code in found if language in languages]
+
+
+def edgehar_commands(text):
+    lines = re.findall(r"^\s*(?:\$ )?edgehar (.*)", text.replace("\\\n", ""), re.MULTILINE)
+    return [shlex.split(re.split(r" [|>]", line)[0], comments=True) for line in lines]
+
+
+@pytest.fixture(scope="module")
+def walk(tmp_path_factory):
+    return real_walk_csv(tmp_path_factory.mktemp("manual") / "walk.csv")
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
+)
+def test_the_python_examples_run(page, walk, tmp_path, monkeypatch):
+    """A page's blocks run in order, with a real walk for each file and emulators for devices."""
+    monkeypatch.chdir(tmp_path)
+    emulated = partial(edgehar.stream, simulate=True, speed=50, duration=10)
+    monkeypatch.setattr(edgehar, "stream", emulated)
+    teach_live = edgehar.Profile.teach_live
+    monkeypatch.setattr(
+        edgehar.Profile,
+        "teach_live",
+        lambda *args, **options: teach_live(*args, **options, simulate=True, speed=50),
+    )
+    names = {"__name__": "__main__"}
+    for code in blocks(page, "python"):
+        for table in re.findall(r'"(\w+\.csv)"', code):
+            shutil.copy(walk, table)
+        exec(compile(code, page.name, "exec"), names)
+
+
+def test_the_commands_in_the_manual_are_accepted():
+    code = "\n".join(block for page in PAGES for block in blocks(page, "", "sh", "console"))
+    shown = edgehar_commands(code)
+    parser = command_parser()
+    for words in shown:
+        parser.parse_args(words)
+    assert {words[0] for words in shown} == set(commands())
+
+
+@pytest.mark.parametrize("name", commands())
+def test_each_commands_help_has_examples_that_it_accepts(name):
+    shown = edgehar_commands(commands()[name].epilog)
+    assert name in {words[0] for words in shown}
+    for words in shown:
+        command_parser(words[0]).parse_args(words)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@each_page
+def test_the_links_lead_somewhere(page):
+    for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", page.read_text()):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
+
+
+def test_the_readme_lists_every_page():
+    assert not [page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text()]
+
+
+@pytest.mark.parametrize(
+    ("example", "expected"),
+    [
+        ("asyncio_app", "ended walking after"),
+        (
+            "blocking_script",
+            "walking standing {'watch': 'wrist', 'phone': 'thigh', 'shoe': 'foot'}",
+        ),
+        ("own_samples", "5.0 s: still"),
+    ],
+)
+def test_the_example_programs_run(example, expected, capsys):
+    runpy.run_path(ROOT / "examples" / f"{example}.py")
+    assert expected in capsys.readouterr().out

@@ -1,0 +1,45 @@
+"""A program written against a release keeps working, and what it stored keeps opening.
+
+The other stored formats have their fixtures beside their own tests: see docs/architecture.md.
+"""
+
+from pathlib import Path
+
+import pytest
+
+import edgehar
+from edgehar.recordings.reading import read_takes
+from tests.project.surface import surface
+
+HERE = Path(__file__).parent
+
+
+def test_the_public_surface_is_the_promised_one():
+    promised, present = set((HERE / "surface.txt").read_text().splitlines()), set(surface())
+    assert not promised - present, "These are promised. A line may only gain optional parts."
+    assert not present - promised, "Make these private, or promise them in surface.txt."
+
+
+def test_every_error_descends_from_the_exported_one():
+    from edgehar import errors
+    from edgehar_devices import errors as device_errors
+
+    kinds = [*vars(errors).values(), *vars(device_errors).values()]
+    kinds = [kind for kind in kinds if isinstance(kind, type) and not issubclass(kind, Warning)]
+    assert len(kinds) > 4
+    assert all(issubclass(kind, edgehar.EdgeharError) for kind in kinds)
+
+
+def test_a_version_1_recording_opens_whole():
+    (take,) = read_takes(HERE / "recording_1.csv")
+    watch, shoe = sorted(take.sensors, key=lambda series: series.device, reverse=True)
+    assert (take.subject, take.recording) == ("p1", "first")
+    assert (watch.device, watch.position, shoe.position) == ("watch", "left_wrist", None)
+    assert len(watch.time) == len(shoe.time) == 50
+    assert watch.time[-1] == pytest.approx(4.9)
+    assert watch.acc[3] == pytest.approx([0.03, -0.5, 9.8])
+    assert watch.gyro[3] == pytest.approx([0.003, 0, 0.01])
+    assert watch.mag[3] == pytest.approx([20, 0, -40])
+    assert shoe.gyro is None
+    assert list(dict.fromkeys(watch.labels)) == ["=resting", ""]
+    assert {p.activity for p in edgehar.predict(HERE / "recording_1.csv")} == {"still"}
