@@ -36,7 +36,7 @@ def run_trial(trial: Trial) -> dict[str, Any]:
 def _measure(trial: Trial, started_s: float) -> dict[str, Any]:
     import numpy as np
 
-    from edgehar.bench.latency import Pipeline, in_turns, model_calls
+    from edgehar.bench.latency import Pipeline, Turn, in_turns, model_calls
     from edgehar.bench.memory import peak_memory_mb
     from edgehar.model import Model
     from edgehar.recognizer import Recognizer
@@ -47,7 +47,7 @@ def _measure(trial: Trial, started_s: float) -> dict[str, Any]:
         pass
     startup_ms = (time.time() - started_s) * 1000
 
-    turns = {
+    turns: dict[str, Turn] = {
         "model": model_calls(model, len(pipeline.devices)),
         "pipeline": pipeline,
         "model_one_sensor": model_calls(model, 1),

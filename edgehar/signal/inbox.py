@@ -49,7 +49,8 @@ class Inbox:
         self._gyro.append(bytes(count * _BYTES_PER_ROW) if gyro is None else gyro.tobytes())
         if self._channels > 6:
             self._mag.append(bytes(count * _BYTES_PER_ROW) if mag is None else mag.tobytes())
-        return time.item(-1)
+        last_s: float = time.item(-1)
+        return last_s
 
     def take(self) -> tuple[Floats, Floats]:
         """Hand over all times, and `[n, 6 or 9]` values. Channels that were not given are zero."""

@@ -60,4 +60,5 @@ class LoneSlot(AllSlots):
 
 def _rows_of(window: Tensor, rows: Tensor) -> Tensor:
     """Indexing would bring a slow bounds check into TFLite, which a table look-up does not."""
-    return nn.functional.embedding(rows.int(), window.flatten(1)).unflatten(1, window.shape[1:])
+    flat = nn.functional.embedding(rows.int(), window.flatten(1))
+    return torch.unflatten(flat, 1, window.shape[1:])

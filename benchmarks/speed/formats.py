@@ -1,0 +1,30 @@
+"""Whether the shipped ONNX and TFLite files answer alike, on real recordings."""
+
+import numpy as np
+
+from benchmarks.shipped.scoring import cut, in_steps
+from benchmarks.speed.report import BACKENDS, show
+from edgehar import Recognizer
+from edgehar.recordings.series import Series
+from edgehar_trainer.datasets.credits import CREDITS
+from edgehar_trainer.recipes.public_sets import read_set
+
+_SAMPLES = {"hapt": (6, 400), "hugadb": (12, 60)}
+"""One take in so many, and its first seconds. HAPT has one sensor, and HuGaDB four."""
+
+
+def formats() -> None:
+    rows: list[list[object]] = [["Recordings", "Predictions", "The same activity"]]
+    for name, (every, seconds) in _SAMPLES.items():
+        takes = [[cut(s, 0, seconds) for s in take.sensors] for take in read_set(name)[::every]]
+        onnx, tflite = (
+            np.array([activity for take in takes for activity in _activities(take, backend)])
+            for backend in BACKENDS
+        )
+        rows.append([CREDITS[name].name, f"{len(onnx):,}", f"{(onnx == tflite).mean():.2%}"])
+    show("The two formats", rows)
+
+
+def _activities(sensors: list[Series], backend: str) -> list[str]:
+    heard = in_steps(Recognizer(backend=backend), sensors)
+    return [prediction.activity for _, predictions in heard for prediction in predictions]

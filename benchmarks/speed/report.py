@@ -1,0 +1,36 @@
+"""What the speed tables share."""
+
+import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+import torch
+
+from benchmarks.markdown import table
+from edgehar.bench import workload
+from edgehar.bench.latency import Turn, calls, in_turns
+from edgehar.card import Card
+from edgehar_exporters.network import Network
+
+BACKENDS = {"onnx": "ONNX", "tflite": "TFLite"}
+KEPT = Path("runs/speed")
+_Name = TypeVar("_Name")
+
+
+def show(title: str, rows: Sequence[Sequence[object]]) -> None:
+    print(f"\n### {title}\n\n{table(rows)}", flush=True)
+
+
+def medians_us(turns: Mapping[_Name, Turn], seconds: float) -> dict[_Name, float]:
+    """CPU time: by the clock, other work on the machine would cost the longest calls most."""
+    with torch.inference_mode():
+        times = in_turns(turns, seconds, time.thread_time_ns)
+    return {name: float(np.median(us)) for name, us in times.items()}
+
+
+def eager_calls(network: Network, card: Card, sensors: int) -> Turn:
+    window, mask = (torch.from_numpy(part)[None] for part in workload.model_input(card, sensors))
+    network.eval()
+    return calls(lambda: network(window, mask)[0].softmax(-1), count=10)
