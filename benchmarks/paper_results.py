@@ -9,6 +9,7 @@ from typing import Any
 from edgehar_trainer.settings_file import Table, read_table
 
 RESULTS = Path(__file__).parent / "results" / "papers"
+PLAN = read_table(Path(__file__).with_name("papers.toml"))
 PUBLISHED = read_table(RESULTS.with_name("published.toml"))
 
 

@@ -17,7 +17,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from benchmarks.extra_trees import TREES, ExtraTrees, Features
-from benchmarks.paper_results import RESULTS
+from benchmarks.paper_results import PLAN, RESULTS
 from edgehar.atomic import write_atomically
 from edgehar_trainer.evaluation.protocols import PROTOCOLS
 from edgehar_trainer.evaluation.scores import score
@@ -25,7 +25,7 @@ from edgehar_trainer.evaluation.summary import FoldScore, fold_score
 from edgehar_trainer.evaluation.sweep import Outcome, Trial, run_trials
 from edgehar_trainer.evaluation.task import Task, thinned
 from edgehar_trainer.evaluation.workers import Workers
-from edgehar_trainer.settings_file import Table, from_table, merged, read_table
+from edgehar_trainer.settings_file import Table, from_table, merged
 
 HERE = Path(__file__).parent
 
@@ -56,17 +56,16 @@ def main() -> None:
 
 def all_runs() -> dict[str, Table]:
     """The settings of each `PROTOCOL:RUN`."""
-    plan = read_table(HERE / "papers.toml")
 
     def settings(name: str, protocol: Table) -> Table:
         if name == TREES_RUN:
             return {"trees": TREES}
-        network = plan["runs"][name]["network"]
-        return merged(plan["networks"][network], protocol[network], plan["runs"][name])
+        network = PLAN["runs"][name]["network"]
+        return merged(PLAN["networks"][network], protocol[network], PLAN["runs"][name])
 
     return {
         f"{key}:{name}": settings(name, protocol)
-        for key, protocol in plan["protocols"].items()
+        for key, protocol in PLAN["protocols"].items()
         for name in protocol["runs"]
     }
 
