@@ -104,7 +104,6 @@ def test_a_step_makes_every_tensor_where_the_windows_lie(method, network, window
     [
         "aalh.hybrid_missing=false",
         "aalh.missing_rates=0,0.5",
-        "aalh.copies=false",
         "aalh.generator=false",
         "aalh.mixup=false",
         "aalh.alpha=10",

@@ -54,7 +54,8 @@ class Augmenter(nn.Module):
         length = layout.window_samples
         self.margin = math.ceil(length * max(settings.fastest - 1, 0) / 2) + 8
         random = np.random.default_rng(0)
-        speeds = np.exp(random.uniform(*np.log([settings.slowest, settings.fastest]), _TIME_MAPS))
+        low, high = np.log([settings.slowest, settings.fastest])
+        speeds = np.exp(random.uniform(low, high, _TIME_MAPS))
         maps = np.stack([self._time_map(length, speed, random) for speed in speeds])
         self.register_buffer("time_maps", torch.tensor(maps).float(), persistent=False)
         self.register_buffer("speeds", torch.tensor(speeds).float(), persistent=False)
@@ -115,7 +116,7 @@ class Augmenter(nn.Module):
         if settings.tilt_deg:
             turn = _rotations(acc, math.radians(settings.tilt_deg))
             vectors = [vector @ turn for vector in vectors]
-        return torch.cat(vectors, -1).unflatten(0, (count, slots))
+        return torch.unflatten(torch.cat(vectors, -1), 0, (count, slots))
 
     def _replayed(self, sensors: Tensor) -> tuple[Tensor, Tensor]:
         """The sensors and their speeds. They share a few maps, since a wide product is cheap."""

@@ -34,7 +34,7 @@ class Descent:
         self._settings = settings
         self._device = device
         self._parameters = list(module.parameters())
-        groups = [
+        groups: list[dict[str, object]] = [
             {"params": [p for p in self._parameters if p.dim() > 1]},
             {"params": [p for p in self._parameters if p.dim() <= 1], "weight_decay": 0.0},
         ]

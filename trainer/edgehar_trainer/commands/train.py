@@ -48,7 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     table = given_settings(args)
     from edgehar_trainer import runs
-    from edgehar_trainer.checkpoint import Checkpoint
+    from edgehar_trainer.checkpoint import CHECKPOINT_FILE, Checkpoint
     from edgehar_trainer.descent import training_device
     from edgehar_trainer.preparation import read_all, table_files, training_windows
     from edgehar_trainer.settings_file import from_table, merged, to_table
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> None:
 
     if args.method is not None:
         table["method"] = args.method
-    if args.resume and (args.out / runs.CHECKPOINT_FILE).exists():
+    if args.resume and (args.out / CHECKPOINT_FILE).exists():
         table = merged(to_table(Checkpoint.load(args.out).settings), table)
     settings = from_table(table)
     training_device(settings)

@@ -32,8 +32,6 @@ class AalhOptions(MethodOptions):
     hybrid_missing: bool = True
     missing_rates: tuple[float, ...] = (0.0, 0.2, 0.4, 0.6)
     """Each rate makes one copy of the batch."""
-    copies: bool = True
-    """Off, each window takes one of the rates: the same loss on average, for less work."""
     generator: bool = True
     """Off, the features of the available sensors are averaged."""
     mixup: bool = True
@@ -113,10 +111,10 @@ class Aalh(Method):
 
     def loss(self, batch: Batch, progress: float) -> Tensor:
         """Equation 9."""
-        origin, mask = self._thinned(batch.mask)
-        fused = self._fused(batch, origin, mask)
-        label = batch.label[origin]
-        domain = nn.functional.one_hot(batch.domain[origin], self.domain_count).float()
+        fused = self._fused_copies(batch)
+        label = batch.label.repeat(len(self.missing_rates))
+        domain = nn.functional.one_hot(batch.domain, self.domain_count).float()
+        domain = domain.repeat(len(self.missing_rates), 1)
         weights = [1.0]
         if self.options.mixup:
             alpha = self.options.alpha or max(float(torch.rand((), device="cpu")), _SMALLEST_ALPHA)
@@ -128,18 +126,11 @@ class Aalh(Method):
         parts = zip(weights, *(t.chunk(len(weights)) for t in (logits, fused, domain)), strict=True)
         return torch.stack([weight * self._terms(label, *part) for weight, *part in parts]).sum()
 
-    def _thinned(self, mask: Tensor) -> tuple[Tensor, Tensor]:
-        """Which window each row is, and its mask with further sensors missing."""
-        masks, rates = hybrid_masks(mask, self.missing_rates), len(self.missing_rates)
-        origin = torch.arange(len(mask), device=mask.device)
-        if self.options.copies:
-            return origin.repeat(rates), masks
-        return origin, masks[origin % rates * len(mask) + origin]
-
-    def _fused(self, batch: Batch, origin: Tensor, mask: Tensor) -> Tensor:
+    def _fused_copies(self, batch: Batch) -> Tensor:
         network = self.network
         extractor = network.extractor if isinstance(network, ImputingNetwork) else network
-        features = extractor.embed(batch.window, batch.mask).index_select(0, origin)
+        features = extractor.embed(batch.window, batch.mask).repeat(len(self.missing_rates), 1, 1)
+        mask = hybrid_masks(batch.mask, self.missing_rates)
         if isinstance(network, ImputingNetwork):
             return network.complete(features, mask).mean(1)
         return mean_of_present(features, mask)

@@ -26,4 +26,4 @@ class ScaledFrame(nn.Module):
                 return self.frame.scaled(window)
             signal, statistics = self.frame(window.flatten(0, -3))
             shifted: Tensor = signal + self.offsets(statistics / 4)[:, None]
-            return shifted.unflatten(0, window.shape[:-2])
+            return shifted.reshape(*window.shape[:-1], self.channels)
