@@ -68,8 +68,8 @@ class CompactNetwork(Backbone, SensorwiseNetwork):
 
     def embed(self, window: Tensor, mask: Tensor) -> Tensor:
         """`[n, slots, width]`. Empty slots cost nothing, and stay out of batch norm."""
-        if mask.is_meta:
-            features = self.encoder(window.flatten(0, 1)).unflatten(0, mask.shape)
+        if mask.is_meta or torch.compiler.is_exporting():
+            features = self.encoder(window.flatten(0, 1)).unflatten(0, mask.shape) * mask[..., None]
         else:
             present = self.encoder(window[mask > 0])
             features = present.new_zeros(*mask.shape, self.width).index_put((mask > 0,), present)
