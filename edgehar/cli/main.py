@@ -30,6 +30,7 @@ def program() -> int:
     """`main` as a whole process, which need not collect garbage among its imports or at exit."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    log.propagate = False  # Some libraries give the root logger a handler as they are imported.
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     status = main()
     gc.freeze()
