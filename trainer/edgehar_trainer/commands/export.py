@@ -38,7 +38,8 @@ def run(args: argparse.Namespace) -> None:
     format = args.format or (suffix if suffix in RUNTIMES else "onnx")
     if suffix not in (None, format):
         raise InputError(f"--out needs a name that ends in .{format}, not {args.out}.")
-    require_extra("train", "edgehar export", "torch", "safetensors")
+    extra = "all" if format == "tflite" else "train"
+    require_extra(extra, f"Exporting to {format}", "torch", "safetensors")
     from edgehar_exporters.export import export
     from edgehar_trainer.runs import load_for_export, load_run
 
