@@ -115,7 +115,7 @@ def _teaching(results: Mapping[str, Cases]) -> Iterator[str]:
         every fourth person of each set, and those people are taught. Each sensor is worn alone. A
         lesson is the first 30 s of an activity, and every prediction of the runtime on the rest is
         scored, up to 3 minutes of each stretch. `unknown` counts as wrong. The constants of
-        teaching were set on WISDM's other people, HAPT and USC-HAD.
+        teaching were last tuned on WISDM's other people, HAPT and USC-HAD.
     """)
     rows = []
     for activity in dict.fromkeys(case["activity"] for case in new):
