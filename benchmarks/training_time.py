@@ -1,0 +1,79 @@
+"""Train each method with its defaults on 20 minutes from three people, and score a fourth.
+
+The recordings are MotionSense's: one phone in a pocket, and six activities. The time is that of
+the whole `edgehar train` command on one thread, and the score is that of its int8 file.
+
+    python -m benchmarks.training_time [METHOD ...]
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import parquet
+
+import edgehar
+from edgehar.atomic import write_atomically
+from edgehar.prediction import UNKNOWN
+from edgehar.recordings.reading import read_takes
+from edgehar_trainer.methods.registry import METHODS
+
+RESULTS = Path(__file__).parent / "results" / "training_time.json"
+_SOURCE_PEOPLE, _FOURTH = ("1", "2", "3"), "4"
+_SOURCE_S = 20 * 60
+_RATE_HZ = 50
+
+
+def main() -> None:
+    results = json.loads(RESULTS.read_text()) if RESULTS.exists() else {}
+    with tempfile.TemporaryDirectory() as folder:
+        source, fourth = Path(folder, "source.parquet"), Path(folder, "fourth.parquet")
+        parquet.write_table(_twenty_minutes(motionsense(*_SOURCE_PEOPLE)), source)
+        parquet.write_table(motionsense(_FOURTH), fourth)
+        for method in sys.argv[1:] or METHODS:
+            out = Path(folder, method)
+            cpu_s = _cpu_s_of("train", str(source), "--method", method, "--out", str(out))
+            results[method] = {"cpu_s": round(cpu_s, 1), **_scores(out / "model.onnx", fourth)}
+            write_atomically(RESULTS, json.dumps(results, indent=1) + "\n")
+            print(method, results[method], flush=True)
+
+
+def motionsense(*people: str) -> pa.Table:
+    table = parquet.read_table(Path(os.environ["EDGEHAR_DATA"], "motionsense.parquet"))
+    return table.filter(np.isin(table["subject"].to_numpy().astype(str), people))
+
+
+def _twenty_minutes(table: pa.Table) -> pa.Table:
+    """The same length from the start of every recording."""
+    time_s = table["time"].to_numpy()
+    return table.take(np.sort(np.argsort(time_s, kind="stable")[: _SOURCE_S * _RATE_HZ]))
+
+
+def _cpu_s_of(*words: str) -> float:
+    before = os.times()
+    one_thread = os.environ | {"OMP_NUM_THREADS": "1"}
+    subprocess.run([sys.executable, "-m", "edgehar", *words], env=one_thread, check=True)
+    after = os.times()
+    return (
+        after.children_user + after.children_system - before.children_user - before.children_system
+    )
+
+
+def _scores(model: Path, table: Path) -> dict[str, float]:
+    """Each recording holds one activity. An answer of `unknown` is wrong."""
+    right, unknown = [], []
+    for take in read_takes(table):
+        (series,) = take.sensors
+        predictions = edgehar.Recognizer(model).push("phone", series.time, series.acc, series.gyro)
+        right += [prediction.activity == series.labels[0] for prediction in predictions]
+        unknown += [prediction.activity == UNKNOWN for prediction in predictions]
+    return {"accuracy": round(np.mean(right), 4), "unknown": round(np.mean(unknown), 4)}
+
+
+if __name__ == "__main__":
+    main()
