@@ -17,8 +17,8 @@ from benchmarks.shipped.scoring import (
     ask_each,
     by_site,
     covered_cells,
+    cut,
     left_out_takes,
-    opening,
     print_table,
     show_progress,
     sibling,
@@ -107,7 +107,7 @@ def devices() -> None:
         "10 Hz, clipped and no gyroscope": lambda s: replace(_clipped(_at_10_hz(s)), gyro=None),
     }
     sensors = [
-        opening(series, 30)
+        cut(series, 0, series.time[0] + 30)
         for name in TRAINING_SETS
         for take in left_out_takes(name)
         for series in take.sensors

@@ -11,14 +11,17 @@ from pathlib import Path
 
 from benchmarks.shipped.scoring import (
     RECIPE,
+    STEADY_S,
     accuracy,
     ask_each,
     covered_cells,
-    opening,
+    cut,
     show_progress,
+    stretches,
 )
 from edgehar import Model
 from edgehar.atomic import write_atomically
+from edgehar_trainer.recipes.public_sets import ACTIVITY_OF
 from edgehar_trainer.recipes.shipped import recipe_settings
 from edgehar_trainer.settings import MethodOptions
 
@@ -30,7 +33,12 @@ SCORED_S = 20
 
 def _cells() -> Iterator[dict[str, object]]:
     for name, site, sensors in covered_cells():
-        openings = [opening(series, SCORED_S) for series in sensors]
+        openings = [
+            cut(series, start_s, min(start_s + SCORED_S, stop_s + 1e-3))
+            for series in sensors
+            for label, start_s, stop_s in stretches(series)
+            if label in ACTIVITY_OF and stop_s - start_s > STEADY_S
+        ]
         for method in METHODS:
             settings = replace(
                 recipe_settings("activity"), method=method, options=MethodOptions(), **BUDGET

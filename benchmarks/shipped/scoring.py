@@ -88,10 +88,6 @@ def cut(series: Series, start_s: float, stop_s: float, to_s: float | None = None
     )
 
 
-def opening(series: Series, seconds: float) -> Series:
-    return cut(series, series.time[0], series.time[0] + seconds)
-
-
 def turned(series: Series, random: np.random.Generator) -> Series:
     turn = np.linalg.qr(random.normal(size=(3, 3)))[0]
     turn *= np.linalg.det(turn)

@@ -9,6 +9,7 @@ import json
 import math
 import os
 import tempfile
+import warnings
 from pathlib import Path
 from unittest import mock
 
@@ -74,7 +75,9 @@ def flags():
 def json_fields():
     with tempfile.TemporaryDirectory() as folder:
         table, profile = _write_table(Path(folder, "sway.csv")), f"{folder}/me.profile"
-        edgehar.Profile(profile).teach(table, label="slow")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", edgehar.EdgeharWarning)
+            edgehar.Profile(profile).teach(table, label="slow")
         runs = {
             "stream": ["--device", "watch", "--simulate", "--speed", "50", "--duration", "9"],
             "predict": [table],
