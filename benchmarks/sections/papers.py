@@ -63,7 +63,8 @@ _SDMIX = (
     Ours are over DSADS, USC-HAD and HAPT (the recordings behind UCI-HAR), so the two do not
     compare.""",
     """`compact` takes USC-HAD at 50 Hz, and a new position or data set with `--mounting any`. The
-    other methods keep the device's axes, as the paper does.""",
+    other methods keep the device's axes, as the paper does, unless their row says otherwise.""",
+    "`compact`'s budget for a new position was raised once, after 800 steps had scored 74.7.",
 )
 _AFFAR = (
     "The paper gives no widths, so it runs on SDMix's network.",
