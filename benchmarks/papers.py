@@ -61,7 +61,7 @@ def all_runs() -> dict[str, Table]:
         if name == TREES_RUN:
             return {"trees": TREES}
         network = PLAN["runs"][name]["network"]
-        return merged(PLAN["networks"][network], protocol[network], PLAN["runs"][name])
+        return merged(PLAN["networks"][network], protocol.get(network, {}), PLAN["runs"][name])
 
     return {
         f"{key}:{name}": settings(name, protocol)
