@@ -5,6 +5,7 @@ command resumes. EDGEHAR_DATA names the folder of the tables.
 
     python -m benchmarks.papers                                      every run
     python -m benchmarks.papers dsads-cross-person:sdmix --seeds 2   one of them
+    python -m benchmarks.papers --seeds 3 --keep-recorded            only the seeds still missing
 """
 
 import argparse
@@ -17,7 +18,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from benchmarks.extra_trees import TREES, ExtraTrees, Features
-from benchmarks.paper_results import PLAN, RESULTS
+from benchmarks.paper_results import PLAN, RESULTS, Result
 from edgehar.atomic import write_atomically
 from edgehar_trainer.evaluation.protocols import PROTOCOLS
 from edgehar_trainer.evaluation.scores import score
@@ -38,6 +39,9 @@ def main() -> None:
     )
     parser.add_argument("runs", nargs="*", metavar="PROTOCOL[:RUN]")
     parser.add_argument("--seeds", type=int, default=1)
+    parser.add_argument(
+        "--keep-recorded", action="store_true", help="keep the seeds that a result file has"
+    )
     parser.add_argument("--jobs", type=int, help="folds at once (default: one a core)")
     parser.add_argument("--kept", type=Path, default=HERE.parent / "build" / "folds")
     args = parser.parse_args()
@@ -73,14 +77,21 @@ def all_runs() -> dict[str, Table]:
 def _run(key: str, own: Table, args: argparse.Namespace) -> None:
     protocol, _, name = key.partition(":")
     table = merged(PROTOCOLS[protocol].settings, own)
+    recorded = Result.of(protocol, name) if args.keep_recorded else None
+    if recorded and recorded.settings != table:
+        recorded = None
+    folds = [FoldScore(**fold) for fold in recorded.folds] if recorded else []
+    seeds = range(recorded.seeds if recorded else 0, args.seeds)
+    if not seeds:
+        return
     task = _task(protocol, table["model_rate_hz"])
     if name == TREES_RUN:
-        folds = [fold for seed in range(args.seeds) for fold in _tree_folds(task, seed)]
+        folds += [fold for seed in seeds for fold in _tree_folds(task, seed)]
     else:
-        seeded = [from_table(table | {"seed": seed}) for seed in range(args.seeds)]
+        seeded = [from_table(table | {"seed": seed}) for seed in seeds]
         trials = [Trial(task, fold, settings) for settings in seeded for fold in task.folds]
         outcomes = run_trials(trials, args.kept, Workers(args.jobs))
-        folds = [
+        folds += [
             fold_score(task, trial.fold, trial.settings.seed, outcome)
             for trial, outcome in zip(trials, outcomes, strict=True)
         ]
