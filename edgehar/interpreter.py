@@ -1,6 +1,8 @@
 """From the windows of the devices that are present to one prediction."""
 
 import math
+import re
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -21,7 +23,8 @@ from edgehar_devices.positions import site_of
 if TYPE_CHECKING:
     from edgehar.teaching.lessons import Lessons
 
-_SURE_OF_WALKING = 0.8
+_SURE = 0.8
+_ON_FOOT = r"walk|jog|stair|(?<![a-z])run"
 _cached_slots = lru_cache(maxsize=256)(assign_slots)
 _cached_site = lru_cache(maxsize=64)(site_of)
 
@@ -32,7 +35,8 @@ class Interpreter:
         self._detector = detector
         self._lessons = lessons
         self._labels = lessons.labels if lessons else model.card.labels
-        self._gaits = [n for n, label in enumerate(self._labels) if "walk" in label.lower()]
+        self._walks = _matching(self._labels, "walk")
+        self._gaits = _matching(self._labels, _ON_FOOT)
         self._smoother = Smoother(model.card, self._labels)
         self._last_s = -math.inf
 
@@ -65,7 +69,8 @@ class Interpreter:
             worn = [sensors[row].given_position for row in filled]
             embedding = embedding[list(filled.values())]
             probabilities, novelty = self._lessons.apply(probabilities, novelty, embedding, worn)
-        is_walking = sum([probabilities[n] for n in self._gaits]) > _SURE_OF_WALKING
+        is_walking = sum([probabilities[n] for n in self._walks]) > _SURE
+        is_on_foot = is_walking or sum([probabilities[n] for n in self._gaits]) > _SURE
 
         if not 0 < end_s - self._last_s < card.window_s + card.hop_s:
             self._smoother.reset()
@@ -80,7 +85,7 @@ class Interpreter:
             activity=activity,
             confidence=confidence,
             probabilities=dict(zip(self._labels, belief, strict=True)),
-            posture=_posture(sensors, motions, is_walking),
+            posture=_posture(sensors, motions, is_walking, is_on_foot),
             positions={sensors[row].name: sensors[row].position for row in filled},
             mask=dict(zip(card.slots, mask, strict=True)),
             novelty=novelty,
@@ -97,11 +102,15 @@ class Interpreter:
     def _fill_slots(self, sensors: list[Sensor], motions: list[Motion]) -> dict[int, int]:
         """The slot of each device that counts, by its row.
 
-        Beside a moving device an idle one stays out: it may well be lying on a table.
+        Beside a moving device that counts, an idle one stays out: it may be lying on a table.
         """
-        rows = list(range(len(sensors)))
         if max(motion.spread_m_s2 for motion in motions) > MOVING_M_S2:
-            rows = [row for row in rows if motions[row].spread_m_s2 > IDLE_M_S2]
+            rows = [row for row, motion in enumerate(motions) if motion.spread_m_s2 > IDLE_M_S2]
+            if filled := self._assign(sensors, rows):
+                return filled
+        return self._assign(sensors, range(len(sensors)))
+
+    def _assign(self, sensors: list[Sensor], rows: Sequence[int]) -> dict[int, int]:
         slots = _cached_slots(self._card.slots, tuple([sensors[row].position for row in rows]))
         filled = {row: slot for row, slot in zip(rows, slots, strict=True) if slot is not None}
         if len(filled) < len(rows):
@@ -120,13 +129,19 @@ class Interpreter:
         )
 
 
-def _posture(sensors: list[Sensor], motions: list[Motion], is_walking: bool) -> str | None:
+def _matching(labels: Sequence[str], pattern: str) -> list[int]:
+    return [n for n, label in enumerate(labels) if re.search(pattern, label.lower())]
+
+
+def _posture(
+    sensors: list[Sensor], motions: list[Motion], is_walking: bool, is_on_foot: bool
+) -> str | None:
     thighs: list[float] = []
     trunks: list[float] = []
     for sensor, motion in zip(sensors, motions, strict=True):
         if is_walking and motion.spread_m_s2 > MOVING_M_S2:
             sensor.upright.learn(motion.gravity)
-        elif is_walking and motion.spread_m_s2 < IDLE_M_S2:
+        elif is_on_foot and motion.spread_m_s2 < IDLE_M_S2:
             # It has been taken off, and says nothing of the wearer until it walks with them again.
             sensor.upright = Upright()
         site = _cached_site(sensor.position or "")

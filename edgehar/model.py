@@ -33,6 +33,8 @@ class Model:
         registry.check_backend(backend)
         if path is None:
             path = SHIPPED_FOLDER / f"activity.{backend or registry.default_backend()}"
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"Give the model as a file's path, not as {type(path).__name__}.")
         self.path = Path(path)
         self.name = self.path.name
         try:
@@ -51,7 +53,6 @@ class Model:
         try:
             self._runtime = registry.load(self.backend, content, providers)
             self.card = Card.from_json(self._runtime.card_json, str(self.path))
-            self.run = self._runtime.run
             self._prototypes = self._checked_prototypes()
         except (EdgeharError, EdgeharWarning):
             raise
@@ -59,7 +60,7 @@ class Model:
             # The runtimes raise types of their own, which share no base.
             raise ModelError(
                 f"{self.path} is damaged, or is not a model file. Copy or export it again. "
-                f"({' '.join(str(error).split())[:200]})"
+                f"({_in_brief(error)})"
             ) from error
 
     @property
@@ -71,6 +72,18 @@ class Model:
     def runtime(self) -> str:
         """The name and version of the library that runs the model."""
         return self._runtime.runtime
+
+    def run(self, window: Floats, mask: Floats) -> tuple[Floats, Floats]:
+        """The bare call: a window of `card.shape` and a mask give probabilities and embedding."""
+        try:
+            return self._runtime.run(window, mask)
+        except Exception as error:
+            # Arrays are checked only now, so that a sound call pays nothing.
+            shape = list(self.card.shape)
+            raise InputError(
+                f"The model did not run. Give float32 arrays: window as {shape} and mask as "
+                f"{shape[:1]}. ({_in_brief(error)})"
+            ) from error
 
     def novelty(self, embedding: Floats, slots: list[int]) -> float:
         """The mean distance of `slots` from the training data, over the card's threshold."""
@@ -87,12 +100,16 @@ class Model:
         # The commonest mask goes first, since onnxruntime plans its memory by the first call.
         for filled in (1, len(card.slots)):
             mask = (np.arange(len(card.slots)) < filled).astype(np.float32)
-            probabilities, embedding = self.run(window, mask)
+            probabilities, embedding = self._runtime.run(window, mask)
             if probabilities.shape != (len(card.labels),) or not np.isfinite(probabilities).all():
                 raise ValueError("its output does not match its card")
         if not card.prototypes or card.thresholds["unknown_distance"] <= 0:
             return None
         return Prototypes(np.array(card.prototypes).reshape(-1, embedding.shape[1]))
+
+
+def _in_brief(error: Exception) -> str:
+    return " ".join(str(error).split())[:200]
 
 
 @cache

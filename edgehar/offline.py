@@ -64,9 +64,16 @@ def predict_takes(
                 yield take, prediction
             if prediction is None:
                 silent.append(take)
-        window = f"the model's window of {recognizer.model.card.window_s:g} s"
+        card = recognizer.model.card
+        window = f"the model's window of {card.window_s:g} s"
         if len(silent) == len(takes):
             longest_s = max(s.span.longest_run_s for take in takes for s in take.sensors)
+            if longest_s > card.window_s + card.hop_s and card.positions:
+                raise RecordingError(
+                    f"{name_of(path)}: none of its sensors fills one of the model's slots "
+                    f"({', '.join(card.slots)}). Say where each is worn in a `position` column, "
+                    "or use a model that was trained there."
+                )
             raise RecordingError(
                 f"{name_of(path)}: the recording is too short. It runs for {longest_s:.1f} s, and "
                 f"has no unbroken stretch that fills {window}. Record for longer."
@@ -74,7 +81,7 @@ def predict_takes(
         if silent:
             warn(
                 f"{name_of(path)}: {len(silent)} of {len(takes)} recordings are shorter than "
-                f"{window}, and have no predictions."
+                f"{window}, or have no sensor that fills a slot, and have no predictions."
             )
 
 

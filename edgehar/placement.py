@@ -6,6 +6,7 @@ import numpy as np
 
 from edgehar.arrays import Floats
 from edgehar.card import Card
+from edgehar.errors import ModelError
 from edgehar.model import Model, shipped_model
 from edgehar.signal.resampler import Grid
 from edgehar.signal.track import Run
@@ -47,6 +48,8 @@ class PositionDetector:
     """Loads its model on first use, so that a program that names every position never does."""
 
     def __init__(self, activity_model: Model, model: Model | None = None) -> None:
+        if model and "vote_lead" not in model.card.thresholds:
+            raise ModelError(f"{model.path} is no position detector. Leave `detector` out.")
         self._activity_model = activity_model
         self._model = model
 

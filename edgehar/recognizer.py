@@ -11,14 +11,13 @@ from edgehar.model import Model, open_model
 from edgehar.placement import PositionDetector
 from edgehar.prediction import Prediction
 from edgehar.sensor import Sensor
-from edgehar.timeline import LEAP_S, LOST_S, WAIT_S, Timeline
+from edgehar.timeline import WAIT_S, Timeline
 from edgehar_devices.positions import checked_position, site_of
 
 _MAX_DEVICES = 64
 _MAX_GIVEN_POSITIONS = 1024
 _HISTORY_S = 5.0
 """What the position detector may read, where the model's own window is shorter."""
-_TOO_SPARSE = 20
 _INBOX = 256
 """Samples may wait unchecked until the next window is due, but no more than this many."""
 
@@ -37,7 +36,7 @@ class Recognizer:
         *,
         backend: str | None = None,
         profile: str | os.PathLike[str] | None = None,
-        detector: Model | None = None,
+        detector: str | os.PathLike[str] | Model | None = None,
     ) -> None:
         self.model = open_model(model, backend)
         lessons = None
@@ -45,6 +44,8 @@ class Recognizer:
             from edgehar.teaching.lessons import load_lessons
 
             lessons = load_lessons(profile, self.model)
+        if detector is not None:
+            detector = open_model(detector, None)
         self._card = self.model.card
         self._interpreter = Interpreter(self.model, PositionDetector(self.model, detector), lessons)
         self._history_s = max(self._card.window_s, _HISTORY_S) + 1
@@ -86,6 +87,11 @@ class Recognizer:
         gravity, and `gyro` is `[n, 3]` rad/s. With several devices, push them in turn, in pieces
         of two seconds at most.
         """
+        if not isinstance(device, str):
+            raise InputError(
+                "The first argument of push is the device's name, and not a "
+                f"{type(device).__name__}: push('watch', time, acc, gyro)."
+            )
         sensor = self._sensors.get(device) or self._join(device)
         time_s = sensor.inbox.add(time, acc, gyro, mag)
         if time_s is None:
@@ -106,14 +112,14 @@ class Recognizer:
         predictions = [p for sensor in self._sensors.values() for p in self._drain(sensor)]
         for timeline in sorted(self._timelines, key=lambda each: each.rank, reverse=True):
             predictions += self._answer(timeline, is_last=True)
+        for sensor in self._sensors.values():
+            sensor.gate.end()
         return predictions
 
     def _own_sites(self) -> Sequence[str]:
         return [site_of(slot) for slot in self._card.positions]
 
     def _join(self, device: str) -> Sensor:
-        if not isinstance(device, str):
-            raise InputError(f"The first argument of push is the device's name, not {device!r}.")
         if len(self._sensors) >= _MAX_DEVICES:
             self._forget(min(self._sensors.values(), key=lambda sensor: sensor.heard_s))
         sensor = self._sensors[device] = Sensor(device, self._card)
@@ -139,20 +145,10 @@ class Recognizer:
             timeline = self._timeline_of[sensor.name]
             sensor.track.extend(piece, keep_from_s=timeline.end_s - self._history_s)
             sensor.heard_s = sensor.track.newest_s
-            if sensor.heard_s > timeline.head_s:
-                timeline.head_s = sensor.heard_s
-            elif sensor.heard_s < timeline.head_s - LOST_S:
-                sensor.warn_once(
-                    "late",
-                    "is left out while its samples come more than 3 s behind the others'. "
-                    "Push all devices in turn, in short pieces, with times from one clock.",
-                )
+            sensor.check_lateness(timeline.missed_s(piece))
+            timeline.head_s = max(timeline.head_s, sensor.heard_s)
         sensor.heard_s = sensor.track.newest_s
-        if sensor.gate.isolated_samples > _TOO_SPARSE:
-            sensor.warn_once(
-                "sparse",
-                "has samples more than 1 s apart. Give time in seconds, at 10 Hz or more.",
-            )
+        sensor.check_times()
         return predictions
 
     def _place(self, sensor: Sensor, start_s: float) -> list[Prediction]:
@@ -162,14 +158,15 @@ class Recognizer:
         fitting = [
             timeline
             for timeline in self._timelines
-            if timeline.distance_s(start_s) < LEAP_S and not (was_reset and timeline is own)
+            if timeline.distance_s(sensor, start_s) < WAIT_S and not (was_reset and timeline is own)
         ]
         chosen = min(fitting, key=lambda each: abs(each.head_s - start_s), default=None)
         if chosen is not None and chosen is own:
             return []
         predictions = self._answer(own, is_last=True) if own else []
         if chosen is None:
-            chosen = Timeline(start_s, self._card)
+            has_company = own is not None and len(own.sensors) > 1
+            chosen = Timeline(start_s, self._card, broke_away=was_reset and has_company)
             self._timelines.append(chosen)
         self._move(sensor, chosen)
         return predictions
@@ -209,8 +206,8 @@ class Recognizer:
     def _prevail(self, live: Timeline) -> None:
         """While `live` answers, timelines of lower rank do not. One that has met it joins it."""
         for other in [each for each in self._timelines if each is not live]:
-            if abs(other.head_s - live.head_s) < WAIT_S:
+            if abs(other.newest_s() - live.newest_s()) < WAIT_S:
                 for sensor in list(other.sensors):
                     self._move(sensor, live)
             elif other.rank < live.rank:
-                other.muted_until_s = other.head_s + self._card.window_s
+                other.muted_until_s = other.newest_s() + self._card.window_s

@@ -14,6 +14,9 @@ from edgehar.signal.track import Track
 _SUSPECT_WINDOWS = 3
 _TRUSTED_WINDOWS = 40
 """Sound windows outweigh as many odd ones: a swinging arm can hide gravity for seconds."""
+_TOO_SPARSE = 20
+_TOO_STALLED = 100
+_TOO_LATE_S = 2.0
 
 
 class Sensor:
@@ -31,6 +34,7 @@ class Sensor:
         """The time of the newest sample, even if it is still in the inbox."""
         self._warned: set[str] = set()
         self._suspect_windows = 0
+        self._late_s = 0.0
 
     @property
     def position(self) -> str | None:
@@ -40,6 +44,28 @@ class Sensor:
         if topic not in self._warned:
             self._warned.add(topic)
             warn(f"Device {self.name!r} {problem}")
+
+    def check_times(self) -> None:
+        if self.gate.isolated_samples > _TOO_SPARSE:
+            self.warn_once(
+                "times", "has samples more than 1 s apart. Give time in seconds, at 10 Hz or more."
+            )
+        elif self.gate.stalled_samples > _TOO_STALLED:
+            self.warn_once(
+                "times",
+                "loses most samples, as their times repeat, go back or are too large. Give each "
+                "sample its own rising time, in seconds, as float64.",
+            )
+
+    def check_lateness(self, missed_s: float) -> None:
+        """A few old samples are no fault: a device may hold some over a break."""
+        self._late_s = self._late_s + missed_s if missed_s >= 0 else 0.0
+        if self._late_s > _TOO_LATE_S:
+            self.warn_once(
+                "late",
+                "is left out while its samples come more than 3 s behind the others'. Check its "
+                "link. With `push`, give all devices in turn, in short pieces, on one clock.",
+            )
 
     def check_units(self, motion: Motion) -> None:
         problem = motion.unit_problem()

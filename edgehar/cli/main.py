@@ -28,6 +28,9 @@ log = logging.getLogger("edgehar")
 
 def program() -> int:
     """`main` as a whole process, which need not collect garbage among its imports or at exit."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # Closed by the shell, as with 2>&-.
+            setattr(sys, name, io.TextIOWrapper(io.FileIO(os.devnull, "w")))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     log.propagate = False  # Some libraries give the root logger a handler as they are imported.

@@ -84,7 +84,10 @@ def run(args: argparse.Namespace) -> None:
         finally:
             report_losses(live.devices)
     if not has_answered:
-        log.warning("No prediction was made: one needs %g s of samples.", live.model.card.window_s)
+        log.warning(
+            "No prediction was made: one needs %g s of samples, from a device that has a slot.",
+            live.model.card.window_s,
+        )
 
 
 def _can_draw() -> bool:

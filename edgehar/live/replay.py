@@ -40,11 +40,15 @@ class Replay:
 
         for spec in specs:
             if not pieces[spec.name]:
-                there = {s.position or s.device: None for take in takes for s in take.sensors}
+                there = {s.position: None for take in takes for s in take.sensors if s.position}
+                cure = (
+                    f"It has {', '.join(there)}: choose one with {spec.kind}@POSITION."
+                    if there
+                    else "It has several, and names no positions: give it a position column."
+                )
                 raise InputError(
                     f"{path} has no sensor for {spec.name} at {spec.position or usual_site(spec)}. "
-                    f"It has {', '.join(there)}: choose one with {spec.kind}@POSITION, or give "
-                    "the file a position column."
+                    + cure
                 )
         recorded = {name: joined(each) for name, each in pieces.items()}
         self.without_gyro = {name for name, samples in recorded.items() if _lacks_gyro(samples)}

@@ -41,8 +41,9 @@ class SourceSettings:
             drivers_for(spec.kind)
         if self.simulate and self.replay is not None:
             raise InputError("Either simulate or replay a file, not both.")
-        for name, value in ("speed", self.speed), ("duration", self.duration_s):
-            if value is not None and not (isinstance(value, Real) and value > 0):
+        duration_s = math.inf if self.duration_s is None else self.duration_s
+        for name, value in ("speed", self.speed), ("duration", duration_s):
+            if not (isinstance(value, Real) and value > 0):
                 raise InputError(f"The {name} must be a number above 0, not {value!r}.")
         if self.speed != 1 and not self.is_emulated:
             raise InputError("Real devices set their own pace: a speed needs simulate or replay.")

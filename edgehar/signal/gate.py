@@ -36,9 +36,16 @@ class Gate:
     def __init__(self) -> None:
         self.isolated_samples = 0
         """How many samples in a row came too far apart to form a run."""
+        self.stalled_samples = 0
+        """By how many the samples dropped for their times have lately outnumbered the rest."""
         self._last_s = -math.inf
+        self._ended_s: float | None = None
         self._held: list[tuple[float, Floats]] = []
         self._last_row: Floats | None = None
+
+    def end(self) -> None:
+        """The input is over, so any step back that follows starts another."""
+        self._ended_s = self._last_s
 
     def admit(self, time: Floats, values: Floats) -> list[Piece]:
         """`values` is `[n, 3, 6 or 9]`, acceleration first. Neither array is changed."""
@@ -56,6 +63,8 @@ class Gate:
         ):
             self._last_s = last_s
             self._held.clear()
+            if self.stalled_samples:
+                self.stalled_samples = max(self.stalled_samples - len(time), 0)
             return [Piece(time, values, False)]
         return self._one_by_one(time, values)
 
@@ -71,12 +80,19 @@ class Gate:
             if 0 < step_s <= MAX_GAP_S:
                 runs[-1].append(index)
                 self._last_s = now_s
+                self.stalled_samples -= self.stalled_samples > 0
                 held = []
-            elif abs(now_s) < _LARGEST_TIME_S and not -_RESET_S < step_s <= 0:
+            elif not abs(now_s) < _LARGEST_TIME_S or (
+                -_RESET_S < step_s <= 0 and self._last_s != self._ended_s
+            ):
+                self.stalled_samples += 1
+            else:
                 held_step_s = now_s - times[held[-1]] if held else math.inf
                 if 0 < held_step_s <= MAX_GAP_S:
                     held.append(index)
-                elif not -MAX_GAP_S < held_step_s <= 0:
+                elif -MAX_GAP_S < held_step_s <= 0:
+                    self.stalled_samples += 1
+                else:
                     held = [index]
                     self.isolated_samples += 1
                 if now_s - times[held[0]] >= (

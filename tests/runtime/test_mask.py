@@ -57,7 +57,7 @@ def test_a_sensor_that_is_too_late_is_named_and_holds_nothing_up():
     assert max(now - p.time for now, p in heard) < 0.3
 
 
-@pytest.mark.parametrize("offset_s", [30, 3600, 1.8e9])
+@pytest.mark.parametrize("offset_s", [6.5, 30, 3600, 1.8e9])
 @pytest.mark.parametrize("order", [1, -1])
 @pytest.mark.parametrize("step_s", [0.1, 2])
 def test_a_clock_far_ahead_silences_nobody(offset_s, order, step_s):
@@ -66,6 +66,31 @@ def test_a_clock_far_ahead_silences_nobody(offset_s, order, step_s):
         heard = play(edgehar.Recognizer(), 40, dict(devices), step_s)
     assert counted(heard, "watch") == list(np.arange(4, 40, 0.5))
     assert all(list(p.positions) == ["watch"] for now, p in heard if now > 6)
+
+
+@pytest.mark.parametrize("offset_s", [3.5, 4, 6.5])
+def test_a_clock_a_little_ahead_is_outvoted(offset_s):
+    devices = {"watch": live(), "shoe": live(), "rogue": live(resting, offset_s=offset_s)}
+    with pytest.warns(edgehar.EdgeharWarning, match="'rogue'.*clock"):
+        heard = play(edgehar.Recognizer(), 20, devices)
+    assert counted(heard, "watch") == counted(heard, "shoe") == list(np.arange(4, 20, 0.5))
+
+
+@pytest.mark.parametrize("leap_s", [5, -1000])
+def test_a_clock_that_leaps_does_not_take_the_stream_with_it(leap_s):
+    def leaping(start_s, stop_s):
+        return live(offset_s=1000 + leap_s * (start_s >= 10))(start_s, stop_s)
+
+    with pytest.warns(edgehar.EdgeharWarning, match="'rogue'.*clock"):
+        heard = play(edgehar.Recognizer(), 30, {"watch": live(offset_s=1000), "rogue": leaping})
+    assert [p.time for _, p in heard] == counted(heard, "watch") == list(np.arange(1004, 1030, 0.5))
+
+
+def test_whole_recordings_pushed_one_after_the_other_get_a_warning():
+    recognizer, time = edgehar.Recognizer(), times(0, 20)
+    recognizer.push("watch", time, *stepping(time))
+    with pytest.warns(edgehar.EdgeharWarning, match="'shoe' is left out.*in turn"):
+        recognizer.push("shoe", time, *stepping(time))
 
 
 def test_a_clock_far_behind_is_outvoted():
@@ -153,6 +178,15 @@ def test_a_device_without_any_slot_gets_a_warning_and_no_answer(tmp_path):
         assert play(recognizer, 4, {"strap": live()}) == []
 
 
+def test_a_moving_device_without_a_slot_does_not_silence_a_quiet_one(tmp_path):
+    recognizer = edgehar.Recognizer(write_model(tmp_path / "own.onnx", ["wrist", "thigh"]))
+    recognizer.attach("watch", "wrist")
+    recognizer.attach("shoe", "foot")
+    with pytest.warns(edgehar.EdgeharWarning, match="no free slot for foot"):
+        _, last = play(recognizer, 4, {"watch": live(resting), "shoe": live()})[-1]
+    assert (last.activity, last.positions) == ("still", {"watch": "wrist"})
+
+
 def test_what_lies_in_a_masked_slot_changes_nothing():
     model = edgehar.Model()
     window = np.zeros(model.card.shape, np.float32)
@@ -178,7 +212,8 @@ def test_memory_stays_flat_as_devices_come_and_go():
 
     tracemalloc.start()
     try:
-        settled = run(0, 150)
+        with pytest.warns(edgehar.EdgeharWarning, match="'stuck' loses most samples"):
+            settled = run(0, 150)
         assert run(150, 450) - settled < 40_000
     finally:
         tracemalloc.stop()

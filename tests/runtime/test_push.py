@@ -119,6 +119,30 @@ def test_a_clock_that_starts_again_is_followed():
     assert [p.time for p in answers(time, *stepping(time))][-6:] == [30, 4, 4.5, 5, 5.5, 6]
 
 
+def test_after_flush_another_short_clip_may_start_from_zero():
+    recognizer, time = edgehar.Recognizer(), times(0, 8)
+    first, second = (
+        [p.time for p in recognizer.push("watch", time, *stepping(time)) + recognizer.flush()]
+        for _ in range(2)
+    )
+    assert first == second != []
+
+
+@pytest.mark.parametrize(
+    ("mistake", "cure"),
+    [
+        (lambda: edgehar.Recognizer().push(np.zeros(1), np.zeros((1, 3)), None), "device's name"),
+        (lambda: edgehar.Recognizer(b"bytes of a model"), "path"),
+        (lambda: edgehar.Recognizer(detector=edgehar.Model().path), "no position detector"),
+        (lambda: edgehar.Model().run(np.zeros((2, 3)), np.ones(5)), r"float32.*\[5, 80, 6\]"),
+        (lambda: edgehar.stream("watch", simulate=True, speed=None), "above 0"),
+    ],
+)
+def test_a_mistaken_call_raises_our_error(mistake, cure):
+    with pytest.raises(edgehar.EdgeharError, match=cure):
+        mistake()
+
+
 def test_the_caller_may_reuse_its_buffers():
     time = times(0, 8)
     acc, gyro = stepping(time)
@@ -160,6 +184,10 @@ def test_wrong_shapes_are_refused_and_leave_no_trace(arrays):
         (lambda t, a, g: (t, a / G * 1000, g), "mg"),
         (lambda t, a, g: (t, a, np.degrees(g)), "deg/s"),
         (lambda t, a, g: (t * 1000, a, g), "in seconds"),
+        (lambda t, a, g: (t * 1000 + 1.8e12, a, g), "in seconds"),
+        (lambda t, a, g: ((t + 1.8e9).astype(np.float32), a, g), "float64"),
+        (lambda t, a, g: (np.floor(t), a, g), "its own rising time"),
+        (lambda t, a, g: (t % 5, a, g), "go back"),
     ],
 )
 def test_wrong_units_get_one_warning(change, cause):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import edgehar
-from tests.runtime.motions import write_model
+from tests.runtime.motions import resting, write_model
 from tests.support import real_rows
 
 WALKS = {
@@ -122,3 +122,14 @@ def test_a_phone_put_back_upside_down_still_stands():
     time, acc, gyro = samples("dsads", "a02_p1", "left_thigh", 10, start_s=10)
     turn = [-1, -1, 1]
     assert recognizer.push("phone", time, acc * turn, gyro * turn)[-1].posture == "standing"
+
+
+def test_a_phone_put_down_before_a_run_gives_no_posture():
+    recognizer = edgehar.Recognizer()
+    recognizer.attach("phone", "thigh")
+    watch = samples("dsads", "a09_p1", "left_wrist", 10, 0)
+    phone = samples("dsads", "a09_p1", "left_thigh", 10, 0)
+    assert together(recognizer, watch=watch, phone=phone)[-1].posture == "standing"
+    watch = samples("dsads", "a12_p1", "left_wrist", 10, 15)
+    last = together(recognizer, watch=watch, phone=(watch[0], *resting(watch[0])))[-1]
+    assert (last.activity, last.posture) == ("running", None)

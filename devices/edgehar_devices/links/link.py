@@ -6,6 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from edgehar_devices.driver import Driver
 from edgehar_devices.failures import PacketError
 from edgehar_devices.links.inbox import Packet
@@ -38,6 +40,7 @@ class Link(ABC, Generic[D]):
         self._measured_hz: float | None = None
         self._span_began_s: float | None = None
         self._span_count = 0
+        self._newest_s = 0.0
         self._told_rate = self._told_low_rate = False
 
     @abstractmethod
@@ -99,7 +102,10 @@ class Link(ABC, Generic[D]):
 
     def _measure_rate(self, samples: Samples) -> None:
         end_s = float(samples.time[-1])
-        if self._span_began_s is None:
+        # Samples that were held over a break come with the first ones after it.
+        longest_gap_s = np.diff(samples.time, prepend=self._newest_s).max()
+        self._newest_s = end_s
+        if self._span_began_s is None or longest_gap_s > SILENT_AFTER_S:
             self._span_began_s, self._span_count = end_s, 0
             return
         self._span_count += len(samples)
