@@ -65,7 +65,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     options, arguments = reading_options(args), model_arguments(args)
     if args.out:
-        check_result_path(args.out, args.files)
+        check_result_path(args.out, [*args.files, *filter(None, [args.profile])])
     model = arguments["model"] = Recognizer(**arguments).model
     new_recognizer = partial(Recognizer, **arguments)
     failures: list[str] = []

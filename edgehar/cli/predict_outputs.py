@@ -14,7 +14,7 @@ from edgehar.atomic import replacing
 from edgehar.cli.lines import plain_line
 from edgehar.errors import InputError
 from edgehar.prediction import Prediction
-from edgehar.recordings.grouping import holds_samples
+from edgehar.recordings.grouping import header_of
 from edgehar.recordings.reading import OpenTake
 from edgehar_devices.text import printable, to_cell
 
@@ -137,8 +137,12 @@ class Summary(Output):
 def check_result_path(path: Path, inputs: Sequence[str]) -> None:
     if path.suffix.lower() not in (".csv", *_JSON_SUFFIXES):
         raise InputError(f"Cannot tell which format {path} should have. End it in .csv or .jsonl.")
-    inputs = [name for name in inputs if Path(name).is_file()]
-    if path.is_file() and (any(map(path.samefile, inputs)) or holds_samples(path)):
+    if not path.is_file():
+        return
+    if any(path.samefile(name) for name in inputs if Path(name).is_file()):
+        raise InputError(f"{path} is an input, which --out would replace. Give another name.")
+    header = header_of(path)
+    if header is not None and not {"activity", "confidence"} <= set(header):
         raise InputError(f"{path} is a recording, which --out would replace. Give another name.")
 
 

@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 
-from edgehar.errors import RecordingError
+from edgehar.errors import RecordingError, warn
 from edgehar.recordings.dates import is_date_or_clock
-from edgehar.recordings.names import Meaning, meaning_of, quantities_named, words_of
+from edgehar.recordings.names import Meaning, file_meaning, meaning_of, quantities_named, words_of
 from edgehar.recordings.options import AXES, COLUMNS, TEXT_COLUMNS, ReadingOptions
 from edgehar.recordings.table import Columns, Table, Triple
 
@@ -15,13 +15,16 @@ _COARSER = 10
 def find_columns(table: Table, options: ReadingOptions) -> Columns:
     """Whatever is not found is left out, since another file may hold it."""
     chosen = {ours: _index_of(table, str(theirs)) for ours, theirs in options.columns.items()}
+    numeric = [at for ours, at in chosen.items() if at is not None and ours not in TEXT_COLUMNS]
+    if len(set(numeric)) < len(numeric):
+        raise table.source.error("--columns gives one column twice. Give each axis its own.")
     meanings = [meaning_of(name) for name in table.header]
     found: dict[tuple[str, str], list[int]] = defaultdict(list)
     for index, meaning in enumerate(meanings):
         if meaning and index not in chosen.values():
             found[meaning.role, meaning.axis].append(index)
     if not any((quantity, "x") in found for quantity in ("acc", "linear")):
-        quantity = _quantity_of_bare_axes(table)
+        quantity = file_meaning(table.source.stem).quantity
         for axis in "xyz":
             if ("axis", axis) in found:
                 found.setdefault((quantity, axis), found["axis", axis])
@@ -39,6 +42,8 @@ def find_columns(table: Table, options: ReadingOptions) -> Columns:
         indices = [pick(name, quantity, name[-1]) for name in names]
         if triple := _triple(table, quantity, names, indices):
             triples[quantity] = triple
+    if "acc" in triples and "gyro" not in triples and not {"gx", "gy", "gz"} & chosen.keys():
+        _warn_of_unused_gyro(table)
     texts = {name: found_at for name in TEXT_COLUMNS if (found_at := pick(name, name)) is not None}
 
     if options.rate_hz:
@@ -77,10 +82,13 @@ def _index_of(table: Table, name: str) -> int | None:
     raise missing_column(table, repr(name), "Correct --columns.")
 
 
-def _quantity_of_bare_axes(table: Table) -> str:
-    words = words_of(table.source.stem)
-    named = quantities_named(words)
-    return named[0] if named in (["gyro"], ["mag"]) or words == ["gravity"] else "acc"
+def _warn_of_unused_gyro(table: Table) -> None:
+    names = [name for name in table.header if "gyro" in quantities_named(words_of(name))]
+    if len(names) >= 3:
+        warn(
+            f"{table.source.name}: the gyroscope is left out, since the axis of {names[0][:40]!r} "
+            "is not clear. Name its columns with --columns gx=NAME,gy=NAME,gz=NAME."
+        )
 
 
 def _best(table: Table, ours: str, candidates: list[int]) -> int | None:
@@ -123,6 +131,7 @@ def _triple(
 def _best_time(table: Table, found: dict[tuple[str, str], list[int]]) -> int | None:
     """The likeliest name, unless another column tells the time far more finely."""
     candidates = found["time", ""] + found["date", ""]
+    candidates = [index for index in candidates if not _is_fraction(table, index)] or candidates
     ticks = {index: len(set(cells_of(table, index))) for index in candidates}
     fine = [index for index in candidates if ticks[index] * _COARSER >= max(ticks.values())]
     if ours := [index for index in fine if _meaning(table, index).doubt == 0]:
@@ -131,6 +140,12 @@ def _best_time(table: Table, found: dict[tuple[str, str], list[int]]) -> int | N
     return min(
         fine, key=lambda i: (_meaning(table, i).doubt, len(table.header[i]) == 1), default=None
     )
+
+
+def _is_fraction(table: Table, index: int) -> bool:
+    """Whether a column may hold only the milliseconds within another's seconds."""
+    cells = cells_of(table, index)
+    return _meaning(table, index).unit == "ms" and all(c.isdecimal() and len(c) < 4 for c in cells)
 
 
 def _is_time_of_day(table: Table, time: int, date: int) -> bool:

@@ -7,6 +7,7 @@ from datetime import date, datetime, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
+from edgehar.recordings.options import DATE_ORDERS
 from edgehar.recordings.sources import Source
 
 DAY_S = 86_400
@@ -58,8 +59,8 @@ def is_date_or_clock(cell: str) -> bool:
 class DateReader:
     """Reads one column of dates or clock times, as seconds.
 
-    Where day and month cannot be told apart, it guesses neither. It counts from the first day's
-    midnight, which is the same under both readings.
+    Where the order of a date's parts is open, it guesses none. It counts from the first day's
+    midnight, which is the same under all readings.
     """
 
     def __init__(
@@ -71,7 +72,8 @@ class DateReader:
     ) -> None:
         self._source = source
         self._match = re.compile(_STAMP).fullmatch
-        self._orders = [order] if order else ["dmy", "mdy"]
+        self._orders = [order] if order else list(DATE_ORDERS)
+        self._is_order_given = bool(order)
         self._days_s: dict[str, int] = {}
         stamps = [stamp for cell in sample if (stamp := self._match(cell.strip()))]
         first = stamps[0]
@@ -122,19 +124,24 @@ class DateReader:
             days = {day for day in days if any(abs(day - other) <= 1 for other in known)}
         if len(days) != 1:
             raise self._source.error(
-                f"the date {text} could have the day or the month first. "
-                "Say which with --date-order dmy or --date-order mdy."
+                f"the date {text} can be read in several ways. "
+                f"Say which with --date-order {' or '.join(readings)}."
             )
         self._days_s[text] = days.pop() * DAY_S
         return self._days_s[text]
 
     def _readings(self, text: str) -> dict[str, int]:
-        """The day's number under each order of day and month that gives a real date."""
+        """The day's number under each order of its parts that gives a real date."""
         parts = re.fullmatch(_DATE, text.lower())
         first, mark, middle, last = parts.groups() if parts else (text[:4], "", text[4:6], text[6:])
         readings = {}
         for order in self._orders:
             if first.isdecimal() and len(first) == 4:
+                year, month, day = first, middle, last
+            elif order == "ymd":
+                # Unless we are told, 15/03/24 and 15-Mar-24 end in their year.
+                if not (self._is_order_given or (mark == "-" and middle.isdecimal())):
+                    continue
                 year, month, day = first, middle, last
             elif first.isalpha() or not (middle.isalpha() or mark == "." or order == "dmy"):
                 month, day, year = first, middle, last

@@ -1,6 +1,5 @@
 """Examines the headers behind a path, and groups the files that make up one recording."""
 
-import re
 from collections import defaultdict
 from contextlib import ExitStack
 from dataclasses import replace
@@ -10,9 +9,9 @@ from edgehar.errors import RecordingError, warn
 from edgehar.recordings.apps.registry import APPS
 from edgehar.recordings.columns import find_columns, missing_column
 from edgehar.recordings.contents import Contents
-from edgehar.recordings.names import quantities_named, words_of
+from edgehar.recordings.names import file_meaning, quantities_named, words_of
 from edgehar.recordings.options import ReadingOptions
-from edgehar.recordings.scales import gravity_missing
+from edgehar.recordings.scales import LINEAR_ONLY, gravity_missing
 from edgehar.recordings.sources import Source, find_sources
 from edgehar.recordings.table import Table
 from edgehar.recordings.text_table import TextTable
@@ -50,36 +49,33 @@ def group_files(sources: list[Source], options: ReadingOptions) -> dict[str, lis
     return groups
 
 
-def holds_samples(path: Path) -> bool:
+def header_of(path: Path) -> list[str] | None:
+    """The names of the columns, if the file holds a table of numbers."""
     try:
         with ExitStack() as resources:
-            _examine(find_sources(path, resources)[0], ReadingOptions())
+            table = _table(find_sources(path, resources)[0], ReadingOptions())
     except RecordingError:
-        return False
-    return True
+        return None
+    return table.header if table.sample else None
 
 
-def _examine(source: Source, options: ReadingOptions) -> Contents:
-    table: Table
+def _table(source: Source, options: ReadingOptions) -> Table:
     if source.is_parquet():
         from edgehar.recordings.parquet_table import ParquetTable
 
-        table = ParquetTable(source)
-    else:
-        table = TextTable(source, options)
-    ordinary = Contents(table, find_columns(table, options), _without_quantity(source.stem))
+        return ParquetTable(source)
+    return TextTable(source, options)
+
+
+def _examine(source: Source, options: ReadingOptions) -> Contents:
+    table = _table(source, options)
+    ordinary = Contents(table, find_columns(table, options), file_meaning(source.stem).take)
     contents = next(filter(None, (describe(ordinary) for describe in APPS)), ordinary)
     if not contents.columns.triples:
         raise _no_acceleration(contents)
     if not table.sample:
         raise source.error("it has a header but no samples. Record or export it again.")
     return contents
-
-
-def _without_quantity(stem: str) -> str:
-    """`walk_acc` and `walk_gyro` both give `walk`."""
-    words = re.split(r"[\W_]+", stem)
-    return "_".join(word for word in words if word and not quantities_named(words_of(word)))
 
 
 def _is_aside(source: Source) -> bool:
@@ -116,8 +112,10 @@ def _choose(files: list[Contents]) -> list[Contents]:
         needed = ["acc", *beside, "gyro", "mag"]
     elif can_be_summed:
         needed = ["linear", "gravity", "gyro", "mag"]
+    elif "linear" in offers and offers["linear"].app is None:
+        needed = ["linear", "gyro", "mag"]  # The signal will tell: ROS's has gravity in it.
     elif "linear" in offers:
-        raise gravity_missing(offers["linear"], "the file holds linear acceleration only")
+        raise gravity_missing(offers["linear"], LINEAR_ONLY)
     else:
         raise _no_acceleration(files[0])
     chosen = []

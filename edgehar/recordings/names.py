@@ -25,7 +25,7 @@ _QUANTITY_WORDS = {
     "gravity": "gravity grav",
 }
 _QUANTITIES = _lookup(_QUANTITY_WORDS)
-_ABBREVIATIONS = _lookup({"acc": "a", "gyro": "g w as rot", "mag": "m b h"})
+_ABBREVIATIONS = _lookup({"acc": "a ac", "gyro": "g gy w as rot", "mag": "m b h"})
 _FILLERS = {"axis", "raw", "total", "sensor", "imu", "value", "values", "data", "motion", "field"}
 _UNITS = _lookup(
     {
@@ -72,6 +72,12 @@ class Meaning(NamedTuple):
     """0 for our own name, 1 for a usual one, 2 where the name has words that we do not know."""
 
 
+class FileMeaning(NamedTuple):
+    take: str
+    quantity: str
+    """What its columns hold if they are named only x, y and z."""
+
+
 def words_of(name: str) -> list[str]:
     return [word.lower() for word in _WORDS.findall(name)]
 
@@ -82,11 +88,36 @@ def quantities_named(words: list[str]) -> list[str]:
     return [quantity for quantity in _QUANTITY_WORDS if quantity in named]
 
 
+def file_meaning(stem: str) -> FileMeaning:
+    """`walk_acc` and `walkGyro` are both of the take `walk`, and `user1_acc` is of `user1`."""
+    words = list(_WORDS.finditer(stem))
+    names = [word[0].lower() for word in words]
+    kept, named, at = list(stem), set(), 0
+    while at < len(words):
+        following = names[at + 1] if at + 1 < len(words) else ""
+        quantity, count = _QUANTITIES.get(names[at]), 1
+        if following and names[at] + following in _QUANTITIES:
+            quantity, count = _QUANTITIES[names[at] + following], 2
+        elif quantity == "linear" and "acc" not in names[at]:
+            quantity, count = (quantity, 2) if _QUANTITIES.get(following) == "acc" else (None, 1)
+        if quantity:
+            named.add(quantity)
+            start, stop = words[at].start(), words[at + count - 1].end()
+            kept[start:stop] = "_" * (stop - start)
+        at += count
+    take = "_".join(filter(None, re.split(r"[\W_]+", "".join(kept))))
+    # `walk_with_gravity` holds acceleration.
+    is_clear = len(named) == 1 and not (named == {"gravity"} and take)
+    return FileMeaning(take, named.pop() if is_clear else "acc")
+
+
 def unit_of(text: str) -> str | None:
     """The unit that `text` spells, even if a code page has mangled its ², ° or µ."""
     text = text.lower().replace(" ", "").strip("()[]")
     if text.startswith("m/s") and len(text) > 3:
         return "m/s2"
+    if text.startswith(("рад/", "弧度/")):
+        return "rad/s"
     if text[:1] > "~" or text.startswith("?"):
         tail = "".join(filter(str.isascii, text)).lstrip("?")
         return {"/s": "deg/s", "/sec": "deg/s", "s": "us", "t": "uT", "": "angle"}.get(tail)

@@ -4,6 +4,7 @@ import io
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 
 from edgehar.errors import InputError
 from edgehar_devices.units import GRAVITY_M_S2, RAD_PER_DEG
@@ -15,7 +16,7 @@ COLUMNS = ("time", *AXES["acc"], *AXES["gyro"], *AXES["mag"], *TEXT_COLUMNS)
 TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "d": 86400.0}
 ACC_UNITS = {"m/s2": 1.0, "g": GRAVITY_M_S2, "mg": GRAVITY_M_S2 / 1000}
 GYRO_UNITS = {"rad/s": 1.0, "deg/s": RAD_PER_DEG}
-DATE_ORDERS = ("dmy", "mdy")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 
 @dataclass(frozen=True)
@@ -40,8 +41,9 @@ class ReadingOptions:
         _check_choice("acceleration unit", self.acc_unit, ACC_UNITS)
         _check_choice("gyroscope unit", self.gyro_unit, GYRO_UNITS)
         _check_choice("date order", self.date_order, DATE_ORDERS)
-        if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
-            raise InputError(f"The rate must be a number of Hz above 0, not {self.rate_hz}.")
+        rate_hz = self.rate_hz
+        if rate_hz is not None and not (isinstance(rate_hz, Real) and 0 < rate_hz < math.inf):
+            raise InputError(f"The rate must be a number of Hz above 0, not {rate_hz!r}.")
         try:
             io.TextIOWrapper(io.BytesIO(), self.encoding or "utf-8")
         except LookupError:

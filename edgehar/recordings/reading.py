@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 
-from edgehar.errors import warn
+from edgehar.errors import RecordingError, warn
 from edgehar.recordings import limits
 from edgehar.recordings.collecting import Key
 from edgehar.recordings.contents import Contents
 from edgehar.recordings.dates import WallClock
 from edgehar.recordings.grouping import group_files
 from edgehar.recordings.options import ReadingOptions
-from edgehar.recordings.scales import Signals, find_scales
+from edgehar.recordings.scales import LINEAR_ONLY, Signals, find_scales, gravity_missing
 from edgehar.recordings.sensor import Channel, Sensor
 from edgehar.recordings.series import Take
 from edgehar.recordings.signals import Signal, read_signals
@@ -58,11 +58,18 @@ def open_takes(
     with ExitStack() as resources:
         spool = resources.enter_context(closing(Spool(memory_bytes)))
         groups = group_files(find_sources(path, resources), options)
-        yield [
-            take
-            for name, files in groups.items()
-            for take in _takes(name if len(groups) > 1 else "", files, options, spool)
-        ]
+        takes: list[OpenTake] = []
+        problems: list[RecordingError] = []
+        for name, files in groups.items():
+            try:
+                takes += list(_takes(name if len(groups) > 1 else "", files, options, spool))
+            except RecordingError as error:
+                problems.append(error)
+        for problem in problems if takes else problems[1:]:
+            warn(f"Left out {problem}")
+        if problems and not takes:
+            raise problems[0]
+        yield takes
 
 
 def _takes(
@@ -113,6 +120,12 @@ def _join_files(signals: list[Signal]) -> list[Signals]:
             else:
                 log.info("%s: added gravity back.", own["acc"].contents.table.source.name)
                 own["linear"] = own.pop("acc")
+        elif "linear" in own and not any(signal.quantity == "gravity" for signal in signals):
+            if evident_acc_unit(own["linear"].windows) != "m/s2":
+                raise gravity_missing(own["linear"].contents, LINEAR_ONLY)
+            name = own["linear"].contents.table.source.name
+            log.info("%s: inferred that the linear acceleration has gravity in it.", name)
+            own["acc"] = own.pop("linear")
     whole = [s for s in sensors.values() if "acc" in s or {"linear", "gravity"} <= s.keys()]
     if len(whole) < len(sensors):
         stray = _first(next(s for s in sensors.values() if s not in whole))

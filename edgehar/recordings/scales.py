@@ -22,6 +22,8 @@ from edgehar.recordings.units import (
 Signals = dict[str, Signal]
 """One sensor's signals by quantity: `acc`, or `linear` and `gravity`; `gyro`; `mag`."""
 
+LINEAR_ONLY = "the file holds linear acceleration only"
+
 log = logging.getLogger("edgehar")
 
 

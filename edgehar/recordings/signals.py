@@ -67,6 +67,9 @@ def read_signals(contents: Contents, options: ReadingOptions, spool: Spool) -> l
         for collector in collectors
         for signal in _signals(contents, collector, options, dates, skipped)
     ]
+    if not signals and skipped.count > limits.FEW_ROWS:
+        cure = "Check the columns (see --columns), or give the sample rate with --rate-hz."
+        raise source.error(f"{skipped.cause}, and no row is of use. {cure}", skipped.line)
     if not signals:
         raise source.error("it holds no more than one sample. Record for ten seconds or longer.")
     if skipped.count:
@@ -83,7 +86,7 @@ def _date_reader(contents: Contents, options: ReadingOptions) -> DateReader | No
     dates = DateReader(table.source, stamps, options.date_order, contents.has_unpadded_ms)
     if dates.doubtful_date:
         log.info(
-            "%s: %s could have the day or the month first, so only the time of day is kept. "
+            "%s: %s can be read in several ways, so only the time of day is kept. "
             "--date-order keeps the date.",
             table.source.name,
             dates.doubtful_date,

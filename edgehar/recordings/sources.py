@@ -103,7 +103,7 @@ def _tables(name: str, sources: Iterator[Source]) -> list[Source]:
     found = list(islice(sources, limits.FILES + 1))
     if len(found) > limits.FILES:
         raise RecordingError(f"{name}: it holds over {limits.FILES:,} files. Give a part of it.")
-    tables = [source for source in found if _is_table(source.path)]
+    tables = [source for source in found if is_table(source.path)]
     if not tables:
         raise RecordingError(
             f"{name}: it holds no {', '.join(_TABLE_SUFFIXES)} file. Export the recording as CSV."
@@ -111,7 +111,7 @@ def _tables(name: str, sources: Iterator[Source]) -> list[Source]:
     return sorted(tables, key=lambda source: source.path)
 
 
-def _is_table(path: PurePath) -> bool:
+def is_table(path: PurePath) -> bool:
     hidden = any(part.startswith((".", "__MACOSX")) for part in path.parts)
     return not hidden and path.name.lower().removesuffix(".gz").endswith(_TABLE_SUFFIXES)
 
@@ -160,7 +160,7 @@ def _zip_sources(source: Source, resources: ExitStack) -> Iterator[Source]:
     members = {PurePosixPath(m.filename.replace("\\", "/")): m for m in archive.infolist()}
     if any(str(path) in ("xl/workbook.xml", "content.xml") for path in members):
         raise source.error("this is a spreadsheet's own file. Save the sheet as CSV.")
-    tables = [member for path, member in members.items() if _is_table(path)]
+    tables = [member for path, member in members.items() if is_table(path)]
     size = sum(member.file_size for member in tables)
     if size > limits.UNPACKED_BYTES:
         raise source.error(

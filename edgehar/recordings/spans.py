@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgehar.arrays import Floats
+from edgehar.arrays import Bools, Floats, Ints
 from edgehar.recordings.pace import Pace, quantile
 from edgehar.recordings.table import SkippedRows
 from edgehar.recordings.tracks import Rows, Track, joined
@@ -14,6 +14,8 @@ from edgehar.recordings.tracks import Rows, Track, joined
 _PIECE_ROWS = 2**14
 _DISORDER_S = 5.0
 """Rows that are out of order by less are sorted. A longer step back is a new start."""
+_OVERLAP_ROWS = 10
+_CROWDED = 1.6
 _STRAY_ROWS = 64
 _LATEST_S = 1e11
 
@@ -26,6 +28,8 @@ class _Run(NamedTuple):
     first_s: float
     last_s: float
     line: int
+    disorder_s: float
+    """How far it may reach back into the run before it."""
 
     @property
     def rows(self) -> int:
@@ -98,7 +102,7 @@ def find_spans(track: Track, pace: Pace, unit_s: float, skipped: SkippedRows) ->
     for run in _runs(track, pace, unit_s, skipped):
         runs = spans[-1]
         is_stray = not abs(run.first_s) < _LATEST_S
-        while runs and not is_stray and run.first_s < runs[-1].last_s - _DISORDER_S:
+        while runs and not is_stray and run.first_s < runs[-1].last_s - run.disorder_s:
             if min(run.rows, runs[-1].rows) > _STRAY_ROWS:
                 spans.append(runs := [])
             elif run.rows < runs[-1].rows:
@@ -119,7 +123,7 @@ def _seconds(time: Floats, unit_s: float) -> Floats:
 
 
 def _runs(track: Track, pace: Pace, unit_s: float, skipped: SkippedRows) -> Iterator[_Run]:
-    opened: tuple[int, float, int] | None = None
+    opened: _Run | None = None
     before = np.nan
     for start in range(0, len(track), _PIECE_ROWS):
         rows = track.read(start, min(start + _PIECE_ROWS, len(track)))
@@ -127,13 +131,42 @@ def _runs(track: Track, pace: Pace, unit_s: float, skipped: SkippedRows) -> Iter
         earlier = np.append(before, time[:-1])
         if not pace.is_batched and len(repeats := np.flatnonzero(time == earlier)):
             skipped.add(int(rows["line"][repeats[0]]), "the time repeats", len(repeats))
-        for index in np.flatnonzero(~(np.abs(time - earlier) <= _DISORDER_S)).tolist():
+        is_near = np.abs(time - earlier) <= _DISORDER_S
+        starts_run = ~is_near
+        back = np.flatnonzero(is_near & (earlier - time > _OVERLAP_ROWS * pace.step * unit_s))
+        if len(back) and pace.step:
+            starts_run[back] = _overlaps(track, start + back, pace, skipped)
+        for index in np.flatnonzero(starts_run).tolist():
             if opened:
-                yield _Run(opened[0], start + index, opened[1], float(earlier[index]), opened[2])
-            opened = start + index, float(time[index]), int(rows["line"][index])
+                yield opened._replace(stop=start + index, last_s=float(earlier[index]))
+            first_s, line = float(time[index]), int(rows["line"][index])
+            disorder_s = 0.0 if is_near[index] else _DISORDER_S
+            opened = _Run(start + index, start + index, first_s, first_s, line, disorder_s)
         before = float(time[-1])
     if opened:
-        yield _Run(opened[0], len(track), opened[1], before, opened[2])
+        yield opened._replace(stop=len(track), last_s=before)
+
+
+def _overlaps(track: Track, back: Ints, pace: Pace, skipped: SkippedRows) -> Bools:
+    """Which steps back in time lead to other samples of times that have been covered.
+
+    Rows that are merely out of order fill a hole, and rows that were sent again are copies.
+    """
+    start = max(int(back[0]) - _PIECE_ROWS, 0)
+    rows = track.read(start, min(int(back[-1]) + _PIECE_ROWS, len(track)))
+    from_time, to_time = rows["time"][back - start], rows["time"][back - start - 1]
+    ordered = rows.take(np.argsort(rows["time"], kind="stable"))
+    first = ordered["time"].searchsorted(from_time)
+    counts = ordered["time"].searchsorted(to_time, "right") - first
+    step = pace.step if pace.is_batched else min(pace.step, pace.tick)
+    is_crowded = counts > _CROWDED * (to_time - from_time) / step + 2
+    one, other = ordered[first], ordered[first + 1]
+    is_copy = (one["time"] == other["time"]) & (one["values"] == other["values"])[:, :3].all(1)
+    if len(copied := np.flatnonzero(is_crowded & is_copy)):
+        line = int(other["line"][copied[0]])
+        skipped.add(line, "the time repeats", int(counts[copied].sum()) // 2)
+    is_other: Bools = is_crowded & ~is_copy
+    return is_other
 
 
 def _spread(time: Floats, following_s: float | None, step_s: float, is_start: bool) -> Floats:

@@ -50,6 +50,7 @@ class RowParser:
         widths = Counter(map(len, table.sample))
         self._width = max(widths, key=widths.__getitem__, default=len(table.header))
         self._usual_widths = {width for width, count in widths.items() if count > 5}
+        self._usual_ends = {_end(row) for row in table.sample if len(row) in self._usual_widths}
         label = columns.texts.get("label")
         self._least_width = 1 + max(i for i in self._numbers + self._texts if i != label)
         self._recent: list[str] = []
@@ -159,7 +160,10 @@ class RowParser:
         """The row's numbers, with its time last. Pads `cells` to the header's width."""
         count, named = len(cells), len(self._header)
         is_short = count < self._least_width and count not in self._usual_widths
-        if is_short or "".join(cells[named:]).strip():
+        # Empty cells at the end of each row would otherwise hide one that was lost or gained.
+        is_shifted = count not in self._usual_widths and _end(cells) not in self._usual_ends
+        is_shifted = is_shifted and bool(self._usual_ends) and _end(cells) < count
+        if is_short or is_shifted or "".join(cells[named:]).strip():
             raise ValueError(
                 f"the row has {count} cell{'s' * (count > 1)}, where the header has {named}"
             )
@@ -201,6 +205,11 @@ class RowParser:
             return False
         tails = {_tail_length(cell) for cell in before}
         return len(tails) == 1 and _tail_length(last) < tails.pop()
+
+
+def _end(cells: list[str]) -> int:
+    """How many cells there are, up to the last that is filled."""
+    return max((number for number, cell in enumerate(cells, 1) if cell.strip()), default=0)
 
 
 def _tail_length(cell: str) -> int:

@@ -61,10 +61,17 @@ class TextTable:
 
     def _find_start(self, lines: list[str]) -> tuple[int, str, bool]:
         """The index of the header, or else of the first row; the separator; which it is."""
+        header = None
         for index, line in enumerate(lines):
+            if header and _is_row(split_cells(line, header[1])):
+                break
+            # A title may name the axes too, so the last such line above the rows wins.
             for separator in _SEPARATORS[:-1]:
                 if _names_three_axes(split_cells(line, separator)):
-                    return index, separator, True
+                    header = index, separator, True
+                    break
+        if header:
+            return header
         for index, line in enumerate(lines):
             for separator in _SEPARATORS:
                 cells = split_cells(line, separator)

@@ -62,9 +62,11 @@ def could_hold_gravity(acc: Windows, unit: str) -> bool:
 
 def evident_acc_unit(acc: Windows) -> str | None:
     """The unit under which the signal holds gravity, if it leaves no doubt."""
-    for unit in ("m/s2", "mg"):
-        if could_hold_gravity(acc, unit):
-            return unit
+    if could_hold_gravity(acc, "m/s2"):
+        return "m/s2"
+    # Raw counts often come at 512 or 2,048 to the g.
+    if could_hold_gravity(acc, "mg") and 600 < typical_length(acc) < 1800:
+        return "mg"
     share = _steady_share(acc)
     at_rest = (share > 0.97) & (np.abs(acc.steady - 1) < 0.15)
     in_motion = (share <= 0.97) & (share > 0.45) & (acc.steady > 0.7) & (acc.steady < 1.7)

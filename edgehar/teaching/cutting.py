@@ -34,17 +34,21 @@ def cut_lessons(
     """A lesson for each label in `takes`. `label` picks one of several, or names all there is."""
     if len({take.subject for take in takes} - {""}) > 1:
         warn("The recordings are of several people. A profile works best for one.")
-    cells = {c for take in takes for s in take.sensors if s.labels is not None for c in s.labels}
-    names = _names(sorted(filter(str.strip, cells)), label, list(known))
+    cells = [_label_cells(take) for take in takes]
+    names = _names(sorted(set().union(*cells)), label, list(known))
+    if label is None and not all(cells):
+        warn("The recordings without labels are left out. Teach them by themselves, with --label.")
+    if_unlabelled = {} if label is None else {"": spelled(label, known)}
     found: dict[str, list[Stretch]] = defaultdict(list)
     offset_s = 0.0
-    for take in takes:
+    for take, is_labelled in zip(takes, cells, strict=True):
+        own_names = names if is_labelled else if_unlabelled
         origin_s = min(float(series.time[0]) for series in take.sensors) - offset_s
         for series in take.sensors:
             for cell, stretch in _stretches(series, card, origin_s):
                 offset_s = max(offset_s, stretch.end_s + _GAP_S)
-                if cell in names:
-                    found[names[cell]].append(stretch)
+                if cell in own_names:
+                    found[own_names[cell]].append(stretch)
     now = datetime.now(timezone.utc).isoformat(timespec="seconds")
     lessons = [Lesson(name, now, _shortened(each, card)) for name, each in found.items()]
     return [_checked(lesson) for lesson in _long_enough(lessons, card)]
@@ -65,6 +69,11 @@ def spelled(label: str, known: Sequence[str]) -> str:
     return label if label in known else next(alike, label.strip())
 
 
+def _label_cells(take: Take) -> set[str]:
+    cells = {cell for s in take.sensors if s.labels is not None for cell in s.labels}
+    return set(filter(str.strip, cells))
+
+
 def _names(cells: list[str], label: str | None, known: list[str]) -> dict[str, str]:
     """The lesson that each cell of the label column goes to."""
     if label is None:
@@ -79,7 +88,7 @@ def _names(cells: list[str], label: str | None, known: list[str]) -> dict[str, s
         return names
     label = spelled(label, known)
     if len(cells) < 2:
-        return dict.fromkeys(cells or [""], label)
+        return dict.fromkeys(cells, label)
     if chosen := {cell: label for cell in cells if _words(cell) == _words(label)}:
         return chosen
     raise ProfileError(

@@ -46,6 +46,8 @@ class Profile:
         *,
         backend: str | None = None,
     ) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"Give the profile as a file's path, not as {type(path).__name__}.")
         self.path = Path(path)
         self.model = open_model(model, backend)
 

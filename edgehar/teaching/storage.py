@@ -101,11 +101,19 @@ def write(path: Path, owner: Owner, lessons: list[Lesson]) -> None:
             for lesson in lessons
         ],
     }
+    content = (json.dumps(stored, indent=1) + "\n").encode("ascii")
+    try:
+        decode(content[:_MOST_BYTES], path)
+    except ProfileError as error:
+        raise ProfileError(
+            f"The lessons are too large for {path}, or their times span centuries. It is as it "
+            "was. Teach from a shorter recording, or forget some lessons."
+        ) from error
     try:
         with replacing(path.resolve()) as partial:
             if path.exists():  # It records a person's motion, so they may have made it private.
                 shutil.copymode(path, partial)
-            partial.write_text(json.dumps(stored, indent=1) + "\n", encoding="ascii")
+            partial.write_bytes(content)
     except OSError as error:
         raise ProfileError(f"Cannot write {path}: {error.strerror}. It is as it was.") from error
 

@@ -277,3 +277,19 @@ def test_teaching_needs_only_the_base_install(profile, tmp_path):
     )
     subprocess.run([sys.executable, "-c", program], check=True)
     assert [lesson.label for lesson in profile.lessons] == ["march"]
+
+
+def test_an_unlabelled_file_beside_a_labelled_one_takes_the_given_label(profile, tmp_path):
+    files = [write_csv(tmp_path / f"{n}.csv", (n, "", walk())) for n in ("hike", "")]
+    (lesson,) = profile.teach(*files, label="hike")
+    assert lesson.duration_s == pytest.approx(24, abs=0.3)
+    with pytest.warns(EdgeharWarning, match="without labels are left out"):
+        profile.teach(*files)
+
+
+def test_a_lesson_that_could_not_be_read_back_is_not_saved(profile):
+    profile.teach_samples("hike", *walk())
+    time, acc, gyro = walk(24)
+    with pytest.raises(EdgeharError, match="as it was"):
+        profile.teach_samples("march", time + 2e10 * (time >= 12), acc, gyro)
+    assert [lesson.label for lesson in profile.lessons] == ["hike"]

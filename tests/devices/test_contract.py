@@ -104,6 +104,18 @@ async def test_it_recovers(kind, fault):
 
 @each_peripheral
 @on_fast_clock
+async def test_a_long_break_is_not_taken_for_a_low_rate(kind, caplog):
+    rig, emulator = rig_for(kind)
+    async with rig.streaming(kind):
+        for is_on, seconds in (True, 7), (False, 20), (True, 40):
+            emulator.switch(is_on)
+            await asyncio.sleep(seconds)
+        assert rig.status().measured_hz
+    assert "losing samples" not in caplog.text
+
+
+@each_peripheral
+@on_fast_clock
 async def test_it_is_told_to_stop_before_it_is_disconnected(kind):
     rig, emulator = rig_for(kind)
     sampling_at_disconnection, drop = [], emulator.drop

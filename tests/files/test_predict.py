@@ -150,3 +150,14 @@ def test_a_csv_needs_no_slow_import(path):
     modules = set(run.stdout.decode().splitlines()[-1].split())
     assert "edgehar.offline" in modules
     assert not modules & {"pandas", "pyarrow", "scipy", "torch", "asyncio", "rich", "numpy.ma"}
+
+
+def test_out_spares_any_table_of_numbers_and_the_profile(tmp_path, path, command):
+    odd = write(tmp_path / "odd.csv", lines_of(WALK.rows[:, :4], "t,one,two,three"))
+    profile = edgehar.Profile(tmp_path / "me.json")
+    profile.teach(path, label="hike")
+    for kept in odd, profile.path:
+        before = kept.read_bytes()
+        status, _, err = command(path, "--profile", profile.path, "--out", kept)
+        assert (status, kept.read_bytes()) == (1, before)
+        assert "--out would replace" in err

@@ -1,7 +1,9 @@
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
+import numpy as np
 import pytest
 import torch
 
@@ -9,9 +11,10 @@ import edgehar
 from edgehar.cli.main import main
 from edgehar.errors import EdgeharWarning
 from edgehar_trainer.checkpoint import CHECKPOINT_FILE
-from edgehar_trainer.preparation import training_windows
+from edgehar_trainer.preparation import read_all, training_windows
 from edgehar_trainer.runs import load_for_export, load_run
 from edgehar_trainer.settings import Settings
+from tests.files.samples import lines_of, walk, write
 from tests.trainer.made_up import made_up_take, made_up_takes, write_table
 
 
@@ -133,3 +136,21 @@ def test_sensors_without_a_position_of_their_own_get_slots_for_any():
     windows = training_windows(takes, Settings())
     assert windows.layout.slots == ("wrist", "any_1", "any_2")
     assert windows.mask.all()
+
+
+def test_a_folder_is_read_as_predict_reads_it(tmp_path):
+    made_up = walk()
+    for name, axes in (
+        ("a_acc.csv", made_up.acc),
+        ("a_gyro.csv", made_up.gyro),
+        ("b.txt", made_up.acc),
+    ):
+        write(tmp_path / name, lines_of(np.column_stack([made_up.time, axes]), "time,x,y,z"))
+    assert [take.sensors[0].gyro is not None for take in read_all([tmp_path])] == [True, False]
+
+
+def test_subjects_that_are_spelled_nearly_alike_get_a_warning():
+    takes = made_up_takes()
+    takes = [replace(take, subject="P1" if n % 2 else "p1") for n, take in enumerate(takes)]
+    with pytest.warns(EdgeharWarning, match="subjects 'P1', 'p1'"):
+        training_windows(takes, Settings())

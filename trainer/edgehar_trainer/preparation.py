@@ -8,32 +8,30 @@ from pathlib import Path
 import numpy as np
 
 from edgehar.card import CHANNELS, Layout, any_slots
-from edgehar.errors import InputError, RecordingError, warn
+from edgehar.errors import InputError, warn
 from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.reading import read_takes
 from edgehar.recordings.series import Series, Take
+from edgehar.recordings.sources import is_table
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows import EITHER, Windows, cut_windows
 
 _CHANNEL_COUNTS = {"acc": 3, "acc_gyro": 6, "acc_gyro_mag": 9}
 _FEWEST_WINDOW_SAMPLES = 16
 _MOST_LABELS = 500
-_TABLE_SUFFIXES = (".csv", ".parquet")
 
 
 def read_all(
     paths: Iterable[str | os.PathLike[str]], options: ReadingOptions | None = None
 ) -> list[Take]:
-    """The takes of each file, and of each table in a folder. A subject's name holds across them."""
-    return [take for file in table_files(paths) for take in read_takes(file, options)]
+    """The takes of each file, folder or zip. A subject's name holds across them."""
+    return [take for path in paths for take in read_takes(os.fspath(path), options)]
 
 
 def table_files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
     files: list[Path] = []
     for path in map(Path, paths):
-        inside = sorted(p for p in path.rglob("*") if p.suffix.lower() in _TABLE_SUFFIXES)
-        if path.is_dir() and not inside:
-            raise RecordingError(f"{path} holds no .csv or .parquet file. Check the path.")
+        inside = sorted(p for p in path.rglob("*") if is_table(p.relative_to(path)))
         files += inside or [path]
     return files
 
@@ -42,6 +40,8 @@ def training_windows(takes: Sequence[Take], settings: Settings) -> Windows:
     """Cut labelled windows, for a model of the positions and labels that have any."""
     layout = layout_for(takes, settings)
     _warn_of_slow_sensors(takes, settings)
+    subjects = sorted({take.subject for take in takes})
+    _warn_of_spellings(subjects, "subjects", "count as different people")
     windows = cut_windows(takes, layout, settings.stride_samples)
     cure = "Record for longer, or shorten the window with --window-s."
     if not len(windows):
@@ -112,16 +112,20 @@ def _labels(sensors: Sequence[Series]) -> tuple[str, ...]:
             f"The recordings have {len(labels)} different labels, such as {_listed(labels[:3])}. "
             "Check that the `label` column holds the activity."
         )
+    _warn_of_spellings(labels, "labels", "are learned as different activities")
+    return tuple(labels)
+
+
+def _warn_of_spellings(names: Sequence[str], kind: str, effect: str) -> None:
     spellings: dict[str, list[str]] = {}
-    for label in labels:
-        spellings.setdefault("".join(label.casefold().replace("_", " ").split()), []).append(label)
+    for name in names:
+        spellings.setdefault("".join(name.casefold().replace("_", " ").split()), []).append(name)
     for alike in spellings.values():
         if len(alike) > 1:
             warn(
-                f"The labels {_listed(alike)} differ only in letter case or spaces, and are "
-                "learned as different activities. If they are one, spell them alike."
+                f"The {kind} {_listed(alike)} differ only in letter case or spaces, and {effect}. "
+                "If they are one, spell them alike."
             )
-    return tuple(labels)
 
 
 def _warn_of_slow_sensors(takes: Sequence[Take], settings: Settings) -> None:

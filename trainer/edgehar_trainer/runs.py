@@ -23,6 +23,7 @@ SETTINGS_FILE = "settings.toml"
 CARD_FILE = "card.json"
 EXAMPLES_FILE = "examples.safetensors"
 MODEL_FILE = "model.onnx"
+ADAPTATION_FILE = "adaptation.json"
 _EXAMPLES = 400
 _OURS = "# Written by edgehar. To train like this again, pass this file to --settings.\n"
 
@@ -121,8 +122,11 @@ def _open_to_strangers(card: Card, people: int) -> Card:
 
 def check_folder(folder: Path, *, resume: bool = False, overwrite: bool = False) -> None:
     """Raise if writing a run to `folder` would touch what the user did not ask to lose."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file, and --out needs a folder. Choose another name.")
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file, and --out needs a folder. Choose another name.")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"Cannot write in {nearest}. Choose another folder for --out.")
     names = {path.name for path in folder.glob("*") if ".partial" not in path.name}
     if overwrite or not names:
         return
@@ -139,7 +143,8 @@ def check_folder(folder: Path, *, resume: bool = False, overwrite: bool = False)
 
 def clear(folder: Path) -> None:
     """Remove a run's own files, and no other."""
-    for name in (MODEL_FILE, "model.tflite", CARD_FILE, EXAMPLES_FILE, CHECKPOINT_FILE):
+    models = (MODEL_FILE, "model.tflite")
+    for name in (*models, CARD_FILE, EXAMPLES_FILE, ADAPTATION_FILE, CHECKPOINT_FILE):
         (folder / name).unlink(missing_ok=True)
 
 

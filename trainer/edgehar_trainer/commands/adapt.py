@@ -23,7 +23,6 @@ from edgehar_devices.text import printable
 if TYPE_CHECKING:
     from edgehar.recordings.series import Take
 
-REPORT_FILE = "adaptation.json"
 _FLAGS = {
     "method": "self_training (default), sagan, dgdata, dann, none, or supervised, which alone "
     "reads the target's labels",
@@ -123,7 +122,7 @@ def run(args: argparse.Namespace) -> None:
         "distances": distances,
         "diverged": adapted.diverged,
     }
-    write_atomically(args.out / REPORT_FILE, json.dumps(report, indent=1) + "\n")
+    write_atomically(args.out / runs.ADAPTATION_FILE, json.dumps(report, indent=1) + "\n")
     log.info("Exporting to int8 ONNX.")
     # With the wearer's windows among them, so that their motion is not `unknown`.
     windows = recordings.joined(source, adapted.target)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from edgehar.errors import warn
 from edgehar.recordings.series import Take
 from edgehar_devices.units import GRAVITY_M_S2
 from edgehar_trainer.datasets.archive import Archive
@@ -30,6 +31,11 @@ def read_experiments(archive: Archive, position: str, acc_unit_m_s2: float) -> I
             raise file.error("the gyroscope's file beside it is missing")
         acc, gyro = file.numbers(3), gyros[experiment, user].numbers(3)
         count = min(len(acc), len(gyro))
+        if len(acc) != len(gyro):
+            warn(
+                f"Experiment {experiment} has {len(acc):,} rows of acceleration and {len(gyro):,} "
+                f"of rotation, so only {count:,} are kept. Download it again."
+            )
         codes = np.zeros(count)
         for *_, code, first, last in spans[spans[:, 0] == int(experiment)]:
             if last <= count:
