@@ -11,7 +11,7 @@ from edgehar.model import Model
 from edgehar.prediction import Prediction
 from edgehar.recognizer import Recognizer
 from edgehar.recordings.options import ReadingOptions
-from edgehar.recordings.reading import OpenTake, open_takes
+from edgehar.recordings.reading import OpenTake, open_takes, warn_left_out
 from edgehar.recordings.sensor import Sensor
 from edgehar.recordings.series import Series
 from edgehar.recordings.sources import name_of
@@ -50,10 +50,13 @@ def predict(
 
 
 def predict_takes(
-    path: str | os.PathLike[str], options: ReadingOptions, new_recognizer: Callable[[], Recognizer]
+    path: str | os.PathLike[str],
+    options: ReadingOptions,
+    new_recognizer: Callable[[], Recognizer],
+    on_refusal: Callable[[RecordingError], None] = warn_left_out,
 ) -> Iterator[tuple[OpenTake, Prediction]]:
     """Yield each prediction with the take that it is from. Raises if there are none."""
-    with open_takes(path, options) as takes:
+    with open_takes(path, options, on_refusal=on_refusal) as takes:
         silent = []
         refused_positions: set[str | None] = set()
         for take in takes:

@@ -69,6 +69,12 @@ def run(args: argparse.Namespace) -> int:
     model = arguments["model"] = Recognizer(**arguments).model
     new_recognizer = partial(Recognizer, **arguments)
     failures: list[str] = []
+    has_read = False
+
+    def fail(error: Exception) -> None:
+        log.error("%s", error)
+        failures.append(str(error))
+
     try:
         with ExitStack() as stack:
             outputs: list[Output] = []
@@ -85,22 +91,22 @@ def run(args: argparse.Namespace) -> int:
                     stack.enter_context(report_file(args.report, args.files, model, failures))
                 )
             for path in args.files:
-                answers = predict_takes(path, options, new_recognizer)
+                answers = predict_takes(path, options, new_recognizer, fail)
                 try:
                     for take, of_take in groupby(answers, key=lambda answer: answer[0]):
                         origin = Origin(name_of(path), len(args.files) > 1, take)
                         _send(outputs, origin, (prediction for _, prediction in of_take))
+                    has_read = True
                 except (RecordingError, MissingExtraError) as error:
-                    log.error("%s", error)
-                    failures.append(str(error))
-            if len(failures) == len(args.files):
+                    fail(error)
+            if not has_read:
                 raise _NothingRead
     except _NothingRead:
         return 1
     for written in filter(None, (args.out, args.report)):
         log.info("Wrote %s.", written)
     if failures:
-        log.error("%d of %d inputs could not be read.", len(failures), len(args.files))
+        log.error("%d of the inputs could not be read.", len(failures))
     return 1 if failures else 0
 
 

@@ -18,6 +18,7 @@ from edgehar.recordings.grouping import header_of
 from edgehar.recordings.reading import OpenTake
 from edgehar_devices.text import printable, to_cell
 
+_FIRST_COLUMNS = ["time", "clock", "activity", "confidence"]
 _JSON_SUFFIXES = (".jsonl", ".ndjson", ".json")
 
 
@@ -142,7 +143,7 @@ def check_result_path(path: Path, inputs: Sequence[str]) -> None:
     if any(path.samefile(name) for name in inputs if Path(name).is_file()):
         raise InputError(f"{path} is an input, which --out would replace. Give another name.")
     header = header_of(path)
-    if header is not None and not {"activity", "confidence"} <= set(header):
+    if header is not None and header[: len(_FIRST_COLUMNS)] != _FIRST_COLUMNS:
         raise InputError(f"{path} is a recording, which --out would replace. Give another name.")
 
 

@@ -4,7 +4,7 @@ import logging
 import math
 import os
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 
@@ -47,13 +47,21 @@ def read_takes(path: str | os.PathLike[str], options: ReadingOptions | None = No
     return [Take(t.subject, t.recording, w) for t, w in zip(takes, wholes, strict=True) if w]
 
 
+def warn_left_out(problem: RecordingError) -> None:
+    warn(f"Left out {problem}")
+
+
 @contextmanager
 def open_takes(
     path: str | os.PathLike[str],
     options: ReadingOptions | None = None,
     memory_bytes: float = _MEMORY_BYTES,
+    on_refusal: Callable[[RecordingError], None] = warn_left_out,
 ) -> Iterator[list[OpenTake]]:
-    """Check everything at `path`, and keep its samples at hand: on disk, past `memory_bytes`."""
+    """Check everything at `path`, and keep its samples at hand: on disk, past `memory_bytes`.
+
+    `on_refusal` hears of each recording that cannot be read, where others can.
+    """
     options = options or ReadingOptions()
     with ExitStack() as resources:
         spool = resources.enter_context(closing(Spool(memory_bytes)))
@@ -66,7 +74,7 @@ def open_takes(
             except RecordingError as error:
                 problems.append(error)
         for problem in problems if takes else problems[1:]:
-            warn(f"Left out {problem}")
+            on_refusal(problem)
         if problems and not takes:
             raise problems[0]
         yield takes
@@ -136,7 +144,7 @@ def _join_files(signals: list[Signal]) -> list[Signals]:
         )
         if not whole:
             raise problem
-        warn(f"Left out {problem}")
+        warn_left_out(problem)
     return whole
 
 
@@ -157,6 +165,13 @@ def _sensor(device: str, signals: Signals, part: int, scales: dict[Signal, float
     first = _first(signals)
     span, channels = first.spans[part], {}
     for quantity, signal in signals.items():
+        if part == 0 and len(signal.spans) > len(first.spans):
+            problem = signal.contents.table.source.error(
+                f"its time goes back where that of {first.contents.table.source.name} does not. "
+                "Give files from one recording.",
+                signal.spans[len(first.spans)].line,
+            )
+            warn(f"Left out the rest of {problem}")
         own = signal.spans[min(part, len(signal.spans) - 1)]
         if own is span or (own.first_s <= span.last_s and span.first_s <= own.last_s):
             channels[quantity] = Channel(own, signal.axes, scales.get(signal, 1.0))
@@ -167,6 +182,6 @@ def _sensor(device: str, signals: Signals, part: int, scales: dict[Signal, float
         )
         if quantity == "gravity":
             raise problem
-        warn(f"Left out {problem}")
+        warn_left_out(problem)
     position = canonical_position(first.key.position) or first.contents.position
     return Sensor(device, position, span, channels, first.labels)

@@ -167,10 +167,11 @@ def _signals(
         raise times_too_coarse(source, tracks[longest])
     unit_s = 1.0 if dates else _time_unit_s(contents, options, paces[longest])
     labels = np.array(list(collector.labels), object) if "label" in contents.columns.texts else None
+    overlapping = SkippedRows()
     for key, track in tracks.items():
         pace = paces[key]
         check_rate(source, track, pace, unit_s)
-        spans = find_spans(track, pace, unit_s, skipped)
+        spans = find_spans(track, pace, unit_s, skipped, overlapping)
         if not spans:
             continue
         if key == longest:
@@ -181,6 +182,11 @@ def _signals(
             axes, windows = slice(3 * index, 3 * index + 3), measures[index]
             windows = windows.of_fixed_length() if quantity == "gravity" else windows
             yield Signal(contents, key, quantity, spans, axes, windows, labels, clock)
+    if overlapping.count:
+        warn(
+            f"{source.name}, line {overlapping.line}: {overlapping.cause}. They are mixed in by "
+            "time. If they are another sensor's, add a device column."
+        )
 
 
 def _time_unit_s(contents: Contents, options: ReadingOptions, pace: Pace) -> float:

@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import Path, PurePath, PurePosixPath
 from typing import IO, Any
 
-from edgehar.errors import RecordingError
+from edgehar.errors import RecordingError, warn
 from edgehar.recordings import limits
 
 _STANDARD_INPUT = "-"
@@ -104,6 +104,14 @@ def _tables(name: str, sources: Iterator[Source]) -> list[Source]:
     if len(found) > limits.FILES:
         raise RecordingError(f"{name}: it holds over {limits.FILES:,} files. Give a part of it.")
     tables = [source for source in found if is_table(source.path)]
+    zips = [source for source in found if source.path.suffix.lower() == ".zip"]
+    if zips:
+        problem = (
+            f"the zips in {name}, such as {zips[0].path}, are not opened. Give each by itself."
+        )
+        if not tables:
+            raise RecordingError(f"{name}: it holds no table, and {problem}")
+        warn(f"Left out some files: {problem}")
     if not tables:
         raise RecordingError(
             f"{name}: it holds no {', '.join(_TABLE_SUFFIXES)} file. Export the recording as CSV."

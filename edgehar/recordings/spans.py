@@ -14,7 +14,8 @@ from edgehar.recordings.tracks import Rows, Track, joined
 _PIECE_ROWS = 2**14
 _DISORDER_S = 5.0
 """Rows that are out of order by less are sorted. A longer step back is a new start."""
-_OVERLAP_ROWS = 10
+_OVERLAP_S = 0.9
+"""Frames that are dated by their arrival overlap by less, and do no harm."""
 _CROWDED = 1.6
 _STRAY_ROWS = 64
 _LATEST_S = 1e11
@@ -96,10 +97,15 @@ class Span:
                 yield rows[:settled], float(rows["time"][settled])
 
 
-def find_spans(track: Track, pace: Pace, unit_s: float, skipped: SkippedRows) -> list[Span]:
-    """A few rows whose times fit neither side are skipped; a clock that stays back starts anew."""
+def find_spans(
+    track: Track, pace: Pace, unit_s: float, skipped: SkippedRows, overlapping: SkippedRows
+) -> list[Span]:
+    """A few rows whose times fit neither side are skipped; a clock that stays back starts anew.
+
+    A short step back is a new start only if it returns to the last one. Others are `overlapping`.
+    """
     spans: list[list[_Run]] = [[]]
-    for run in _runs(track, pace, unit_s, skipped):
+    for run in _runs(track, pace, unit_s, skipped, overlapping):
         runs = spans[-1]
         is_stray = not abs(run.first_s) < _LATEST_S
         while runs and not is_stray and run.first_s < runs[-1].last_s - run.disorder_s:
@@ -122,7 +128,9 @@ def _seconds(time: Floats, unit_s: float) -> Floats:
     return time / round(1 / unit_s, 6) if unit_s < 1 else time * unit_s
 
 
-def _runs(track: Track, pace: Pace, unit_s: float, skipped: SkippedRows) -> Iterator[_Run]:
+def _runs(
+    track: Track, pace: Pace, unit_s: float, skipped: SkippedRows, overlapping: SkippedRows
+) -> Iterator[_Run]:
     opened: _Run | None = None
     before = np.nan
     for start in range(0, len(track), _PIECE_ROWS):
@@ -133,13 +141,16 @@ def _runs(track: Track, pace: Pace, unit_s: float, skipped: SkippedRows) -> Iter
             skipped.add(int(rows["line"][repeats[0]]), "the time repeats", len(repeats))
         is_near = np.abs(time - earlier) <= _DISORDER_S
         starts_run = ~is_near
-        back = np.flatnonzero(is_near & (earlier - time > _OVERLAP_ROWS * pace.step * unit_s))
+        back = np.flatnonzero(is_near & (earlier - time > _OVERLAP_S))
         if len(back) and pace.step:
             starts_run[back] = _overlaps(track, start + back, pace, skipped)
         for index in np.flatnonzero(starts_run).tolist():
+            first_s, line = float(time[index]), int(rows["line"][index])
+            if opened and is_near[index] and first_s > opened.first_s + _OVERLAP_S / 2:
+                overlapping.add(line, "the time goes back, and other samples cover it again")
+                continue
             if opened:
                 yield opened._replace(stop=start + index, last_s=float(earlier[index]))
-            first_s, line = float(time[index]), int(rows["line"][index])
             disorder_s = 0.0 if is_near[index] else _DISORDER_S
             opened = _Run(start + index, start + index, first_s, first_s, line, disorder_s)
         before = float(time[-1])

@@ -11,7 +11,7 @@ import numpy as np
 from edgehar.arrays import Floats, Ints
 from edgehar.recordings.columns import cells_of
 from edgehar.recordings.decoding import Lines
-from edgehar.recordings.notation import Notation
+from edgehar.recordings.notation import Notation, is_number
 from edgehar.recordings.table import Batch, Columns, SkippedRows, Table, Words
 
 SPACES = " "
@@ -160,10 +160,7 @@ class RowParser:
         """The row's numbers, with its time last. Pads `cells` to the header's width."""
         count, named = len(cells), len(self._header)
         is_short = count < self._least_width and count not in self._usual_widths
-        # Empty cells at the end of each row would otherwise hide one that was lost or gained.
-        is_shifted = count not in self._usual_widths and _end(cells) not in self._usual_ends
-        is_shifted = is_shifted and bool(self._usual_ends) and _end(cells) < count
-        if is_short or is_shifted or "".join(cells[named:]).strip():
+        if is_short or self._is_shifted(cells) or "".join(cells[named:]).strip():
             raise ValueError(
                 f"the row has {count} cell{'s' * (count > 1)}, where the header has {named}"
             )
@@ -182,6 +179,13 @@ class RowParser:
             except ValueError:
                 raise ValueError(f"{stamp[:40]!r} is not a date or a clock time") from None
         return numbers
+
+    def _is_shifted(self, cells: list[str]) -> bool:
+        """Empty cells at the end of each row can hide that one was lost or gained."""
+        if not self._usual_ends or len(cells) in (len(self._header), *self._usual_widths):
+            return False
+        end = _end(cells)
+        return end < len(cells) and end not in self._usual_ends and is_number(cells[end - 1])
 
     def _batch(self, numbers: Ints, values: Floats, cells: list[list[str]]) -> Batch:
         count = len(self._columns.values)

@@ -61,14 +61,15 @@ class TextTable:
 
     def _find_start(self, lines: list[str]) -> tuple[int, str, bool]:
         """The index of the header, or else of the first row; the separator; which it is."""
-        header = None
+        header, most_names = None, 0
         for index, line in enumerate(lines):
             if header and _is_row(split_cells(line, header[1])):
                 break
-            # A title may name the axes too, so the last such line above the rows wins.
+            # A title may name the axes too, so the line that names the most wins.
             for separator in _SEPARATORS[:-1]:
-                if _names_three_axes(split_cells(line, separator)):
-                    header = index, separator, True
+                count = _count_names(split_cells(line, separator))
+                if count and count >= most_names:
+                    header, most_names = (index, separator, True), count
                     break
         if header:
             return header
@@ -111,12 +112,14 @@ def _unwrapped(line: str) -> str:
     return line[1:-1].replace('""', '"') if is_one_cell else line
 
 
-def _names_three_axes(cells: list[str]) -> bool:
+def _count_names(cells: list[str]) -> int:
+    """How many of the cells name a column that we know; 0 unless three axes are among them."""
     if len(cells) < 3:
-        return False
+        return 0
     meanings = [meaning_of(from_code_page(cell)) for cell in cells if len(cell) < 100]
     axes = {meaning.axis for meaning in meanings if meaning}
-    return axes >= {"x", "y", "z"} and not any(map(is_number, cells[:3]))
+    is_header = axes >= {"x", "y", "z"} and not any(map(is_number, cells[:3]))
+    return len(list(filter(None, meanings))) if is_header else 0
 
 
 def _is_row(cells: list[str]) -> bool:

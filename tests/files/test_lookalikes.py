@@ -128,3 +128,42 @@ def test_a_column_of_milliseconds_beside_whole_seconds_is_not_the_time(tmp_path)
         tmp_path, lambda t: f"10:00:{int(t):02},{t % 1 * 1000:03.0f}", f"time,ms{HEADER[4:]}"
     )
     assert_same_samples(quietly(path), WALK, atol=0.03)
+
+
+def test_a_clock_that_is_set_back_a_little_leaves_one_recording(tmp_path):
+    def set_back(by_s):
+        time = WALK.time - by_s * (WALK.time >= 3)
+        return write(tmp_path / "a.csv", lines_of(WALK._replace(time=time).rows))
+
+    assert len(quietly(set_back(0.307)).time) == len(WALK.time)
+    with pytest.warns(EdgeharWarning, match="line 152: the time goes back.*device column"):
+        assert len(only_sensor(set_back(2.007)).time) == len(WALK.time)
+
+
+def test_a_gyroscope_whose_clock_alone_starts_again_is_not_lost_in_silence(tmp_path):
+    bare(tmp_path / "acc.csv", WALK.acc)
+    write(tmp_path / "gyro.csv", lines_of(np.column_stack([WALK.time % 3, WALK.gyro]), "t,x,y,z"))
+    with pytest.warns(EdgeharWarning, match=r"the rest of .*gyro\.csv, line 152"):
+        only_sensor(tmp_path)
+
+
+@pytest.mark.parametrize("end", ["", ","])
+def test_a_label_on_some_rows_before_a_trailing_separator(tmp_path, end):
+    header, *rows = lines_of(WALK.rows, f"{HEADER},label{end}")
+    rows = [row + ",walk" * (number >= 200) + "," for number, row in enumerate(rows)]
+    assert_same_samples(quietly(write(tmp_path / "a.csv", [header, *rows])), WALK)
+
+
+def test_a_second_line_of_axes_does_not_replace_the_header(tmp_path):
+    path = write(tmp_path / "a.csv", lines_of(WALK.rows, f"{HEADER}\n,X,Y,Z,X,Y,Z"))
+    with pytest.warns(EdgeharWarning, match="skipped 1 row"):
+        assert_same_samples(only_sensor(path), WALK)
+
+
+def test_a_zip_in_a_folder_is_named(tmp_path):
+    (tmp_path / "monday.zip").touch()
+    with pytest.raises(RecordingError, match=r"monday\.zip.*by itself"):
+        read_takes(tmp_path)
+    bare(tmp_path / "a.csv", WALK.acc)
+    with pytest.warns(EdgeharWarning, match=r"monday\.zip"):
+        only_sensor(tmp_path)

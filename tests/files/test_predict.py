@@ -153,7 +153,7 @@ def test_a_csv_needs_no_slow_import(path):
 
 
 def test_out_spares_any_table_of_numbers_and_the_profile(tmp_path, path, command):
-    odd = write(tmp_path / "odd.csv", lines_of(WALK.rows[:, :4], "t,one,two,three"))
+    odd = write(tmp_path / "odd.csv", lines_of(WALK.rows[:, :4], "t,one,activity,confidence"))
     profile = edgehar.Profile(tmp_path / "me.json")
     profile.teach(path, label="hike")
     for kept in odd, profile.path:
@@ -161,3 +161,10 @@ def test_out_spares_any_table_of_numbers_and_the_profile(tmp_path, path, command
         status, _, err = command(path, "--profile", profile.path, "--out", kept)
         assert (status, kept.read_bytes()) == (1, before)
         assert "--out would replace" in err
+
+
+def test_a_refused_recording_in_a_folder_sets_the_exit_status(tmp_path, path, command):
+    write(tmp_path / "linear.csv", lines_of(WALK._replace(acc=WALK.acc - WALK.acc.mean(0)).rows))
+    status, out, err = command(tmp_path, "--json")
+    assert (status, "gravity is missing" in err) == (1, True)
+    assert len(objects(out)) == len(list(edgehar.predict(path)))
