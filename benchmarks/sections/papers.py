@@ -29,20 +29,20 @@ _NEAR_POINTS = 3
 
 _METHOD = """
     Scores are in %, of the float network at its last step, and are means over the held-out folds.
-    ± is the standard deviation over seeds; a score without it comes from one seed. "Not run"
-    marks a run that is set up but not measured. The budget is
+    ± is the standard deviation over seeds; a score without it comes from one seed. The budget is
     steps × windows in a batch, and the CPU seconds to train one fold on one thread of a busy AMD
-    EPYC virtual machine (two cores, AVX2). `python -m benchmarks.papers` runs them all, with the
-    settings in benchmarks/papers.toml.
+    EPYC virtual machine (two cores, AVX2). `python -m benchmarks.papers --seeds 2` runs them all,
+    with the settings in benchmarks/papers.toml.
 """
 _DIFFERENCES = (
     """**Every budget is far below the paper's.** SDMix trains for up to 150 epochs with 32 windows
     from each domain in a batch, and AFFAR for up to 500 with batches of 128. AALH has batches of
-    128 and states no length. The papers' networks get two to four epochs here on DSADS's people,
-    and under two on the other tests.""",
+    128 and states no length. The papers' networks get about eight epochs here on DSADS's people,
+    and under four on the other tests.""",
     """**One setting serves all of a test's folds**, where SDMix and AFFAR tune each fold. Learning
     rates and the methods' options were compared on WISDM and HuGaDB, which none of these tests
-    uses, and the number of steps was set by the time at hand.""",
+    uses. Each network has one number of steps for all tests, set by the time at hand. Shorter runs
+    had been scored on these tests before it was set.""",
     """**No checkpoint is picked.** The papers set 10 to 20% of the source windows aside to validate
     on. We train on all of them, starting a window every 0.2 s, and keep the last step.""",
     """**One loop trains all methods**: AdamW, a one-cycle schedule and label smoothing. The papers'
@@ -51,7 +51,7 @@ _DIFFERENCES = (
 )
 _AALH = (
     """Four folds of two people. Each source and test person has a random subset of the sensors,
-    which is the same for all of our rows, but is not the paper's draw.""",
+    which each seed draws anew. It is the same for all of our rows, but is not the paper's draw.""",
     "The paper gives no widths, kernels, β or γ, so those are ours.",
 )
 _SDMIX = (
@@ -64,7 +64,6 @@ _SDMIX = (
     compare.""",
     """`compact` takes USC-HAD at 50 Hz, and a new position or data set with `--mounting any`. The
     other methods keep the device's axes, as the paper does, unless their row says otherwise.""",
-    "`compact`'s budget for a new position was raised once, after 800 steps had scored 74.7.",
 )
 _AFFAR = (
     "The paper gives no widths, so it runs on SDMix's network.",
@@ -72,16 +71,16 @@ _AFFAR = (
 )
 _ADVICE = (
     """**`compact`** is the default, and the first to try. It is the best network here on new people
-    and positions, loses the least when sensors are missing, and needs only one person's recordings.
+    and positions, though not on a new data set. It loses the least when sensors are missing, and needs only one person's recordings.
     Extra trees are as accurate on partial sensor sets, but export to no model file.""",
     """**`aalh`** is for several sensors that each person wears only some of, where the sensors'
-    features must be fused before the classifier. It beats averaging the available ones, at nearly
-    twice the cost of a step.""",
+    features must be fused before the classifier. It beats averaging the available ones by most
+    where the fewest are left, at about 1.5 times the cost of a step.""",
     """**`sdmix`** is for a few people or data sets that differ a lot, with the same sensors. It
-    gained on DSADS's people and on a new data set, and nothing on USC-HAD. It does not carry a
-    model to a new position: `--mounting any` does.""",
-    """**`affar`** is for many people who fall into groups that move alike. It gained on USC-HAD's
-    fourteen people, and nothing on DSADS's eight.""",
+    gained most on DSADS's people, and little elsewhere; plain mixup comes close. Augmentation adds
+    more than either. It does not carry a model to a new position: `--mounting any` does.""",
+    """**`affar`** is for many people who fall into groups that move alike. It gained a little on
+    USC-HAD's fourteen people, as `dann` did, and next to nothing on DSADS's eight.""",
     """**The baselines** tell whether a method earns its keep on your data:
     `edgehar evaluate --method plain,sdmix --seeds 3`. With one seed, two points may be chance.""",
 )
@@ -114,15 +113,12 @@ def render() -> str:
 def _partial_sensors() -> str:
     rows: list[list[object]] = [["Method", "5 sensors", "4", "3", "2", "Mean", "Seeds", "Budget"]]
     for run in PLAN["protocols"][_PARTIAL]["runs"]:
-        result = Result.of(_PARTIAL, run)
-        scores, facts = ["not run"] * 5, ["", ""]
-        if result:
-            scores = [f"{result.mean('accuracy', count):.1f}" for count in _SENSOR_COUNTS]
-            scores.append(result.with_spread("accuracy"))
-            facts = [str(result.seeds), result.budget]
+        result = _result(_PARTIAL, run)
+        scores = [f"{result.mean('accuracy', count):.1f}" for count in _SENSOR_COUNTS]
+        scores.append(result.with_spread("accuracy"))
         if published := PUBLISHED["accuracy_by_sensors"].get(f"{_PARTIAL}.{run}"):
             scores = [f"{ours} ({theirs})" for ours, theirs in zip(scores, published, strict=True)]
-        rows.append([_name(run), *scores, *facts])
+        rows.append([_name(run), *scores, result.seeds, result.budget])
     return table(rows)
 
 
@@ -135,11 +131,10 @@ def _comparison(tests: dict[str, str], methods: str, metric: str, heading: str) 
             if PLAN["runs"][run]["method"] in ("compact", *methods.split())
         ]
         for run in runs:
-            result = Result.of(protocol, run)
-            ours = result.with_spread(metric) if result else "not run"
+            result = _result(protocol, run)
             published = PUBLISHED[metric].get(f"{protocol}.{run}", "")
-            facts = [result.seeds, result.budget] if result else ["", ""]
-            rows.append([test if run == runs[0] else "", _name(run), ours, published, *facts])
+            facts = [result.with_spread(metric), published, result.seeds, result.budget]
+            rows.append([test if run == runs[0] else "", _name(run), *facts])
     return table(rows)
 
 
@@ -148,7 +143,7 @@ def _targets() -> str:
     tests["usc-had-five-groups"] = tests["usc-had-four-groups"]
 
     def row(run: str, protocol: str, metric: str, target: float, why: str = "") -> list[str]:
-        lead = _mean(protocol, run, metric) - target
+        lead = _result(protocol, run).mean(metric) - target
         verdict = "met" if lead >= 0 else f"**missed** by {-lead:.1f}"
         ours = f"{target + lead:.1f}"
         return [f"`{run}`", tests[protocol], f"{target:.1f}{why}", ours, verdict]
@@ -158,7 +153,7 @@ def _targets() -> str:
         return row(run, protocol, metric, published - _NEAR_POINTS, why)
 
     def above(run: str, protocol: str, baseline: str) -> list[str]:
-        target = _mean(protocol, baseline, "accuracy")
+        target = _result(protocol, baseline).mean("accuracy")
         return row(run, protocol, "accuracy", target, f" (our `{baseline}`)")
 
     accuracy, f1 = PUBLISHED["accuracy"], PUBLISHED["weighted_f1"]
@@ -186,7 +181,7 @@ def _name(run: str) -> str:
     return _NAMES.get(run, f"`{method}`" + (", with augmentation" if augmented else ""))
 
 
-def _mean(protocol: str, run: str, metric: str) -> float:
+def _result(protocol: str, run: str) -> Result:
     result = Result.of(protocol, run)
     assert result, f"run python -m benchmarks.papers {protocol}:{run}"
-    return result.mean(metric)
+    return result
