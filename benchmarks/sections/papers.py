@@ -71,8 +71,9 @@ _AFFAR = (
 )
 _ADVICE = (
     """**`compact`** is the default, and the first to try. It is the best network here on new people
-    and positions, though not on a new data set. It loses the least when sensors are missing, and needs only one person's recordings.
-    Extra trees are as accurate on partial sensor sets, but export to no model file.""",
+    and positions, though not on a new data set. It loses the least when sensors are missing, and
+    needs only one person's recordings. Extra trees are as accurate on partial sensor sets, but
+    export to no model file.""",
     """**`aalh`** is for several sensors that each person wears only some of, where the sensors'
     features must be fused before the classifier. It beats averaging the available ones by most
     where the fewest are left, at about 1.5 times the cost of a step.""",

@@ -147,8 +147,8 @@ def _timing(results: Mapping[str, Any]) -> Iterator[str]:
     yield "### Time to adapt and to teach"
     yield paragraph(f"""
         `python -m benchmarks.wearer.timing`, on two cores of an AMD EPYC virtual machine, AVX2.
-        Each is a whole process on one thread, from reading CSV to writing its file. The machine
-        had other work (load {results["load_average"]:g}), so the CPU time is the one to go by.
+        Each is a whole process on one thread, from reading CSV to writing its file. The machine's
+        load was {results["load_average"]:g}.
     """)
     rows = [[name, results[job]["cpu_s"], results[job]["wall_s"]] for job, name in jobs.items()]
     yield table([["Command", "CPU time (s)", "Elapsed (s)"], *rows])
