@@ -80,8 +80,8 @@ _ADVICE = (
     """**`sdmix`** is for a few people or data sets that differ a lot, with the same sensors. It
     gained most on DSADS's people, and little elsewhere; plain mixup comes close. Augmentation adds
     more than either. It does not carry a model to a new position: `--mounting any` does.""",
-    """**`affar`** is for many people who fall into groups that move alike. It gained a little on
-    USC-HAD's fourteen people, as `dann` did, and next to nothing on DSADS's eight.""",
+    """**`affar`** is for many people who fall into groups that move alike. On USC-HAD's fourteen
+    people and DSADS's eight, its gain over plain training is within the spread between seeds.""",
     """**The baselines** tell whether a method earns its keep on your data:
     `edgehar evaluate --method plain,sdmix --seeds 3`. With one seed, two points may be chance.""",
 )
