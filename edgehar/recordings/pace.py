@@ -17,6 +17,7 @@ SPREADSHEET_DAYS = (36_526, 73_051)
 """The years 2000 to 2100, as spreadsheets count days."""
 _BURST_ROWS = 64
 _ENOUGH_ROWS = 16
+_CLOCK_DIGITS_SEARCH_S = 90
 
 
 class Pace(NamedTuple):
@@ -95,6 +96,24 @@ def infer_time_unit(source: Source, pace: Pace) -> str:
         )
         + "Give its unit with --time-unit, or the sample rate with --rate-hz."
     )
+
+
+def refuse_clock_digits(source: Source, track: Track, pace: Pace, unit: str) -> None:
+    """10:15:59.98 written as 101559.98 passes for seconds, until it leaps to 101600.00."""
+    step_s = pace.step * TIME_UNITS[unit]
+    rows = track.read(0, min(len(track), round(_CLOCK_DIGITS_SEARCH_S / step_s)))
+    times_s = rows["time"] * TIME_UNITS[unit]
+    leaps = np.flatnonzero(np.diff(times_s) > 40)
+    if not len(leaps) or times_s.max() >= 240_000 or (times_s % 100 >= 60).any():
+        return
+    before_s, after_s = times_s[leaps[0] : leaps[0] + 2]
+    if (60 - before_s % 100) + after_s % 100 < 3 * pace.tick * TIME_UNITS[unit]:
+        raise source.error(
+            f"the time leaps from {before_s:.3f} to {after_s:.3f}, as hours, minutes and seconds "
+            "do when they are written as one number. Write them as 10:15:59.98, or give the "
+            f"sample rate with --rate-hz. If it is a real gap, say so with --time-unit {unit}.",
+            int(rows["line"][leaps[0] + 1]),
+        )
 
 
 def check_rate(source: Source, track: Track, pace: Pace, unit_s: float) -> None:

@@ -21,12 +21,13 @@ from edgehar.recordings.pace import (
     infer_time_unit,
     is_since_1970,
     measure_pace,
+    refuse_clock_digits,
     times_too_coarse,
 )
 from edgehar.recordings.series import Labels
 from edgehar.recordings.spans import Span, find_spans
 from edgehar.recordings.table import Batch, SkippedRows, Triple
-from edgehar.recordings.tracks import Spool
+from edgehar.recordings.tracks import Spool, Track
 from edgehar.recordings.units import Windows, measure_windows
 
 _SPREADSHEET_DAY_OF_1970 = 25_569
@@ -165,7 +166,7 @@ def _signals(
     longest = max(tracks, key=lambda key: len(tracks[key]))
     if not paces[longest].step:
         raise times_too_coarse(source, tracks[longest])
-    unit_s = 1.0 if dates else _time_unit_s(contents, options, paces[longest])
+    unit_s = 1.0 if dates else _time_unit_s(contents, options, tracks[longest], paces[longest])
     labels = np.array(list(collector.labels), object) if "label" in contents.columns.texts else None
     overlapping = SkippedRows()
     for key, track in tracks.items():
@@ -189,13 +190,14 @@ def _signals(
         )
 
 
-def _time_unit_s(contents: Contents, options: ReadingOptions, pace: Pace) -> float:
+def _time_unit_s(contents: Contents, options: ReadingOptions, track: Track, pace: Pace) -> float:
     if options.rate_hz:
         return 1 / options.rate_hz
     unit = options.time_unit or contents.columns.time_unit
     if not unit:
         source = contents.table.source
         unit = infer_time_unit(source, pace)
+        refuse_clock_digits(source, track, pace, unit)
         if unit != "s":
             rate_hz = 1 / (pace.step * TIME_UNITS[unit])
             log.info("%s: inferred that the time is in %s (%.4g Hz).", source.name, unit, rate_hz)

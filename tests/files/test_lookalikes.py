@@ -28,6 +28,25 @@ def stamped(tmp_path, stamp, header=HEADER):
     return write(tmp_path / "a.csv", lines_of(rows, header))
 
 
+@pytest.mark.parametrize("start_s", [10 * 3600 + 15 * 60 + 57, 11 * 3600 - 3])
+@pytest.mark.parametrize(("unit", "per_second"), [("s", 1), ("ms", 1000)])
+def test_a_clock_time_without_colons_is_not_taken_for_a_gap(tmp_path, start_s, unit, per_second):
+    def digits(time):
+        minutes, seconds = divmod(start_s + time, 60)
+        return round((minutes // 60 * 10_000 + minutes % 60 * 100 + seconds) * per_second, 2)
+
+    path = stamped(tmp_path, digits)
+    with pytest.raises(RecordingError, match=f"line 152.*one number.*--time-unit {unit}"):
+        only_sensor(path)
+    assert_same_samples(quietly(path, rate_hz=50), WALK)
+    assert np.diff(quietly(path, time_unit=unit).time).max() > 40
+
+
+def test_a_gap_that_only_ends_on_a_round_time_is_a_gap(tmp_path):
+    path = stamped(tmp_path, lambda time: 50 + time + 47 * (time >= 3))
+    assert np.diff(quietly(path).time).max() == pytest.approx(47.02)
+
+
 def test_short_clips_that_each_start_from_zero_are_recordings_of_their_own(tmp_path):
     clips = [walk(4.5, seed=seed) for seed in range(3)]
     path = write(tmp_path / "a.csv", lines_of(np.vstack([clip.rows for clip in clips])))
