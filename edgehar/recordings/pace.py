@@ -18,6 +18,7 @@ SPREADSHEET_DAYS = (36_526, 73_051)
 _BURST_ROWS = 64
 _ENOUGH_ROWS = 16
 _CLOCK_DIGITS_SEARCH_S = 90
+_MIDNIGHT_IN_DIGITS = 24_00_00
 
 
 class Pace(NamedTuple):
@@ -100,14 +101,17 @@ def infer_time_unit(source: Source, pace: Pace) -> str:
 
 def refuse_clock_digits(source: Source, track: Track, pace: Pace, unit: str) -> None:
     """10:15:59.98 written as 101559.98 passes for seconds, until it leaps to 101600.00."""
-    step_s = pace.step * TIME_UNITS[unit]
-    rows = track.read(0, min(len(track), round(_CLOCK_DIGITS_SEARCH_S / step_s)))
-    times_s = rows["time"] * TIME_UNITS[unit]
+    unit_s = TIME_UNITS[unit]
+    if is_since_1970(pace.typical_time * unit_s):
+        return
+    rows = track.read(0, min(len(track), round(_CLOCK_DIGITS_SEARCH_S / (pace.step * unit_s))))
+    times_s = rows["time"] * unit_s
     leaps = np.flatnonzero(np.diff(times_s) > 40)
-    if not len(leaps) or times_s.max() >= 240_000 or (times_s % 100 >= 60).any():
+    could_be_clock = times_s.max() < _MIDNIGHT_IN_DIGITS and (times_s % 100 < 60).all()
+    if not (len(leaps) and could_be_clock):
         return
     before_s, after_s = times_s[leaps[0] : leaps[0] + 2]
-    if (60 - before_s % 100) + after_s % 100 < 3 * pace.tick * TIME_UNITS[unit]:
+    if (60 - before_s % 100) + after_s % 100 < 3 * pace.tick * unit_s:
         raise source.error(
             f"the time leaps from {before_s:.3f} to {after_s:.3f}, as hours, minutes and seconds "
             "do when they are written as one number. Write them as 10:15:59.98, or give the "
