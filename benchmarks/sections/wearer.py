@@ -70,7 +70,7 @@ def _pairs(cases: Cases) -> Iterator[str]:
         wrist, in 3 s windows without smoothing. A network is trained on one person with the
         defaults of `edgehar train`, adapted on the first half of each of another's recordings, and
         scored on the second half, which starts a second later. One seed, default settings, and the
-        last checkpoint.
+        last checkpoint. The variants ran on three pairs, and their gain is over those.
     """)
     yield table([["Method", *pairs, "Mean", "Gain"], *rows])
     yield paragraph(f"""
