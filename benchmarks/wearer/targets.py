@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -68,6 +69,19 @@ def some(takes: Takes, random: np.random.Generator) -> Takes:
     return [take for take in takes if _activity(take) in chosen]
 
 
+def some_stretches(takes: Takes, random: np.random.Generator) -> Takes:
+    """The stretches of four activities, from takes that hold several."""
+    stretches = []
+    for take in takes:
+        (series,) = take.sensors
+        begins = np.flatnonzero(np.r_[True, series.labels[1:] != series.labels[:-1]])
+        edges_s = [*(series.time[begins] - take.start_s), np.inf]
+        stretches += [_part(take, *span_s) for span_s in pairwise(edges_s)]
+    labelled = list(filter(_activity, stretches))
+    chosen = _chosen(labelled, random, 4)
+    return [take for take in labelled if _activity(take) in chosen]
+
+
 def in_bouts(seconds: float) -> Day:
     """The takes, cut into pieces and joined in a random order."""
 
@@ -121,12 +135,14 @@ class Test:
 
 
 _RING = (("2", "4"), ("4", "7"), ("7", "2"))
+_NEIGHBOURS = tuple((str(n), str(n + 1)) for n in range(1, 7))
 _MANY = ",".join(map(str, range(4, 16)))
 TESTS = {
     "dsads": Test("dsads", (*_RING, *(pair[::-1] for pair in _RING))),
     "bouts-11": Test("dsads", _RING, in_bouts(11)),
     "bouts-6": Test("dsads", _RING, in_bouts(6)),
-    "hapt": Test("hapt", tuple((str(n), str(n + 1)) for n in range(1, 7)), split=two_visits),
+    "hapt": Test("hapt", _NEIGHBOURS, split=two_visits),
+    "hapt-some": Test("hapt", _NEIGHBOURS, some_stretches, two_visits),
     "uneven": Test("dsads", _RING, uneven),
     "some": Test("dsads", _RING, some),
     "motionsense": Test("motionsense", tuple(("4", person) for person in "123")),

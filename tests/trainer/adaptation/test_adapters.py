@@ -113,7 +113,7 @@ def test_a_weight_of_zero_leaves_no_use_of_pseudo_labels(method, weight, monkeyp
         return weights(adapted(trained(), person("eve", tilt=0.4), method, **options).run)
 
     expected = result()
-    monkeypatch.setattr(Adapter, "guess", lambda _, logits, __: torch.eye(3)[[0] * len(logits)])
+    monkeypatch.setattr(Adapter, "guess", lambda self, _: torch.eye(3)[[0] * len(self.target)])
     assert torch.equal(result(), expected) == (weight == 0)
 
 

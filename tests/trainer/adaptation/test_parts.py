@@ -8,6 +8,7 @@ import torch
 
 from edgehar_trainer.adaptation.bouts import Bouts
 from edgehar_trainer.adaptation.dgdata import mean_variance_loss
+from edgehar_trainer.adaptation.opinions import Opinion
 from edgehar_trainer.adaptation.pseudo_labels import class_shares, guess_labels
 from edgehar_trainer.adaptation.ranking import wasserstein
 from edgehar_trainer.adaptation.sagan import by_class, discriminator_loss, micro_batches
@@ -63,6 +64,20 @@ def test_absent_classes_take_nothing_unless_the_prior_is_even():
     beliefs = [[0.9, 0.05, 0.05], [0.7, 0.25, 0.05], [0.85, 0.03, 0.12]]
     assert guessed(beliefs) == [0, 0, 0]
     assert guessed(beliefs, even_prior=True) == [0, 1, 2]
+
+
+def test_a_sure_network_is_believed_that_one_class_of_six_is_absent():
+    sure = (0.88 * torch.eye(6) + 0.02)[:5].tolist()
+    tempted = [0.72, 0.02, 0.02, 0.02, 0.02, 0.2]
+    assert guessed([*sure, *sure, tempted]) == [0, 1, 2, 3, 4] * 2 + [0]
+
+
+def test_an_opinion_that_cannot_tell_two_labels_apart_leaves_their_order():
+    own = Opinion(torch.tensor([[0.0, 0.2, 3]]), torch.tensor([[1.0, 0]]))
+    blind = Opinion(torch.tensor([[5.0, 5, -5]]), torch.tensor([[1.0]]))
+    both = own.joined(blind)
+    assert both.logits.argmax(1).tolist() == [1]
+    assert both.directions[0].tolist() == pytest.approx([0.5**0.5, 0, 0.5**0.5])
 
 
 def test_a_micro_batch_has_as_many_of_each_class_and_repeats_only_if_it_must():

@@ -10,18 +10,17 @@ from torch import Tensor, nn
 from edgehar.errors import warn
 from edgehar_trainer.adaptation.adapt_settings import Adaptation
 from edgehar_trainer.adaptation.bouts import Bouts
-from edgehar_trainer.adaptation.pseudo_labels import class_shares, guess_labels, steadied
+from edgehar_trainer.adaptation.opinions import Opinion, probe_of
+from edgehar_trainer.adaptation.pseudo_labels import class_shares, guess_labels
 from edgehar_trainer.methods.descent import Descent, training_device
 from edgehar_trainer.methods.method import Method
 from edgehar_trainer.methods.registry import build_method
-from edgehar_trainer.networks.answers import accuracy_of, answers_of
-from edgehar_trainer.networks.backbone import mean_of_present
+from edgehar_trainer.networks.answers import accuracy_of, logits_of
 from edgehar_trainer.runs.folder import Run
 from edgehar_trainer.settings import MethodOptions, Settings
 from edgehar_trainer.windows.batches import Batch, Batches, joined_batches
 from edgehar_trainer.windows.cutting import Windows
 
-_PROBE_WINDOWS = 400
 _SOUND_SHARE = 0.85
 """Of the accuracy on the source at the start. Below it, training has diverged."""
 _MOST_DISAGREEMENT = 0.02
@@ -37,8 +36,7 @@ class Task:
     adaptation: Adaptation
     settings: Settings
     """The training loop's."""
-    second_opinion: Tensor | None
-    """Another network's probabilities for the target."""
+    second_opinion: Opinion | None
 
 
 class Adapter(Method):
@@ -63,21 +61,15 @@ class Adapter(Method):
         everyone = torch.ones(len(self.target))
         augmentation = settings.augmentation if settings.augment else None
         self._target_batches = Batches(self.target, everyone, everyone.long() - 1, augmentation)
-        self._probe = self.source.select(slice(0, None, len(self.source) // _PROBE_WINDOWS + 1))
-        with torch.no_grad():
-            features = self.features_of(self.target)
-            logits = self.network.head(features)
-            features = steadied(features - self.features_of(self._probe).mean(0))
-            longest_s = 2 * self.adaptation.context_s
-            self.bouts = Bouts(nn.functional.normalize(features, dim=1), self.target, longest_s)
-            opinion = logits
-            if task.second_opinion is not None:
-                opinion = (logits.softmax(1) + task.second_opinion.to(device) + 1e-12).log()
-            self.guesses = self.guess(opinion, features)
-            """`[n, labels]`. Made once, since errors feed themselves in later guesses."""
+        self._probe = probe_of(self.source)
+        own = Opinion.of(self.network, self.source, self.target)
+        opinion = own.joined(task.second_opinion) if task.second_opinion else own
+        self.bouts = Bouts(opinion.directions, self.target, 2 * self.adaptation.context_s)
+        self.guesses = self.guess(opinion)
+        """`[n, labels]`. Made once, since errors feed themselves in later guesses."""
         self.class_shares = class_shares(self.guesses)
         self._first_accuracy = accuracy_of(self.network, self._probe)
-        self._first_agreement = float((logits.argmax(1) == self.guesses.argmax(1)).float().mean())
+        self._first_agreement = self._agreement(own.logits)
         self._first = copy.deepcopy(self.network.state_dict())
         self._sound_step, self._sound = 0, self._first
         if self.adaptation.from_scratch:
@@ -115,9 +107,10 @@ class Adapter(Method):
     def start_round(self, step: int) -> None:
         """Called with the network in eval mode, and without gradients."""
 
-    def guess(self, logits: Tensor, features: Tensor) -> Tensor:
+    def guess(self, opinion: Opinion) -> Tensor:
         """The wearer's pseudo-labels, as probabilities."""
-        return guess_labels(logits, features, self.bouts, even_prior=self.adaptation.even_prior)
+        even_prior = self.adaptation.even_prior
+        return guess_labels(opinion.logits, opinion.directions, self.bouts, even_prior=even_prior)
 
     def take_step(self, batches: Batches, descent: Descent) -> Tensor:
         source = self.draw(batches)
@@ -149,9 +142,6 @@ class Adapter(Method):
         mask = both.mask * (draws >= bar * (torch.rand_like(bar) > _WHOLE_SET_SHARE))
         return self.features(replace(both, window=both.window * mask[..., None, None], mask=mask))
 
-    def features_of(self, windows: Windows) -> Tensor:
-        return mean_of_present(answers_of(self.network, windows)[1], windows.mask.float())
-
     def domain_loss(self, logits: Tensor, label: Tensor | None) -> Tensor:
         """An adversary's loss on source windows, then as many of the wearer's.
 
@@ -176,10 +166,12 @@ class Adapter(Method):
             if isinstance(layer, nn.BatchNorm1d | nn.BatchNorm2d):
                 layer.train(self.adaptation.from_scratch)
 
+    def _agreement(self, logits: Tensor) -> float:
+        return float((logits.argmax(1) == self.guesses.argmax(1)).float().mean())
+
     def _undo_harm(self) -> None:
         """Pseudo-labels seldom trail the first answers, so straying from them is a loss."""
-        answers = answers_of(self.network, self.target)[0].argmax(1)
-        agreement = float((answers == self.guesses.argmax(1)).float().mean())
+        agreement = self._agreement(logits_of(self.network, self.target))
         if agreement < self._first_agreement - _MOST_DISAGREEMENT:
             self.network.load_state_dict(self._first)
             warn(

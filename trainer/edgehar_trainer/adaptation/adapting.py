@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from edgehar_trainer.adaptation.adapt_settings import Adaptation
 from edgehar_trainer.adaptation.adapter import Adapter, Task
 from edgehar_trainer.adaptation.matching_windows import hop_samples
+from edgehar_trainer.adaptation.opinions import second_opinion
 from edgehar_trainer.adaptation.registry import adapter_type
-from edgehar_trainer.adaptation.second_opinion import second_opinion
 from edgehar_trainer.runs.folder import Run
 from edgehar_trainer.runs.loop import train
 from edgehar_trainer.settings import MethodOptions, Settings

@@ -12,6 +12,7 @@ table 2's, and the sizes those of the authors' code. We differ from them in thes
   weighs the source's classes for the adversaries. With both at 0 the wearer has no classes.
 - Answers are never grouped by true class, and the last checkpoint is kept.
 - The three components share each step's pass through the network. The second does not train it.
+  In the authors' code the third does not either.
 - The first and third start from the run's classifier. The third's mean and class layers are
   both linear, so their product takes the place of the network's last layer, at no cost in size.
 """
@@ -27,6 +28,7 @@ from torch.nn.functional import cross_entropy, mse_loss
 
 from edgehar_trainer.adaptation.adapter import Adapter, Task
 from edgehar_trainer.adaptation.matching_windows import hop_samples
+from edgehar_trainer.adaptation.opinions import logits_and_features
 from edgehar_trainer.adaptation.temporal_states import (
     attend,
     attention_weights,
@@ -95,7 +97,7 @@ class Dgdata(Adapter):
         "from_scratch": True,
         "epochs": 50,  # The paper's 100, since our windows lie twice as close.
         "batch_size": 128,
-        "learning_rate": 1e-2,
+        "learning_rate": 1e-3,  # The authors' 0.01 goes with one batch of all the windows.
         "momentum": 0.2,
         "dgdata": {"pseudo_label_weight": 0.0, "own_answer_weight": 1.0},
     }
@@ -130,7 +132,8 @@ class Dgdata(Adapter):
         if step == 0:
             return
         source, target = self.source, self.target
-        features = self._penultimate(torch.cat(list(map(self.features_of, (source, target)))))
+        both = [logits_and_features(self.network, windows)[1] for windows in (source, target)]
+        features = self._penultimate(torch.cat(both))
         answers = self.last_layer(features[len(source) :]).argmax(1)
         self.wearer_classes = (
             self.options.pseudo_label_weight * self.guesses

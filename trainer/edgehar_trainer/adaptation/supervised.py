@@ -2,6 +2,7 @@
 
 from torch import Tensor
 
+from edgehar_trainer.adaptation.opinions import Opinion
 from edgehar_trainer.adaptation.self_training import SelfTraining
 
 
@@ -10,5 +11,5 @@ class Supervised(SelfTraining):
 
     reads_target_labels = True
 
-    def guess(self, logits: Tensor, features: Tensor) -> Tensor:
+    def guess(self, opinion: Opinion) -> Tensor:
         return self.target.accepted / self.target.accepted.sum(1, keepdim=True)
