@@ -16,7 +16,11 @@ from edgehar.inference.model import Model
 from edgehar.recognizer import Recognizer
 from edgehar_devices.text import printable
 
-_MOUNTINGS = {"any": "any way round", "fixed": "the same way round as in training"}
+_MOUNTINGS = {
+    "any": "any way round",
+    "loose": "about as in training",
+    "fixed": "the same way round as in training",
+}
 _INDENT = 15
 
 

@@ -52,7 +52,8 @@ class Card(Layout):
     """Samples from one prediction to the next."""
     method: str
     mounting: str = "fixed"
-    """`fixed`: worn as in training. `any`: any way round. `tilt`, `signed_tilt`: so, in motion."""
+    """`fixed`: worn as in training. `loose`: about so. `any`: any way round. `tilt` and
+    `signed_tilt`: any way round in motion."""
     precision: str = "int8"
     thresholds: dict[str, float] = field(default_factory=dict)
     prototypes: list[list[float]] = field(default_factory=list, repr=False)

@@ -27,10 +27,15 @@ ONE = np.ones(1, np.float32)
     [
         (["--format", "onnx"], "model.onnx", {"mounting": "any"}),
         (["--format", "tflite"], "model.tflite", {"mounting": "any"}),
+        (["--format", "onnx"], "model.onnx", {"mounting": "loose"}),
+        (["--format", "tflite"], "model.tflite", {"mounting": "loose"}),
         (["--float"], "model.float.onnx", {"positions": ["wrist"]}),
         (["--float", "--out", "own.tflite"], "own.tflite", {"method": "sdmix", "network": "paper"}),
     ],
-    ids=["onnx", "tflite", "onnx float, one slot", "tflite float, early fusion"],
+    ids=[
+        *("onnx", "tflite", "onnx, both frames", "tflite, both frames"),
+        *("onnx float, one slot", "tflite float, early fusion"),
+    ],
 )
 def test_the_file_answers_as_torch_does(tmp_path, monkeypatch, capfd, words, name, changes):
     network, card, windows, _ = trained(tmp_path, **changes)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from edgehar.errors import InputError, check_choice
 
+_MOUNTINGS = ("auto", "fixed", "loose", "any", "tilt", "signed_tilt")
+
 
 @dataclass(frozen=True)
 class Augmentation:
@@ -69,6 +71,8 @@ class Settings:
     """The share of windows that are simulated motion of none of the activities."""
     widths: tuple[int, ...] = (24, 32, 48, 64)
     embedding_width: int = 64
+    raw_input: bool = False
+    """`convnet` reads a `fixed` sensor in the units of the recording, as in the papers."""
     dropout: float = 0.3
     augment: bool = True
     keep: str = "last"
@@ -89,7 +93,7 @@ class Settings:
     """The method's own settings. Left alone, it stands for their defaults."""
 
     def __post_init__(self) -> None:
-        check_choice("mounting", self.mounting, ("auto", "fixed", "any", "tilt", "signed_tilt"))
+        check_choice("mounting", self.mounting, _MOUNTINGS)
         check_choice("channels", self.channels, ("auto", "acc", "acc_gyro", "acc_gyro_mag"))
         check_choice("keep", self.keep, ("last", "best"))
         check_choice("optimizer", self.optimizer, ("adamw", "adam"))

@@ -39,6 +39,7 @@ _TARGETS = {
     "bouts-11": "Bouts of 11 s",
     "bouts-6": "Bouts of 6 s",
     "hapt": "HAPT",
+    "hapt-some": "HAPT, some classes",
     "uneven": "Uneven classes",
     "some": "Some classes",
     "motionsense": "MotionSense",
@@ -130,7 +131,8 @@ def _other_targets() -> Iterator[str]:
         """Bouts: DSADS 2→4, 4→7 and 7→2, with the wearer's recordings cut into pieces and joined in
         a random order. Only windows of one activity are scored.""",
         """HAPT: a phone at the waist, with real changes among six activities every 10 to 20 s. Six
-        pairs, adapted on the wearer's first recording and scored on the second.""",
+        pairs, adapted on the wearer's first recording and scored on the second. With some classes,
+        both keep only the stretches of four random activities.""",
         """Uneven classes: the three DSADS pairs, with three random activities in full and a tenth
         of each other one. Some classes: only five activities. The scored half is cut
         alike.""",

@@ -12,28 +12,26 @@ ORDER = 20
 PARTIAL, PEOPLE, POSITION = "dsads-partial-sensors", "dsads-cross-person", "dsads-cross-position"
 _SENSOR_COUNTS = (5, 4, 3, 2)
 _NAMES = {
-    "compact": "`compact`, with augmentation",
     "extra-trees": "Hand-made features, extra trees",
     "aalh-augmented": "`aalh`, with augmentation",
     "plain-as-affar": "`plain --budget affar`",
-    "sdmix-any": "`sdmix --mounting any`",
 }
 _SUFFIXES = {
     "published": " --budget paper`",
     "calibrated": "`, calibrated on the target",
-    "no-compass": "`, without the magnetometer",
 }
 _BASELINES = "plain mixup coral dann compact"
 _SDMIX_TESTS = {
     "DSADS, new people": (
         PEOPLE,
         "sdmix-published plain-published sdmix plain sdmix-short plain-short mixup-short coral "
-        "dann sdmix-no-compass plain-no-compass",
+        "dann sdmix-scaled plain-scaled",
     ),
     "USC-HAD, new people": ("usc-had-four-groups", f"sdmix {_BASELINES}"),
     "DSADS, a new position": (
         POSITION,
-        f"sdmix {_BASELINES} sdmix-any sdmix-calibrated plain-calibrated mixup-calibrated",
+        "sdmix plain sdmix-short plain-short mixup coral dann plain-scaled sdmix-calibrated "
+        "plain-calibrated mixup-calibrated sdmix-any compact",
     ),
     "A new data set": ("cross-dataset", f"sdmix {_BASELINES}"),
 }
@@ -43,6 +41,7 @@ _AFFAR_TESTS = {
 }
 _EQUALS = {
     "compact": "`compact`",
+    "loose": "`compact --mounting loose`",
     "convnet": "SDMix's network",
     "sdmix": "SDMix's network, by `sdmix`",
     "deepsense": "AALH's network",
@@ -173,14 +172,13 @@ def _on_equal_terms() -> Iterator[str]:
 
 def _partial_sensors() -> str:
     rows: list[list[object]] = [["Method", "5 sensors", "4", "3", "2", "Mean", "Seeds", "Budget"]]
-    for run, result in _recorded(
-        PARTIAL, "compact extra-trees aalh aalh-augmented available augmented"
-    ):
+    runs = "compact compact-short compact-fixed extra-trees aalh aalh-augmented available augmented"
+    for run, result in _recorded(PARTIAL, runs):
         scores = [f"{result.mean('accuracy', count):.1f}" for count in _SENSOR_COUNTS]
         scores.append(result.with_spread())
         if published := PUBLISHED["accuracy_by_sensors"].get(f"{PARTIAL}.{run}"):
             scores = [f"{ours} ({theirs})" for ours, theirs in zip(scores, published, strict=True)]
-        rows.append([_name(run), *scores, result.seeds, result.budget])
+        rows.append([_name(run, result), *scores, result.seeds, result.budget])
     return table(rows)
 
 
@@ -188,10 +186,10 @@ def _comparison(tests: Mapping[str, tuple[str, str]], metric: str, heading: str)
     rows: list[list[object]] = [["Test", "Method", heading, "Published", "Seeds", "Budget"]]
     for test, (protocol, runs) in tests.items():
         for number, (run, result) in enumerate(_recorded(protocol, runs)):
-            method = re.sub("-(published|as-affar|short)$", "", run)
+            method = re.sub("-(published|as-affar|short|scaled)$", "", run)
             published = PUBLISHED[metric].get(f"{protocol}.{method}", "")
             facts = [result.with_spread(metric), published, result.seeds, result.budget]
-            rows.append(["" if number else test, _name(run), *facts])
+            rows.append(["" if number else test, _name(run, result), *facts])
     return table(rows)
 
 
@@ -208,6 +206,13 @@ def _recorded(protocol: str, runs: str) -> Iterator[tuple[str, Result]]:
     return ((run, result) for run in runs.split() if (result := Result.of(f"{protocol}:{run}")))
 
 
-def _name(run: str) -> str:
+def _name(run: str, result: Result) -> str:
+    """Says what the stored run read, which a later plan may have changed."""
     method, _, variant = run.partition("-")
-    return _NAMES.get(run) or f"`{method}{_SUFFIXES.get(variant, '`')}"
+    mounting = result.settings.get("mounting", "fixed")
+    option = "" if mounting == "fixed" else f" --mounting {mounting}"
+    name = _NAMES.get(run) or f"`{method}{option}{_SUFFIXES.get(variant, '`')}"
+    if method == "compact":
+        return f"{name}, with augmentation"
+    is_raw = result.settings.get("raw_input") and "--budget" not in name
+    return f"{name}, raw input" if is_raw else name

@@ -1,5 +1,7 @@
 """The contract that every method keeps, on each of its networks."""
 
+from dataclasses import replace
+
 import pytest
 import torch
 
@@ -42,6 +44,16 @@ def test_learns_from_three_people_what_holds_for_a_fourth(
     assert accuracy_of(load_run(tmp_path).network, stranger) > 0.7
 
 
+def test_a_loose_mounting_loses_less_to_a_turn_than_a_fixed_one(source_and_stranger):
+    source, stranger = source_and_stranger
+    turned = replace(stranger, signal=stranger.signal[:, [1, 2, 0, 4, 5, 3]])
+    loose, fixed = (
+        accuracy_of(train(source, settings_from(f"steps=100 mounting={name}")).network, turned)
+        for name in ("loose", "fixed")
+    )
+    assert loose > fixed + 0.1
+
+
 @pytest.mark.parametrize(
     "choice",
     [
@@ -50,6 +62,7 @@ def test_learns_from_three_people_what_holds_for_a_fourth(
         "method=sdmix network=paper",
         "method=affar network=compact",
         "method=affar network=paper mounting=any",
+        "method=sdmix network=paper mounting=fixed raw_input=true",
     ],
 )
 def test_the_int8_file_runs_in_the_recognizer(choice, source_and_stranger, real_takes, tmp_path):

@@ -1,3 +1,4 @@
+import pytest
 import torch
 from torch.utils.flop_counter import FlopCounterMode
 
@@ -6,9 +7,10 @@ from edgehar_trainer.methods.registry import build_method
 from edgehar_trainer.settings import Settings
 
 
-def test_compact_stays_within_its_size_on_five_sensors():
+@pytest.mark.parametrize("mounting", ["any", "fixed", "loose"])
+def test_compact_stays_within_its_size_on_five_sensors(mounting):
     layout = Layout(25, 125, tuple("abcde"), CHANNELS, tuple(map(str, range(19))))
-    network = build_method(Settings(), layout, 1).network.eval()
+    network = build_method(Settings(mounting=mounting), layout, 1).network.eval()
     with FlopCounterMode(display=False) as counter:
         network(torch.randn(1, *layout.shape), torch.ones(1, 5))
     assert sum(weight.numel() for weight in network.parameters()) <= 60_000

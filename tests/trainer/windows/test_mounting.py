@@ -7,7 +7,9 @@ import pytest
 import torch
 
 from edgehar.recordings.series import Series, Take
+from edgehar_trainer.networks.answers import accuracy_of
 from edgehar_trainer.networks.compact import CompactNetwork
+from edgehar_trainer.runs.loop import train
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.mounting import choose_mounting
 from edgehar_trainer.windows.preparation import training_windows
@@ -62,3 +64,11 @@ def test_a_turn_changes_the_answer_only_at_rest(mounting, size, turn, is_same):
     turned = replace(windows, signal=windows.signal @ torch.tensor(turn, dtype=torch.float))
     before, after = (network(each.samples(), each.mask.float())[0] for each in (windows, turned))
     assert torch.allclose(before, after, atol=1e-3) == is_same
+
+
+def test_a_loose_mounting_tells_postures_apart():
+    back, front = {"back": (Z, 0.05)}, {"front": (-Z, 0.05)}
+    settings = Settings(mounting="loose", background=0.0, steps=100, batch_size=16)
+    network = train(windows_of(back | front), settings, quiet=True).network
+    with_other_noise = windows_of(front | back)
+    assert accuracy_of(network, with_other_noise) == 1

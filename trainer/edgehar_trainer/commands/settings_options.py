@@ -9,7 +9,7 @@ from edgehar.errors import require_extra
 
 _FLAGS = {
     "network": "compact (default), or paper for the network of the method's paper",
-    "mounting": "auto (default); any: worn any way round; fixed: one way only, so tilt counts",
+    "mounting": "auto (default); any: worn any way round; loose: about one way; fixed: just one",
     "window_s": "the length of a window in seconds",
     "model_rate_hz": "the rate to which every recording is resampled",
     "channels": "auto (default), acc, acc_gyro or acc_gyro_mag",

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 _MOUNTING_NOTES = {
     "fixed": "the sensors must always be worn the same way round as in these recordings.",
+    "loose": "the sensors should be worn about as in these recordings.",
     "any": "the sensors may be worn any way round, and their tilt is not used.",
     "tilt": "the sensors may be turned end to end or face down. Their tilt counts at rest.",
     "signed_tilt": "in motion the sensors may be any way round. At rest their tilt counts, so "

@@ -23,8 +23,10 @@ class ConvNet(Backbone):
     def __init__(self, layout: Layout, settings: Settings) -> None:
         super().__init__()
         self.width = _BOTTLENECK
-        self.front_end = ScaledFrame(len(layout.channels), settings.mounting)
-        inputs, length = len(layout.slots) * self.front_end.channels, layout.window_samples
+        frame = ScaledFrame(len(layout.channels), settings.mounting)
+        is_raw = settings.raw_input and settings.mounting == "fixed"
+        self.front_end = nn.Identity() if is_raw else frame
+        inputs, length = len(layout.slots) * frame.channels, layout.window_samples
         kernel = min(_KERNEL, length // 8)
         layers: list[nn.Module] = []
         for outputs in _WIDTHS:

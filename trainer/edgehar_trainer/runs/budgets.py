@@ -13,6 +13,7 @@ _EVERY_PAPER = {
     "network": "paper",
     "optimizer": "adam",
     "keep": "best",
+    "raw_input": True,
     "augment": False,
     "label_smoothing": 0.0,
     "dropout": 0.0,

@@ -34,7 +34,7 @@ SHIPPED_RUN = Path(__file__).with_name(SHIPPED)
 
 _SHAPING = (
     *("method", "network", "mounting", "model_rate_hz", "window_s"),
-    *("channels", "widths", "embedding_width"),
+    *("channels", "widths", "embedding_width", "raw_input"),
 )
 _MOSTLY = 0.5
 _EXTENDING = {"network": "extended", "background": 0.0}
