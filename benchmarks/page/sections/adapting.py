@@ -101,8 +101,11 @@ def _pairs() -> Iterator[str]:
     """)
     yield table([["Method", *_HEADINGS], *_rows({("dsads", k): v for k, v in _ON_DSADS.items()})])
     yield paragraph("""
-        The gain comes from [our pseudo-labels](adapting.md#what-is-ours-and-what-is-the-papers),
-        and not from either paper's method.
+        Most of the gain comes from
+        [our pseudo-labels](adapting.md#what-is-ours-and-what-is-the-papers). Without them, subject
+        translation adds nothing. DGDATA gains a little when it takes the network's own answers for
+        the wearer's labels, and loses without any. Its released code trains the features on the
+        wearer's true labels, so its published figures are not those of adapting without labels.
     """)
     yield from picture(
         "embeddings.png",
@@ -124,7 +127,9 @@ def _other_targets() -> Iterator[str]:
     yield "### Other kinds of day"
     yield paragraph("""
         The same command, with default settings. Each cell is the mean gain in points, and in
-        brackets the worst pair's.
+        brackets the worst pair's. Where a few activities fill the day, one wrong guess moves the
+        score by many points, so check an adapted model with `edgehar score` on a few labelled
+        minutes.
     """)
     yield table([["Recordings", "Before", *_METHODS.values()], *rows])
     yield bullets(
@@ -147,7 +152,6 @@ def _published() -> Iterator[str]:
         yield paragraph("""
             `--budget paper` on the three DSADS pairs, with the papers' small convolutional network.
             Before is that network trained on the source alone. On uneven classes the source is
-            uneven too. DGDATA published 66.7 for its best pair, and its released code reads the
-            target's labels.
+            uneven too. DGDATA published 66.7 for its best pair.
         """)
         yield table([["Method", *_HEADINGS], *rows])

@@ -20,6 +20,10 @@ _SUFFIXES = {
     "published": " --budget paper`",
     "calibrated": "`, calibrated on the target",
 }
+_PARTIAL_RUNS = """
+    compact compact-short compact-fixed compact-no-compass extra-trees
+    aalh aalh-augmented available augmented
+"""
 _BASELINES = "plain mixup coral dann compact"
 _SDMIX_TESTS = {
     "DSADS, new people": (
@@ -57,12 +61,16 @@ _METHOD = """
 """
 _DIFFERENCES = (
     """**A row with `--budget`** is [trained as in the paper](training.md#training-as-a-paper-did),
-    and its checkpoint is picked on windows of the source people. One difference remains: SDMix
-    fills a batch evenly from each group of people, and we draw at random.""",
+    and its checkpoint is picked on windows of the source people. SDMix's authors still differ in
+    three ways: they fill a batch evenly from each group of people, mix and normalise each group's
+    32 windows apart with one share, and give Adam a β₂ of 0.9 where ours is 0.999.""",
     """**The other rows share our loop**: AdamW on a one-cycle schedule, label smoothing, and the
     last checkpoint. A training window starts every 0.2 s, so on DSADS most span a join between two
     of its 5 s segments. Test windows never do. The papers' methods and baselines run on the papers'
     networks, without augmentation unless their name says so.""",
+    """**Raw input** is the signal in the recording's units, which is what SDMix's code reads. The
+    other rows bring each quantity to about unit size, so DSADS's magnetometer counts about ten
+    times as much against the accelerometer.""",
     """**One setting serves all of a test's folds**, where SDMix and AFFAR tune each fold. Learning
     rates and the methods' options were compared on WISDM, HuGaDB and selfBACK, which none of these
     tests uses.""",
@@ -70,6 +78,8 @@ _DIFFERENCES = (
 _AALH = (
     """Four folds of two people. Each source and test person has a random subset of the sensors,
     which each seed draws anew. It is the same for all of our rows, but is not the paper's draw.""",
+    """`edgehar train` leaves the magnetometer out by default. The other rows read it, as the paper
+    does. `--mounting loose` was designed on WISDM, HuGaDB, selfBACK and RealWorld.""",
     """The paper gives no widths, kernels, β, γ or length of training, so those are ours. Its
     learning rate is a constant 0.001, and ours peaks at 0.01.""",
     """What the paper calls DANN is AALH without mixup or hybrid missing, but with its generator.
@@ -79,6 +89,11 @@ _SDMIX = (
     """In our loop cross-entropy trains the first half of a run, and `sdmix.alpha` (α),
     `sdmix.margin` (γ) and `sdmix.rivals` (c) are 1. The paper uses the margin loss throughout, and
     searches γ from 10 to 100,000, c from 1 to 5 and α from 0.1 to 10 for each fold.""",
+    """On new people `sdmix` does not reach the published figure, though `plain` is well above its
+    own. The authors' commands give each of DSADS's four folds its own α, γ, c and radius, and one
+    setting cannot match a choice made for each fold.""",
+    """On a new position `sdmix` does help, and so does raw input. Both it and `plain` stay some
+    points under the paper, so its lead over `plain` holds better than its level.""",
     "The kernel on USC-HAD is 9 samples long, and the paper's is 6.",
     """A new position is tested on the people who were trained on, as in the paper. A calibrated row
     [standardises each position by its own unlabelled signal](training.md#evaluating), the held-out
@@ -86,15 +101,16 @@ _SDMIX = (
     """The published figures for a new data set include PAMAP2, which we could not get, and UCI-HAR.
     Ours are over DSADS, USC-HAD and HAPT (the recordings behind UCI-HAR), so the two do not
     compare.""",
-    """`compact` takes USC-HAD at 50 Hz, and a new position or data set with `--mounting any`. The
-    other methods keep the device's axes, as the paper does, unless their row says otherwise.""",
+    """`compact` takes USC-HAD at 50 Hz. A row that names no mounting keeps the device's axes, as
+    the paper does.""",
 )
 _AFFAR = (
     """The paper gives no widths. In our loop it runs on SDMix's network, with that network's
     bottleneck before the branches and a learning rate that peaks at 0.005, five times the paper's
     highest. `--budget paper` has neither difference.""",
-    """λ is 0.1 and β is 1. The paper tries λ from 0.005 and β from 0.05, both up to
-    10, and does not say which it took.""",
+    """λ is 0.1. β is 0.05, and 1 with `--budget paper`. The paper tries λ from 0.005 and β from
+    0.05, both up to 10, and does not say which it took. The branches are 256 wide in the rows with
+    raw input, and 64 in the others.""",
     "The paper gives the sizes of USC-HAD's five groups but not their members. Ours are in order.",
 )
 _ADVICE = (
@@ -172,13 +188,13 @@ def _on_equal_terms() -> Iterator[str]:
 
 def _partial_sensors() -> str:
     rows: list[list[object]] = [["Method", "5 sensors", "4", "3", "2", "Mean", "Seeds", "Budget"]]
-    runs = "compact compact-short compact-fixed extra-trees aalh aalh-augmented available augmented"
-    for run, result in _recorded(PARTIAL, runs):
+    for run, result in _recorded(PARTIAL, _PARTIAL_RUNS):
         scores = [f"{result.mean('accuracy', count):.1f}" for count in _SENSOR_COUNTS]
         scores.append(result.with_spread())
+        without = ", no magnetometer" if result.settings["channels"] == "acc_gyro" else ""
         if published := PUBLISHED["accuracy_by_sensors"].get(f"{PARTIAL}.{run}"):
             scores = [f"{ours} ({theirs})" for ours, theirs in zip(scores, published, strict=True)]
-        rows.append([_name(run, result), *scores, result.seeds, result.budget])
+        rows.append([_name(run, result) + without, *scores, result.seeds, result.budget])
     return table(rows)
 
 
