@@ -68,7 +68,7 @@ _DIFFERENCES = (
     last checkpoint. A training window starts every 0.2 s, so on DSADS most span a join between two
     of its 5 s segments. Test windows never do. The papers' methods and baselines run on the papers'
     networks, without augmentation unless their name says so.""",
-    """**Raw input** is the signal in the recording's units, which is what SDMix's code reads. The
+    """**Raw input** is the signal in the recording's units: SDMix's code scales nothing. The
     other rows bring each quantity to about unit size, so DSADS's magnetometer counts about ten
     times as much against the accelerometer.""",
     """**One setting serves all of a test's folds**, where SDMix and AFFAR tune each fold. Learning
@@ -90,8 +90,8 @@ _SDMIX = (
     `sdmix.margin` (γ) and `sdmix.rivals` (c) are 1. The paper uses the margin loss throughout, and
     searches γ from 10 to 100,000, c from 1 to 5 and α from 0.1 to 10 for each fold.""",
     """On new people `sdmix` does not reach the published figure, though `plain` is well above its
-    own. The authors' commands give each of DSADS's four folds its own α, γ, c and radius, and one
-    setting cannot match a choice made for each fold.""",
+    own. The authors' commands give each of DSADS's four folds its own α, γ, c and radius,
+    where we use one setting for all.""",
     """On a new position `sdmix` does help, and so does raw input. Both it and `plain` stay some
     points under the paper, so its lead over `plain` holds better than its level.""",
     "The kernel on USC-HAD is 9 samples long, and the paper's is 6.",
@@ -120,9 +120,9 @@ _ADVICE = (
     """**`aalh`** is for several sensors that each person wears only some of, where the sensors'
     features must be fused before the classifier. It beats averaging the available ones by most
     where the fewest are left, at about twice the cost of a step.""",
-    """**`sdmix`** is for a few people or data sets that differ a lot, with the same sensors. Here
-    it stays within two points of plain training, as does plain mixup. It does not carry a model to
-    a new position: `--mounting any` does.""",
+    """**`sdmix`** is for a few people or data sets that differ a lot, with the same sensors. On
+    new people it stays within two points of plain training. It does not carry a model to a new
+    position: `--mounting any` does.""",
     """**`affar`** is for many people who fall into groups that move alike. On USC-HAD's fourteen
     people and DSADS's eight, it has not clearly beaten plain training.""",
     """**The baselines** tell whether a method earns its keep on your data:
