@@ -92,8 +92,8 @@ _SDMIX = (
     """On new people `sdmix` does not reach the published figure, though `plain` is well above its
     own. The authors' commands give each of DSADS's four folds its own α, γ, c and radius,
     where we use one setting for all.""",
-    """On a new position `sdmix` does help, and so does raw input. Both it and `plain` stay some
-    points under the paper, so its lead over `plain` holds better than its level.""",
+    """On a new position calibration helps `plain`, and longer training helps `sdmix`. At one
+    budget `sdmix` leads `plain` by far less than in the paper.""",
     "The kernel on USC-HAD is 9 samples long, and the paper's is 6.",
     """A new position is tested on the people who were trained on, as in the paper. A calibrated row
     [standardises each position by its own unlabelled signal](training.md#evaluating), the held-out
