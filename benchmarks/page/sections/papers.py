@@ -70,7 +70,8 @@ _DIFFERENCES = (
     networks, without augmentation unless their name says so.""",
     """**Raw input** is the signal in the recording's units: SDMix's code scales nothing. The
     other rows bring each quantity to about unit size, so DSADS's magnetometer counts about ten
-    times as much against the accelerometer.""",
+    times as much against the accelerometer. DSADS's new positions showed that this matters, so
+    they guided the choice of raw input.""",
     """**One setting serves all of a test's folds**, where SDMix and AFFAR tune each fold. Learning
     rates and the methods' options were compared on WISDM, HuGaDB and selfBACK, which none of these
     tests uses.""",
@@ -109,8 +110,8 @@ _AFFAR = (
     bottleneck before the branches and a learning rate that peaks at 0.005, five times the paper's
     highest. `--budget paper` has neither difference.""",
     """λ is 0.1. β is 0.05, and 1 with `--budget paper`. The paper tries λ from 0.005 and β from
-    0.05, both up to 10, and does not say which it took. The branches are 256 wide in the rows with
-    raw input, and 64 in the others.""",
+    0.05, both up to 10, and does not say which it took. The branches are 256 wide, but 64 in a
+    row with a budget of 58k.""",
     "The paper gives the sizes of USC-HAD's five groups but not their members. Ours are in order.",
 )
 _ADVICE = (
