@@ -1,7 +1,7 @@
 """Adapt from one person to another, and write the scores to benchmarks/results/wearer/.
 
 Needs EDGEHAR_DATA, and about four hours of one core. One part of the target's recordings is adapted
-on, and the other is scored. The same command resumes: it keeps the cases that today's code made.
+on, and the other is scored. The same command resumes: it keeps the seeds that today's code made.
 
     python -m benchmarks adapting ['TEST:RUN' ...]        as in 'dsads:*' or '*:dann'
 """
@@ -10,7 +10,6 @@ import json
 import sys
 import time
 import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from functools import cache
@@ -63,11 +62,8 @@ def _published(method: str, **options: object) -> Way:
 
 
 _DEFAULTS = {name: Way({"method": name}) for name in ("self_training", "dann", "dgdata", "sagan")}
-_NONE = Way({"method": "none", "steps": 1}, seeds=3)
-_PAPERS_NONE = Way(_NONE.table, most_pairs=3, is_papers_network=True)
-PLAN: dict[str, dict[str, Way]] = {test: {"none": _NONE, **_DEFAULTS} for test in TESTS} | {
+PLAN: dict[str, dict[str, Way]] = dict.fromkeys(TESTS, _DEFAULTS) | {
     "dsads": {
-        "none": _NONE,
         "default": Way(seeds=3),
         **{method: _long(method) for method in (*_DEFAULTS, "supervised")},
         "one-opinion": Way({"second_opinion": False}),
@@ -75,14 +71,12 @@ PLAN: dict[str, dict[str, Way]] = {test: {"none": _NONE, **_DEFAULTS} for test i
         "sagan-alone": _without_ours("sagan"),
         "dgdata-own-answers": _without_ours("dgdata", own_answer_weight=1.0),
         "dgdata-alone": _without_ours("dgdata"),
-        "published-none": _PAPERS_NONE,
         "published-dgdata": _published("dgdata"),
         "published-dgdata-no-attention": _published("dgdata", lags=0),
         "published-dgdata-no-classes": _published("dgdata", own_answer_weight=0.0),
         "published-sagan": _published("sagan"),
     },
     "both-uneven": {
-        "published-none": _PAPERS_NONE,
         "published-sagan": _published("sagan"),
         "published-sagan-no-micro-batches": _published("sagan", micro_batches=False),
     },
@@ -117,6 +111,7 @@ def _case(test: str, name: str, pair: Pair, seed: int) -> Table:
     if (test, pair, seed) == _PICTURED and name == "default":
         draw_embeddings(run.network, adapted.run.network, source, truth, IMAGES / "embeddings.png")
     return {
+        "before": round(100 * accuracy_of(run.network, truth), 2),
         "accuracy": round(100 * accuracy_of(adapted.run.network, truth), 2),
         "bout_s": round(adapted.bout_s),
         "fell_back": any(warning.category is EdgeharWarning for warning in said),
@@ -124,20 +119,17 @@ def _case(test: str, name: str, pair: Pair, seed: int) -> Table:
     }
 
 
-def _cases(test: str, way: Way) -> Iterator[tuple[Pair, int]]:
-    pairs = TESTS[test].pairs[: way.most_pairs]
-    return ((pair, seed) for seed in range(way.seeds) for pair in pairs)
-
-
 def _run(test: str, name: str) -> None:
     way, path = PLAN[test][name], RESULTS / f"{test}.{name}.json"
     code = fingerprint([Path(__file__).with_name("targets.py")], training_code("adaptation"), way)
     stored = json.loads(path.read_text()) if path.exists() else {}
     cases = stored["cases"] if stored.get("code") == code else []
-    for pair, seed in list(_cases(test, way))[len(cases) :]:
-        key = {"source": pair[0], "target": pair[1], "seed": seed}
-        cases.append(key | _case(test, name, pair, seed))
-        print(test, name, cases[-1], flush=True)
+    pairs = TESTS[test].pairs[: way.most_pairs]
+    for seed in range(len(cases) // len(pairs), way.seeds):
+        for pair in pairs:
+            key = {"source": pair[0], "target": pair[1], "seed": seed}
+            cases.append(key | _case(test, name, pair, seed))
+            print(test, name, cases[-1], flush=True)
         rows = ",\n ".join(map(json.dumps, cases))
         write_atomically(path, f'{{"code": "{code}", "cases": [\n {rows}\n]}}\n')
 

@@ -55,17 +55,8 @@ def render() -> str:
 
 
 def _cases(test: str, run: str) -> Cases:
-    """Those of whole seeds, each with the accuracy `before` adapting."""
-
-    def stored(name: str) -> Cases:
-        path = RESULTS / f"{test}.{name}.json"
-        return json.loads(path.read_text("utf-8"))["cases"] if path.exists() else []
-
-    floor = stored("published-none" if run.startswith("published") else "none")
-    before = {(c["source"], c["target"], c["seed"]): c["accuracy"] for c in floor}
-    pairs, cases = len({key[:2] for key in before}), stored(run)
-    cases = cases[: len(cases) // pairs * pairs] if pairs else []
-    return [c | {"before": before[c["source"], c["target"], c["seed"]]} for c in cases]
+    path = RESULTS / f"{test}.{run}.json"
+    return json.loads(path.read_text("utf-8"))["cases"] if path.exists() else []
 
 
 def _gains(cases: Cases, *keys: str) -> list[float]:

@@ -47,7 +47,6 @@ _EQUALS = {
     "compact": "`compact`",
     "loose": "`compact --mounting loose`",
     "convnet": "SDMix's network",
-    "sdmix": "SDMix's network, by `sdmix`",
     "deepsense": "AALH's network",
     "lstm": "DeepConvLSTM, light form",
 }
@@ -55,8 +54,8 @@ _EQUALS = {
 _METHOD = """
     Scores are in %, of the float network on single windows, and are means over the held-out folds.
     ± is the standard deviation over seeds; a score without it comes from one seed. The budget is
-    the windows that one fold trained on, and its CPU seconds on one thread of an AMD EPYC virtual
-    machine. Compare rows of one budget. `python -m benchmarks papers` runs them, with the settings
+    the windows that one fold trained on, and its CPU seconds on one thread of a virtual machine
+    (AMD EPYC or Intel Xeon). Compare rows of as many windows. `python -m benchmarks papers` runs them, with the settings
     in benchmarks/papers/plan.toml.
 """
 _DIFFERENCES = (
