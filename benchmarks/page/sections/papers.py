@@ -55,8 +55,8 @@ _METHOD = """
     Scores are in %, of the float network on single windows, and are means over the held-out folds.
     ± is the standard deviation over seeds; a score without it comes from one seed. The budget is
     the windows that one fold trained on, and its CPU seconds on one thread of a virtual machine
-    (AMD EPYC or Intel Xeon). Compare rows of as many windows. `python -m benchmarks papers` runs them, with the settings
-    in benchmarks/papers/plan.toml.
+    (AMD EPYC or Intel Xeon). Compare rows of as many windows. `python -m benchmarks papers` runs
+    them, with the settings in benchmarks/papers/plan.toml.
 """
 _DIFFERENCES = (
     """**A row with `--budget`** is [trained as in the paper](training.md#training-as-a-paper-did),
