@@ -118,9 +118,10 @@ def _other_targets() -> Iterator[str]:
     yield "### Other kinds of day"
     yield paragraph("""
         The same command, with default settings. Each cell is the mean gain in points, and in
-        brackets the worst pair's. Where a few activities fill the day, one wrong guess moves the
-        score by many points, so check an adapted model with `edgehar score` on a few labelled
-        minutes.
+        brackets the worst pair's. Before is the default's start. Each gain is over the network that
+        its own run started from, which differs a little from one processor to another. Where a few
+        activities fill the day, one wrong guess moves the score by many points, so check an adapted
+        model with `edgehar score` on a few labelled minutes.
     """)
     yield table([["Recordings", "Before", *_METHODS.values()], *rows])
     yield bullets(
@@ -130,8 +131,10 @@ def _other_targets() -> Iterator[str]:
         pairs, adapted on the wearer's first recording and scored on the second. With some classes,
         both keep only the stretches of four random activities.""",
         """Uneven classes: the three DSADS pairs, with three random activities in full and a tenth
-        of each other one. Some classes: only five activities. The scored half is cut
-        alike.""",
+        of each other one. Some classes: only five activities. The scored half is cut alike. The
+        loss on uneven classes is all from 7→2. There the wearer seems to do every activity, so the
+        pseudo-labels are evened out and follow the nearest centre, and much of the lying on the
+        back, a fifth of that day, goes to other postures.""",
         "MotionSense: a phone in the pocket, six activities, from person 4 to 1, 2 and 3.",
         "From twelve people: the same three wearers, with a network trained on twelve others.",
     )

@@ -82,6 +82,10 @@ _AALH = (
     does. `--mounting loose` was designed on WISDM, HuGaDB, selfBACK and RealWorld.""",
     """The paper gives no widths, kernels, β, γ or length of training, so those are ours. Its
     learning rate is a constant 0.001, and ours peaks at 0.01.""",
+    """`aalh` stays under its published mean, and longer training does not close the gap. On WISDM
+    and RealWorld, a third of the steps did as well or better. More weight decay, more dropout, a
+    stronger discriminator or the paper's rate gained no more than another seed did. The mean also
+    moves by several points with the draw of sensors.""",
     """What the paper calls DANN is AALH without mixup or hybrid missing, but with its generator.
     It published a mean of 72.4 for that.""",
 )
@@ -91,7 +95,8 @@ _SDMIX = (
     searches γ from 10 to 100,000, c from 1 to 5 and α from 0.1 to 10 for each fold.""",
     """On new people `sdmix` does not reach the published figure, though `plain` is well above its
     own. The authors' commands give each of DSADS's four folds its own α, γ, c and radius,
-    where we use one setting for all.""",
+    where we use one setting for all. In the ablation the margin loss helps, but the semantic ranges
+    cost about as much, and no form beats `plain`.""",
     """On a new position calibration helps `plain`, and longer training helps `sdmix`. At one
     budget `sdmix` leads `plain` by far less than in the paper.""",
     "The kernel on USC-HAD is 9 samples long, and the paper's is 6.",
@@ -105,6 +110,8 @@ _SDMIX = (
     the paper does.""",
 )
 _AFFAR = (
+    """On DSADS `affar` does not beat `plain`, whose score is well above the published one. In the
+    ablation neither of its losses helps, and the seeds differ more than the rows do.""",
     """The paper gives no widths. In our loop it runs on SDMix's network, with that network's
     bottleneck before the branches and a learning rate that peaks at 0.005, five times the paper's
     highest. `--budget paper` has neither difference.""",
