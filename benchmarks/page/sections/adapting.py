@@ -119,9 +119,9 @@ def _other_targets() -> Iterator[str]:
     yield paragraph("""
         The same command, with default settings. Each cell is the mean gain in points, and in
         brackets the worst pair's. Before is the default's start. Each gain is over the network that
-        its own run started from, which differs a little from one processor to another. Where a few
-        activities fill the day, one wrong guess moves the score by many points, so check an adapted
-        model with `edgehar score` on a few labelled minutes.
+        its own run started from, which differs by up to three points from one processor to another.
+        Where a few activities fill the day, one wrong guess moves the score by many points, so
+        check an adapted model with `edgehar score` on a few labelled minutes.
     """)
     yield table([["Recordings", "Before", *_METHODS.values()], *rows])
     yield bullets(
@@ -129,7 +129,9 @@ def _other_targets() -> Iterator[str]:
         a random order. Only windows of one activity are scored.""",
         """HAPT: a phone at the waist, with real changes among six activities every 10 to 20 s. Six
         pairs, adapted on the wearer's first recording and scored on the second. With some classes,
-        both keep only the stretches of four random activities.""",
+        both keep only the stretches of four random activities. `dann`'s loss is from one pair.
+        Its network takes the first recording's walking for stairs, and `dann` makes it take the
+        second's so too.""",
         """Uneven classes: the three DSADS pairs, with three random activities in full and a tenth
         of each other one. Some classes: only five activities. The scored half is cut alike. The
         loss on uneven classes is all from 7→2. There the wearer seems to do every activity, so the
