@@ -97,8 +97,8 @@ _SDMIX = (
     own. The authors' commands give each of DSADS's four folds its own α, γ, c and radius,
     where we use one setting for all. In the ablation the margin loss helps, but the semantic ranges
     cost about as much, and no form beats `plain`.""",
-    """On a new position calibration helps `plain`, and longer training helps `sdmix`. At one
-    budget `sdmix` leads `plain` by far less than in the paper.""",
+    """On a new position calibration helps `plain`, and longer training helps both it and `sdmix`.
+    At one budget `sdmix` leads `plain` by far less than in the paper, and it trails `mixup`.""",
     "The kernel on USC-HAD is 9 samples long, and the paper's is 6.",
     """A new position is tested on the people who were trained on, as in the paper. A calibrated row
     [standardises each position by its own unlabelled signal](training.md#evaluating), the held-out
