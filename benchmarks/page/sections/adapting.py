@@ -119,7 +119,7 @@ def _other_targets() -> Iterator[str]:
     yield paragraph("""
         The same command, with default settings. Each cell is the mean gain in points, and in
         brackets the worst pair's. Before is the default's start. Each gain is over the network that
-        its own run started from, which differs by up to three points from one processor to another.
+        its own run started from, which differs by a few points from one processor to another.
         Where a few activities fill the day, one wrong guess moves the score by many points, so
         check an adapted model with `edgehar score` on a few labelled minutes.
     """)

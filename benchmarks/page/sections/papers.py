@@ -82,10 +82,7 @@ _AALH = (
     does. `--mounting loose` was designed on WISDM, HuGaDB, selfBACK and RealWorld.""",
     """The paper gives no widths, kernels, β, γ or length of training, so those are ours. Its
     learning rate is a constant 0.001, and ours peaks at 0.01.""",
-    """`aalh` stays under its published mean, and longer training does not close the gap. On WISDM
-    and RealWorld, a third of the steps did as well or better. More weight decay, more dropout, a
-    stronger discriminator or the paper's rate gained no more than another seed did. The mean also
-    moves by several points with the draw of sensors.""",
+    "`aalh` stays under its published mean, and longer training does not close the gap.",
     """What the paper calls DANN is AALH without mixup or hybrid missing, but with its generator.
     It published a mean of 72.4 for that.""",
 )
@@ -111,7 +108,7 @@ _SDMIX = (
 )
 _AFFAR = (
     """On DSADS `affar` does not beat `plain`, whose score is well above the published one. In the
-    ablation neither of its losses helps, and the seeds differ more than the rows do.""",
+    ablation neither of its losses helps, though two seeds are few for such small gaps.""",
     """The paper gives no widths. In our loop it runs on SDMix's network, with that network's
     bottleneck before the branches and a learning rate that peaks at 0.005, five times the paper's
     highest. `--budget paper` has neither difference.""",
