@@ -14,6 +14,7 @@ from edgehar_trainer.windows.preparation import training_windows
 from tests.support import data_path
 
 CHORES = ("brushing_teeth", "clapping", "folding_clothes")
+TEACHERS = ("1600", "1601", "1602")
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +22,6 @@ def wrists(tmp_path_factory):
     import pyarrow.parquet as parquet
 
     filters = [
-        ("subject", "in", ["1600", "1601", "1602", "1603"]),
         ("label", "in", [*CHORES, "walking", "jogging"]),
         ("position", "==", "wrist"),
         ("time", "<", 40),
@@ -33,7 +33,7 @@ def wrists(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def model(wrists, tmp_path_factory):
-    own = [take for (who, what), take in wrists.items() if who != "1603" and what in CHORES]
+    own = [take for (who, what), take in wrists.items() if who in TEACHERS and what in CHORES]
     folder = tmp_path_factory.mktemp("run")
     return edgehar.Model(make_model(training_windows(own, Settings()), Settings(), folder))
 
@@ -43,8 +43,10 @@ def share(activity, model, series):
     return Counter(p.activity for p in predictions)[activity] / len(predictions)
 
 
-def test_a_stranger_may_wear_the_watch_the_other_way_round(model, wrists):
-    sensors = [wrists["1603", label].sensors[0] for label in CHORES]
+def test_strangers_may_wear_the_watch_the_other_way_round(model, wrists):
+    """All of them: one person's one bout may fall either side of `unknown`, by the seed."""
+    chores = [take for (_, what), take in wrists.items() if what in CHORES]
+    sensors = [take.sensors[0] for take in chores if take.subject not in TEACHERS]
     turned = [replace(s, acc=s.acc * [-1, -1, 1], gyro=s.gyro * [-1, -1, 1]) for s in sensors]
     assert np.mean([share(series.labels[0], model, series) for series in turned]) > 0.8
 
