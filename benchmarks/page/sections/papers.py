@@ -31,7 +31,7 @@ _SDMIX_TESTS = {
         "sdmix-published plain-published sdmix plain sdmix-short plain-short mixup-short coral "
         "dann sdmix-scaled plain-scaled",
     ),
-    "USC-HAD, new people": ("usc-had-four-groups", f"sdmix {_BASELINES}"),
+    "USC-HAD, new people": ("usc-had-four-groups", f"sdmix {_BASELINES} compact-fixed"),
     "DSADS, a new position": (
         POSITION,
         "sdmix plain sdmix-short plain-short mixup coral dann plain-scaled sdmix-calibrated "
