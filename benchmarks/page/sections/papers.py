@@ -83,6 +83,7 @@ _AALH = (
     """The paper gives no widths, kernels, β, γ or length of training, so those are ours. Its
     learning rate is a constant 0.001, and ours peaks at 0.01.""",
     "`aalh` stays under its published mean, and longer training does not close the gap.",
+    "`compact` gains next to nothing from five times the windows.",
     """What the paper calls DANN is AALH without mixup or hybrid missing, but with its generator.
     It published a mean of 72.4 for that.""",
 )
@@ -94,8 +95,12 @@ _SDMIX = (
     own. The authors' commands give each of DSADS's four folds its own α, γ, c and radius,
     where we use one setting for all. In the ablation the margin loss helps, but the semantic ranges
     cost about as much, and no form beats `plain`.""",
-    """On a new position calibration helps `plain`, and longer training helps both it and `sdmix`.
-    At one budget `sdmix` leads `plain` by far less than in the paper, and it trails `mixup`.""",
+    """On USC-HAD and on a new data set `sdmix` trails `plain` by about two points, which is near
+    the spread of two seeds. With less data it does not pull ahead either.""",
+    """On a new position longer training helps both `plain` and `sdmix`. At one budget `sdmix`
+    leads `plain` by far less than in the paper, and it trails `mixup`. Calibration lifts `plain`
+    and `mixup` to about the score that `sdmix` has with it or without. Ignoring how the sensor is
+    turned, with `--mounting any`, doubles that.""",
     "The kernel on USC-HAD is 9 samples long, and the paper's is 6.",
     """A new position is tested on the people who were trained on, as in the paper. A calibrated row
     [standardises each position by its own unlabelled signal](training.md#evaluating), the held-out
@@ -109,12 +114,12 @@ _SDMIX = (
 _AFFAR = (
     """On DSADS `affar` does not beat `plain`, whose score is well above the published one. In the
     ablation neither of its losses helps, though two seeds are few for such small gaps.""",
+    "On USC-HAD it beats `plain` by more than the seeds' spread, and reaches its published figure.",
     """The paper gives no widths. In our loop it runs on SDMix's network, with that network's
     bottleneck before the branches and a learning rate that peaks at 0.005, five times the paper's
     highest. `--budget paper` has neither difference.""",
     """λ is 0.1. β is 0.05, and 1 with `--budget paper`. The paper tries λ from 0.005 and β from
-    0.05, both up to 10, and does not say which it took. The branches are 256 wide, but 64 in a
-    row with a budget of 58k.""",
+    0.05, both up to 10, and does not say which it took. The branches are 256 wide.""",
     "The paper gives the sizes of USC-HAD's five groups but not their members. Ours are in order.",
 )
 _ADVICE = (
@@ -124,11 +129,11 @@ _ADVICE = (
     """**`aalh`** is for several sensors that each person wears only some of, where the sensors'
     features must be fused before the classifier. It beats averaging the available ones by most
     where the fewest are left, at about twice the cost of a step.""",
-    """**`sdmix`** is for a few people or data sets that differ a lot, with the same sensors. On
-    new people it stays within two points of plain training. It does not carry a model to a new
-    position: `--mounting any` does.""",
-    """**`affar`** is for many people who fall into groups that move alike. On USC-HAD's fourteen
-    people and DSADS's eight, it has not clearly beaten plain training.""",
+    """**`sdmix`** is meant for a few people or data sets that differ a lot, with the same sensors.
+    On new people and data sets it scores within three points of plain training, and mostly under
+    it. It does not carry a model to a new position: `--mounting any` does.""",
+    """**`affar`** is for many people who fall into groups that move alike. It beats plain training
+    on USC-HAD's fourteen people, and loses to it on DSADS's eight.""",
     """**The baselines** tell whether a method earns its keep on your data:
     `edgehar evaluate --method plain,sdmix --seeds 3`. With one seed, two points may be chance.""",
 )
@@ -162,7 +167,8 @@ def render() -> str:
             *picture(
                 "less_data.png",
                 "Accuracy over the share of the data that is trained on",
-                "DSADS's new people, with a part of the training data and the ablation's budget.",
+                "DSADS's new people, with a part of the training data and the ablation's budget. "
+                "A point is the mean of two seeds, which differ by about as much as the methods.",
             ),
             bullets(*_SDMIX),
             "### New people (AFFAR)",
