@@ -82,8 +82,8 @@ _AALH = (
     does. `--mounting loose` was designed on WISDM, HuGaDB, selfBACK and RealWorld.""",
     """The paper gives no widths, kernels, β, γ or length of training, so those are ours. Its
     learning rate is a constant 0.001, and ours peaks at 0.01.""",
-    "`aalh` stays under its published mean, and longer training does not close the gap.",
-    "`compact` gains next to nothing from five times the windows.",
+    "`aalh` stays under its published mean.",
+    "On one seed, `compact` gains next to nothing from five times the windows.",
     """What the paper calls DANN is AALH without mixup or hybrid missing, but with its generator.
     It published a mean of 72.4 for that.""",
 )
