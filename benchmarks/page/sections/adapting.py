@@ -129,14 +129,10 @@ def _other_targets() -> Iterator[str]:
         a random order. Only windows of one activity are scored.""",
         """HAPT: a phone at the waist, with real changes among six activities every 10 to 20 s. Six
         pairs, adapted on the wearer's first recording and scored on the second. With some classes,
-        both keep only the stretches of four random activities. `dann`'s loss is from one pair.
-        Its network takes the first recording's walking for stairs, and `dann` makes it take the
-        second's so too.""",
+        both keep only the stretches of four random activities. `dann`'s loss is from one pair.""",
         """Uneven classes: the three DSADS pairs, with three random activities in full and a tenth
         of each other one. Some classes: only five activities. The scored half is cut alike. The
-        loss on uneven classes is all from 7→2. There the wearer seems to do every activity, so the
-        pseudo-labels are evened out and follow the nearest centre, and much of the lying on the
-        back, a fifth of that day, goes to other postures.""",
+        loss on uneven classes is all from 7→2.""",
         "MotionSense: a phone in the pocket, six activities, from person 4 to 1, 2 and 3.",
         "From twelve people: the same three wearers, with a network trained on twelve others.",
     )
