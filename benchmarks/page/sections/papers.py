@@ -15,6 +15,7 @@ _NAMES = {
     "extra-trees": "Hand-made features, extra trees",
     "aalh-augmented": "`aalh`, with augmentation",
     "plain-as-affar": "`plain --budget affar`",
+    "sdmix-gentle": "`sdmix`, α 0.2",
 }
 _SUFFIXES = {
     "published": " --budget paper`",
@@ -28,16 +29,19 @@ _BASELINES = "plain mixup coral dann compact"
 _SDMIX_TESTS = {
     "DSADS, new people": (
         PEOPLE,
-        "sdmix-published plain-published sdmix plain sdmix-short plain-short mixup-short coral "
-        "dann sdmix-scaled plain-scaled",
+        "sdmix-published plain-published sdmix sdmix-gentle plain sdmix-short plain-short "
+        "mixup-short coral dann sdmix-scaled plain-scaled",
     ),
-    "USC-HAD, new people": ("usc-had-four-groups", f"sdmix {_BASELINES} compact-fixed"),
+    "USC-HAD, new people": (
+        "usc-had-four-groups",
+        f"sdmix sdmix-gentle {_BASELINES} compact-fixed",
+    ),
     "DSADS, a new position": (
         POSITION,
         "sdmix plain sdmix-short plain-short mixup coral dann plain-scaled sdmix-calibrated "
         "plain-calibrated mixup-calibrated sdmix-any compact",
     ),
-    "A new data set": ("cross-dataset", f"sdmix {_BASELINES}"),
+    "A new data set": ("cross-dataset", f"sdmix sdmix-gentle {_BASELINES}"),
 }
 _AFFAR_TESTS = {
     "DSADS": (PEOPLE, "affar-published plain-as-affar affar plain affar-short plain-short dann"),
@@ -95,8 +99,10 @@ _SDMIX = (
     own. The authors' commands give each of DSADS's four folds its own α, γ, c and radius,
     where we use one setting for all. In the ablation the margin loss helps, but the semantic ranges
     cost about as much, and no form beats `plain`.""",
-    """On USC-HAD and on a new data set `sdmix` trails `plain` by about two points, which is near
-    the spread of two seeds. With less data it does not pull ahead either.""",
+    """On USC-HAD and on a new data set α decides the outcome. At 1 `sdmix` trails `plain` by about
+    two points. At 0.2, the trainer's default, it leads by as much, and passes its published figure
+    on USC-HAD. Those two tests prompted the rows with α 0.2, so their scores there may flatter.""",
+    "With less data `sdmix` does not pull ahead.",
     """On a new position longer training helps both `plain` and `sdmix`. At one budget `sdmix`
     leads `plain` by far less than in the paper, and it trails `mixup`. Calibration lifts `plain`
     and `mixup` to about the score that `sdmix` has with it or without. Ignoring how the sensor is
@@ -130,8 +136,9 @@ _ADVICE = (
     features must be fused before the classifier. It beats averaging the available ones by most
     where the fewest are left, at about twice the cost of a step.""",
     """**`sdmix`** is meant for a few people or data sets that differ a lot, with the same sensors.
-    On new people and data sets it scores within three points of plain training, and mostly under
-    it. It does not carry a model to a new position: `--mounting any` does.""",
+    On new people and data sets it scores within three points of plain training, above or below it
+    with `sdmix.alpha`. It does not carry a model to a new position:
+    `--mounting any` does.""",
     """**`affar`** is for many people who fall into groups that move alike. It beats plain training
     on USC-HAD's fourteen people, and loses to it on DSADS's eight.""",
     """**The baselines** tell whether a method earns its keep on your data:
