@@ -144,6 +144,7 @@ def _published() -> Iterator[str]:
         yield paragraph("""
             `--budget paper` on the three DSADS pairs, with the papers' small convolutional network.
             Before is that network trained on the source alone. On uneven classes the source is
-            uneven too. DGDATA published 66.7 for its best pair.
+            uneven too. DGDATA published 66.7 for its best pair. Here it ends under the network that
+            never adapted, and its ablations differ by less than their seeds.
         """)
         yield table([["Method", *_HEADINGS], *rows])

@@ -86,8 +86,9 @@ _AALH = (
     does. `--mounting loose` was designed on WISDM, HuGaDB, selfBACK and RealWorld.""",
     """The paper gives no widths, kernels, β, γ or length of training, so those are ours. Its
     learning rate is a constant 0.001, and ours peaks at 0.01.""",
-    "`aalh` stays under its published mean.",
-    "On one seed, `compact` gains next to nothing from five times the windows.",
+    """`aalh` stays under its published mean, by about as much with all five sensors as with fewer.
+    In the ablation hybrid missing helps and mixup does not, on one seed.""",
+    "`compact` gains next to nothing from five times the windows; its short row is one seed.",
     """What the paper calls DANN is AALH without mixup or hybrid missing, but with its generator.
     It published a mean of 72.4 for that.""",
 )
@@ -101,7 +102,8 @@ _SDMIX = (
     cost about as much, and no form beats `plain`.""",
     """On USC-HAD and on a new data set α decides the outcome. At 1 `sdmix` trails `plain` by about
     two points. At 0.2, the trainer's default, it leads by as much, and passes its published figure
-    on USC-HAD. Those two tests prompted the rows with α 0.2, so their scores there may flatter.""",
+    on USC-HAD. Those two tests prompted the rows with α 0.2, so their scores there may flatter. On
+    DSADS's new people the smaller α does not help.""",
     "With less data `sdmix` does not pull ahead.",
     """On a new position longer training helps both `plain` and `sdmix`. At one budget `sdmix`
     leads `plain` by far less than in the paper, and it trails `mixup`. Calibration lifts `plain`
