@@ -135,8 +135,8 @@ _ADVICE = (
     missing, and needs only one person's recordings. Extra trees are as accurate on partial sensor
     sets, but export to no model file.""",
     """**`aalh`** is for several sensors that each person wears only some of, where the sensors'
-    features must be fused before the classifier. It beats averaging the available ones by most
-    where the fewest are left, at about twice the cost of a step.""",
+    features must be fused before the classifier. Where sensors are missing it beats averaging the
+    available ones, though each step costs more.""",
     """**`sdmix`** is meant for a few people or data sets that differ a lot, with the same sensors.
     On new people and data sets it scores within three points of plain training, above or below it
     with `sdmix.alpha`. It does not carry a model to a new position:
