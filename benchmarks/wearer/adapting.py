@@ -79,6 +79,7 @@ PLAN: dict[str, dict[str, Way]] = dict.fromkeys(TESTS, _DEFAULTS) | {
     "both-uneven": {
         "published-sagan": _published("sagan"),
         "published-sagan-no-micro-batches": _published("sagan", micro_batches=False),
+        "published-sagan-no-adversary": _published("sagan", adversary_weight=0.0),
     },
 }
 _PICTURED = ("dsads", ("2", "4"), 0)

@@ -34,6 +34,7 @@ _AS_PUBLISHED = {
     ("dsads", "published-sagan"): "`sagan`",
     ("both-uneven", "published-sagan"): "`sagan`, on uneven classes",
     ("both-uneven", "published-sagan-no-micro-batches"): "without micro-batches (SA-GAN)",
+    ("both-uneven", "published-sagan-no-adversary"): "without the discriminator",
 }
 _TARGETS = {
     "bouts-11": "Bouts of 11 s",
