@@ -62,12 +62,13 @@ def _published(method: str, **options: object) -> Way:
 
 
 _DEFAULTS = {name: Way({"method": name}) for name in ("self_training", "dann", "dgdata", "sagan")}
+_EVEN_PRIOR = {"even-prior": Way({"even_prior": True})}
 PLAN: dict[str, dict[str, Way]] = dict.fromkeys(TESTS, _DEFAULTS) | {
     "dsads": {
         "default": Way(seeds=3),
         **{method: _long(method) for method in (*_DEFAULTS, "supervised")},
         "one-opinion": Way({"second_opinion": False}),
-        "even-prior": Way({"even_prior": True}),
+        **_EVEN_PRIOR,
         "sagan-alone": _without_ours("sagan"),
         "dgdata-own-answers": _without_ours("dgdata", own_answer_weight=1.0),
         "dgdata-alone": _without_ours("dgdata"),
@@ -76,6 +77,7 @@ PLAN: dict[str, dict[str, Way]] = dict.fromkeys(TESTS, _DEFAULTS) | {
         "published-dgdata-no-classes": _published("dgdata", own_answer_weight=0.0),
         "published-sagan": _published("sagan"),
     },
+    "some": _DEFAULTS | _EVEN_PRIOR,
     "both-uneven": {
         "published-sagan": _published("sagan"),
         "published-sagan-no-micro-batches": _published("sagan", micro_batches=False),

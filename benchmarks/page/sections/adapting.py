@@ -93,11 +93,16 @@ def _pairs() -> Iterator[str]:
     """)
     yield table([["Method", *_HEADINGS], *_rows({("dsads", k): v for k, v in _ON_DSADS.items()})])
     yield paragraph("""
-        Most of the gain comes from
-        [our pseudo-labels](adapting.md#what-is-ours-and-what-is-the-papers). Without them, subject
-        translation adds nothing. DGDATA gains a little when it takes the network's own answers for
-        the wearer's labels, and loses without any. Its released code trains the features on the
-        wearer's true labels, so its published figures are not those of adapting without labels.
+        The gain comes from [our pseudo-labels](adapting.md#what-is-ours-and-what-is-the-papers).
+        The three methods that use them end at the same score, and longer training does not raise
+        it. True labels take the same network much further, so wrong guesses are the limit. The
+        second network and the even prior each add about a point, which is within the seeds' spread.
+    """)
+    yield paragraph("""
+        Without our pseudo-labels, subject translation adds nothing to this network. DGDATA gains a
+        little when it takes the network's own answers for the wearer's labels, and loses without
+        any. Its released code trains the features on the wearer's true labels, so its published
+        figures are not those of adapting without labels.
     """)
     yield from picture(
         "embeddings.png",
@@ -134,6 +139,8 @@ def _other_targets() -> Iterator[str]:
         """Uneven classes: the three DSADS pairs, with three random activities in full and a tenth
         of each other one. Some classes: only five activities. The scored half is cut alike. The
         loss on uneven classes is all from 7→2.""",
+        f"""`--even-prior` is wrong for a wearer who skips activities: with some classes it gives
+        {cell("some", "even-prior")}.""",
         "MotionSense: a phone in the pocket, six activities, from person 4 to 1, 2 and 3.",
         "From twelve people: the same three wearers, with a network trained on twelve others.",
     )

@@ -87,8 +87,11 @@ _AALH = (
     """The paper gives no widths, kernels, β, γ or length of training, so those are ours. Its
     learning rate is a constant 0.001, and ours peaks at 0.01.""",
     """`aalh` stays under its published mean, by about as much with all five sensors as with fewer.
-    In the ablation hybrid missing helps and mixup does not, on one seed.""",
-    "`compact` gains next to nothing from five times the windows; its short row is one seed.",
+    So the gap lies in how the network carries over to new people, and not in how it handles missing
+    sensors. Length of training is not the cause either: three times the ablation's windows add
+    under a point. In the ablation hybrid missing helps, and mixup does not.""",
+    """`compact` gains next to nothing from five times the windows. It leads the trees with two
+    sensors, and is level with them or just behind with more.""",
     """What the paper calls DANN is AALH without mixup or hybrid missing, but with its generator.
     It published a mean of 72.4 for that.""",
 )
@@ -132,8 +135,8 @@ _AFFAR = (
 )
 _ADVICE = (
     """**`compact`** is the default, and the first to try. It loses the least when sensors are
-    missing, and needs only one person's recordings. Extra trees are as accurate on partial sensor
-    sets, but export to no model file.""",
+    missing, and needs only one person's recordings. Extra trees are as accurate with three sensors
+    or more, but export to no model file.""",
     """**`aalh`** is for several sensors that each person wears only some of, where the sensors'
     features must be fused before the classifier. Where sensors are missing it beats averaging the
     available ones, though each step costs more.""",
