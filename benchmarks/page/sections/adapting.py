@@ -152,7 +152,15 @@ def _published() -> Iterator[str]:
         yield paragraph("""
             `--budget paper` on the three DSADS pairs, with the papers' small convolutional network.
             Before is that network trained on the source alone. On uneven classes the source is
-            uneven too. DGDATA published 66.7 for its best pair. Here it ends under the network that
-            never adapted, and its ablations differ by less than their seeds.
+            uneven too.
         """)
         yield table([["Method", *_HEADINGS], *rows])
+        yield bullets(
+            """DGDATA published 66.7 for its best pair. Here it ends under the network that never
+            adapted, and its ablations differ by less than their seeds.""",
+            """Subject translation gains most on uneven classes, where the network starts lowest.
+            That gain comes from the wearer's windows, since it is lost without the discriminator.
+            Micro-batches add nothing to it. Ours are even on the source's side only: the paper also
+            draws the wearer's by class, which takes their labels.""",
+            "Both end far under a `compact` network that never adapted.",
+        )
