@@ -28,9 +28,10 @@ from edgehar_trainer.evaluation.calibration import calibrated
 from edgehar_trainer.evaluation.protocols import PROTOCOLS
 from edgehar_trainer.evaluation.scores import score
 from edgehar_trainer.evaluation.summary import FoldScore, fold_score
-from edgehar_trainer.evaluation.sweep import Outcome, Trial, code_id, run_trials
+from edgehar_trainer.evaluation.sweep import Outcome, Trial, run_trials
 from edgehar_trainer.evaluation.task import Task, thinned
 from edgehar_trainer.networks.registry import NETWORKS
+from edgehar_trainer.runs.fingerprint import fingerprint, training_code
 from edgehar_trainer.runs.settings_file import Table, from_table
 
 _WINDOWING = ("model_rate_hz", "window_s", "stride_s", "channels")
@@ -70,10 +71,9 @@ def _add_seed(key: str, run: Table, seed: int, args: argparse.Namespace) -> None
     given = {name: value for name, value in run.items() if name not in ("seeds", "budget")}
     table = PROTOCOLS[protocol].table(given, run.get("budget"))
     result = Result.of(key)
-    if not (
-        result and result.settings == table and (args.keep_recorded or result.code == code_id())
-    ):
-        result = Result(table, [], code_id())
+    code = fingerprint([Path(__file__).parent], training_code("evaluation"))
+    if not (result and result.settings == table and (args.keep_recorded or result.code == code)):
+        result = Result(table, [], code)
     if seed < result.seeds:
         return
     windowing = json.dumps({name: table[name] for name in _WINDOWING if name in table})
@@ -82,7 +82,8 @@ def _add_seed(key: str, run: Table, seed: int, args: argparse.Namespace) -> None
         folds = _tree_folds(task, table["trees"], seed)
     else:
         settings = from_table({n: v for n, v in table.items() if n != "calibrate"} | {"seed": seed})
-        outcomes = run_trials([Trial(task, fold, settings) for fold in task.folds], args.kept)
+        trials = [Trial(task, fold, settings) for fold in task.folds]
+        outcomes = run_trials(trials, args.kept / code)
         folds = [fold_score(task, f, seed, o) for f, o in zip(task.folds, outcomes, strict=True)]
     result.folds.extend(map(_stored, folds))
     result.save(key)

@@ -107,9 +107,10 @@ def test_ablations_and_the_papers_figures_on_a_users_table(table, tmp_path, caps
 
 
 def test_a_baseline_takes_the_budget_of_the_paper_that_is_named(table, capsys):
-    words = [table, "--jobs", "1", "--set", "epochs=2", "--set", "background=0"]
+    words = [table, "--jobs", "1", "--set", "epochs=2"]
     (result,) = results(capsys, *words, "--method", "plain", "--budget", "sdmix")
     wanted = {"optimizer": "adam", "batch_size": 96, "keep": "best", "stride_s": 1.5}
+    wanted |= {"mounting": "fixed", "background": 0}
     assert result["settings"].items() >= wanted.items()
     assert result["folds"][0]["windows_drawn"] == 2 * 96
 

@@ -6,7 +6,8 @@ import torch
 from scipy.optimize import linear_sum_assignment
 from torch import Tensor
 
-from edgehar_trainer.networks.backbone import Backbone, mean_of_present
+from edgehar_trainer.adaptation.opinions import logits_and_features
+from edgehar_trainer.networks.backbone import Backbone
 from edgehar_trainer.windows.cutting import Windows
 
 _SAMPLE_WINDOWS = 256
@@ -39,8 +40,6 @@ def wasserstein(first: Tensor, second: Tensor) -> float:
     return float(costs[linear_sum_assignment(costs)].mean())
 
 
-@torch.no_grad()
 def _sampled_features(network: Backbone, windows: Windows) -> Tensor:
     chosen = windows.select(torch.linspace(0, len(windows) - 1, _SAMPLE_WINDOWS).round().long())
-    mask = chosen.mask.float()
-    return mean_of_present(network.embed(chosen.samples(), mask), mask)
+    return logits_and_features(network, chosen)[1]

@@ -4,9 +4,9 @@ A mixture's label leans towards the class whose range, in its domain, is the wid
 and a large-margin loss takes the place of cross-entropy (equation 10). As in the authors' code,
 ranges and margins are measured where the classifier takes its input, and scores are softmax
 probabilities. Our choices: ranges come from a sample of each domain and class, and are refreshed
-by steps, since we have no epochs. The margin loss alone learns slowly, as its softmax gives next
-to no gradient to a label that is far behind, so cross-entropy starts the run. γ is 1, which did
-better than the authors' 10,000 in short runs.
+by steps. The margin loss alone learns slowly, as its softmax gives next to no gradient to a label
+that is far behind, so cross-entropy starts the run. γ is 1, which did better than the authors'
+10,000 in short runs.
 """
 
 import math

@@ -13,6 +13,8 @@ _EVERY_PAPER = {
     "network": "paper",
     "optimizer": "adam",
     "keep": "best",
+    "mounting": "fixed",
+    "background": 0.0,
     "raw_input": True,
     "augment": False,
     "label_smoothing": 0.0,
