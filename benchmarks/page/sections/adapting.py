@@ -21,6 +21,7 @@ _ON_DSADS = {
     "default": "`self_training` (the default)",
     **{method: f"`{method} --steps 2000`" for method in _METHODS},
     "supervised": "With the target's labels, 2,000 steps",
+    "auto-mounting": "`self_training`, of a model trained with the defaults",
     "one-opinion": "`self_training` without the second network",
     "even-prior": "`self_training --even-prior`",
     "sagan-alone": "`sagan` without pseudo-labels",
@@ -86,7 +87,8 @@ def _pairs() -> Iterator[str]:
     yield paragraph("""
         `python -m benchmarks adapting`. Accuracy (%) on DSADS's 19 activities, at the right wrist,
         in 3 s windows without smoothing, over the six pairs of people 2, 4 and 7. A `compact`
-        network is trained on one person, adapted on the first half of each of another's
+        network is trained on one person, for 1,500 steps with `--mounting fixed`. It is adapted,
+        for 600 steps unless a row says otherwise, on the first half of each of another's
         recordings, and scored on the second half, which starts a second later. ± is the standard
         deviation over seeds. The settings were chosen on DSADS's five other people, WISDM, USC-HAD
         and six people of HAPT who are in no test here.
@@ -94,9 +96,11 @@ def _pairs() -> Iterator[str]:
     yield table([["Method", *_HEADINGS], *_rows({("dsads", k): v for k, v in _ON_DSADS.items()})])
     yield paragraph("""
         The gain comes from [our pseudo-labels](adapting.md#what-is-ours-and-what-is-the-papers).
-        The three methods that use them end at the same score, and longer training does not raise
-        it. True labels take the same network much further, so wrong guesses are the limit. The
+        The three methods that train on them end at the score that the default reaches in 600
+        steps. True labels take the same network much further, so wrong guesses are the limit. The
         second network and the even prior each add about a point, which is within the seeds' spread.
+        A model from `edgehar train`'s defaults gains less. It trains for fewer steps, and sees the
+        device's tilt but not its axes.
     """)
     yield paragraph("""
         Without our pseudo-labels, subject translation adds nothing to this network. DGDATA gains a
@@ -113,23 +117,21 @@ def _pairs() -> Iterator[str]:
 
 def _other_targets() -> Iterator[str]:
     def cell(test: str, run: str) -> str:
-        gains = _gains(_cases(test, run), "source", "target")
-        return f"{mean(gains):+.1f} ({min(gains):+.1f})" if gains else ""
+        cases = _cases(test, run)
+        gains, after = _gains(cases, "source", "target"), mean(case["accuracy"] for case in cases)
+        return f"{after:.1f} ({mean(gains):+.1f}, {min(gains):+.1f})"
 
-    rows = [
-        [name, f"{mean(c['before'] for c in cases):.1f}", *(cell(test, run) for run in _METHODS)]
-        for test, name in _TARGETS.items()
-        if (cases := _cases(test, "self_training"))
-    ]
+    rows = [[name, *(cell(test, run) for run in _METHODS)] for test, name in _TARGETS.items()]
     yield "### Other kinds of day"
     yield paragraph("""
-        The same command, with default settings. Each cell is the mean gain in points, and in
-        brackets the worst pair's. Before is the default's start. Each gain is over the network that
-        its own run started from, which differs by a few points from one processor to another.
+        The same command, with default settings and two seeds. A cell has the accuracy after
+        adapting, and in brackets the mean gain and the worst pair's. The networks that the
+        runs start from differ by up to three points, since they trained on different processors. So
+        compare methods by where they end.
         Where a few activities fill the day, one wrong guess moves the score by many points, so
         check an adapted model with `edgehar score` on a few labelled minutes.
     """)
-    yield table([["Recordings", "Before", *_METHODS.values()], *rows])
+    yield table([["Recordings", *_METHODS.values()], *rows])
     yield bullets(
         """Bouts: DSADS 2→4, 4→7 and 7→2, with the wearer's recordings cut into pieces and joined in
         a random order. Only windows of one activity are scored.""",
@@ -139,8 +141,8 @@ def _other_targets() -> Iterator[str]:
         """Uneven classes: the three DSADS pairs, with three random activities in full and a tenth
         of each other one. Some classes: only five activities. The scored half is cut alike. The
         loss on uneven classes is all from 7→2.""",
-        f"""`--even-prior` is wrong for a wearer who skips activities: with some classes it gives
-        {cell("some", "even-prior")}.""",
+        f"""`--even-prior` is wrong for a wearer who skips activities: with some classes it loses
+        {-mean(_gains(_cases("some", "even-prior"))):.1f} points.""",
         "MotionSense: a phone in the pocket, six activities, from person 4 to 1, 2 and 3.",
         "From twelve people: the same three wearers, with a network trained on twelve others.",
     )
@@ -150,9 +152,10 @@ def _published() -> Iterator[str]:
     if rows := _rows(_AS_PUBLISHED):
         yield "### The adapting papers as published"
         yield paragraph("""
-            `--budget paper` on the three DSADS pairs, with the papers' small convolutional network.
-            Before is that network trained on the source alone. On uneven classes the source is
-            uneven too.
+            `--budget paper` on the three DSADS pairs, with SDMix's small convolutional network.
+            DGDATA has the same convolutions, and subject translation a classifier of its own.
+            Before is that network after 100 epochs on the source alone, without augmentation. On
+            uneven classes the source is uneven too.
         """)
         yield table([["Method", *_HEADINGS], *rows])
         yield bullets(

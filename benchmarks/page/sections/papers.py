@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from benchmarks.markdown import bullets, paragraph, picture, table
 from benchmarks.results.paper_runs import PUBLISHED, Result, ablated
 from edgehar_trainer.methods.registry import METHODS
+from edgehar_trainer.settings import Settings
 
 ORDER = 20
 
@@ -51,6 +52,7 @@ _EQUALS = {
     "compact": "`compact`",
     "loose": "`compact --mounting loose`",
     "convnet": "SDMix's network",
+    "raw": "SDMix's network, raw input",
     "deepsense": "AALH's network",
     "lstm": "DeepConvLSTM, light form",
 }
@@ -60,7 +62,8 @@ _METHOD = """
     ± is the standard deviation over seeds; a score without it comes from one seed. The budget is
     the windows that one fold trained on, and its CPU seconds on one thread of a virtual machine
     (AMD EPYC or Intel Xeon). Compare rows of as many windows. `python -m benchmarks papers` runs
-    them, with the settings in benchmarks/papers/plan.toml.
+    them, with the settings in benchmarks/papers/plan.toml. The
+    [table of methods](training.md#methods) says what each name means.
 """
 _DIFFERENCES = (
     """**A row with `--budget`** is [trained as in the paper](training.md#training-as-a-paper-did),
@@ -86,10 +89,11 @@ _AALH = (
     does. `--mounting loose` was designed on WISDM, HuGaDB, selfBACK and RealWorld.""",
     """The paper gives no widths, kernels, β, γ or length of training, so those are ours. Its
     learning rate is a constant 0.001, and ours peaks at 0.01.""",
-    """`aalh` stays under its published mean, by about as much with all five sensors as with fewer.
-    So the gap lies in how the network carries over to new people, and not in how it handles missing
-    sensors. Length of training is not the cause either: three times the ablation's windows add
-    under a point. In the ablation hybrid missing helps, and mixup does not.""",
+    """`aalh` stays under its published mean, though the baselines on the same network pass theirs.
+    What is missing is its gain on new people: with all five sensors the paper has it eight points
+    over `available`, and here the two are level. Its gain with fewer sensors does show. In the
+    ablation hybrid missing (dropping sensors in training) helps, and mixup does not. Three times
+    the ablation's windows add under a point. `aalh --budget paper` was not run.""",
     """`compact` gains next to nothing from five times the windows. It leads the trees with two
     sensors, and is level with them or just behind with more.""",
     """What the paper calls DANN is AALH without mixup or hybrid missing, but with its generator.
@@ -104,14 +108,15 @@ _SDMIX = (
     where we use one setting for all. In the ablation the margin loss helps, but the semantic ranges
     cost about as much, and no form beats `plain`.""",
     """On USC-HAD and on a new data set α decides the outcome. At 1 `sdmix` trails `plain` by about
-    two points. At 0.2, the trainer's default, it leads by as much, and passes its published figure
-    on USC-HAD. Those two tests prompted the rows with α 0.2, so their scores there may flatter. On
-    DSADS's new people the smaller α does not help.""",
+    two points. At 0.2, the trainer's default, it leads by as much, which is about the spread of
+    `plain`'s seeds, and passes its published figure on USC-HAD. Those two tests prompted the rows
+    with α 0.2, so their scores there may flatter. On DSADS's new people the smaller α does not
+    help.""",
     "With less data `sdmix` does not pull ahead.",
     """On a new position longer training helps both `plain` and `sdmix`. At one budget `sdmix`
-    leads `plain` by far less than in the paper, and it trails `mixup`. Calibration lifts `plain`
-    and `mixup` to about the score that `sdmix` has with it or without. Ignoring how the sensor is
-    turned, with `--mounting any`, doubles that.""",
+    leads `plain` by far less than in the paper, and does not beat `mixup`. Calibration adds five
+    points to `plain`, two to `mixup` and none to `sdmix`. Ignoring how the sensor is turned, with
+    `--mounting any`, doubles the score.""",
     "The kernel on USC-HAD is 9 samples long, and the paper's is 6.",
     """A new position is tested on the people who were trained on, as in the paper. A calibrated row
     [standardises each position by its own unlabelled signal](training.md#evaluating), the held-out
@@ -141,10 +146,10 @@ _ADVICE = (
     features must be fused before the classifier. Where sensors are missing it beats averaging the
     available ones, though each step costs more.""",
     """**`sdmix`** is meant for a few people or data sets that differ a lot, with the same sensors.
-    On new people and data sets it scores within three points of plain training, above or below it
-    with `sdmix.alpha`. It does not carry a model to a new position:
+    On new people and data sets it scores within three points of plain training, and often under it,
+    so try a few values of `sdmix.alpha`. It does not carry a model to a new position:
     `--mounting any` does.""",
-    """**`affar`** is for many people who fall into groups that move alike. It beats plain training
+    """**`affar`** is meant for recordings of many people. It beats plain training
     on USC-HAD's fourteen people, and loses to it on DSADS's eight.""",
     """**The baselines** tell whether a method earns its keep on your data:
     `edgehar evaluate --method plain,sdmix --seeds 3`. With one seed, two points may be chance.""",
@@ -169,7 +174,9 @@ def render() -> str:
             *picture(
                 "missing_sensors.png",
                 "Accuracy for each number of sensors in training and in the test",
-                "Each model is also tested with other numbers of sensors than its people wore.",
+                "Each model is also tested with other numbers of sensors than its people wore. "
+                "The panels are each method's first row above, so their budgets differ, and only "
+                "`compact` has augmentation.",
             ),
             *_ablation(PARTIAL, "aalh", "accuracy"),
             bullets(*_AALH),
@@ -197,14 +204,19 @@ def render() -> str:
 
 
 def _on_equal_terms() -> Iterator[str]:
-    rows: list[list[object]] = [["Network", "Without augmentation", "With", "Budget"]]
+    rows: list[list[object]] = [["Network", "Without augmentation", "With", "Rate", "Budget"]]
     for run, name in _EQUALS.items():
         bare, full = (Result.of(f"{PEOPLE}:equal-{run}{end}") for end in ("", "-augmented"))
         if full:
-            rows.append([name, bare.with_spread() if bare else "", full.with_spread(), full.budget])
+            scores = [bare.with_spread() if bare else "", full.with_spread()]
+            rate = full.settings.get("learning_rate", Settings.learning_rate)
+            rows.append([name, *scores, rate, full.budget])
     if rows[1:]:
         yield "### The networks on equal terms"
-        yield "Accuracy on DSADS's new people, with the same batches, augmentation and loop."
+        yield paragraph("""
+            Accuracy on DSADS's new people, over two seeds, with the same batches, augmentation and
+            loop. Each network has its own peak learning rate.
+        """)
         yield table(rows)
 
 
