@@ -27,7 +27,7 @@ from edgehar_trainer.adaptation.registry import adaptation_from
 from edgehar_trainer.networks.answers import accuracy_of
 from edgehar_trainer.runs.fingerprint import fingerprint, training_code
 from edgehar_trainer.runs.folder import Run
-from edgehar_trainer.runs.loop import train
+from edgehar_trainer.runs.loop import train, with_steps_for
 from edgehar_trainer.runs.settings_file import Table, from_table
 from edgehar_trainer.windows.preparation import training_windows
 
@@ -40,7 +40,9 @@ _PICTURED = ("dsads", ("2", "4"), 0)
 def _trained(test: str, pair: Pair, table: Table) -> Run:
     settings = from_table(table)
     windows = training_windows(TESTS[test].source(pair), settings)
-    key = fingerprint([], training_code(), table, windows.digest())
+    if "steps" not in table:
+        settings = with_steps_for(windows.recorded(), settings)
+    key = fingerprint([], training_code(), settings, windows.digest())
     return train(windows, settings, KEPT / key, quiet=True)
 
 

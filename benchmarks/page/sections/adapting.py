@@ -99,8 +99,8 @@ def _pairs() -> Iterator[str]:
         The three methods that train on them end at the score that the default reaches in 600
         steps. True labels take the same network much further, so wrong guesses are the limit. The
         second network and the even prior each add about a point, which is within the seeds' spread.
-        A model from `edgehar train`'s defaults gains less. It trains for fewer steps, and sees the
-        device's tilt but not its axes.
+        A model from `edgehar train`'s defaults gains less. It has one of the
+        [mountings](training.md#mounting) that see the device's tilt, but not its axes.
     """)
     yield paragraph("""
         Without our pseudo-labels, subject translation adds nothing to this network. DGDATA gains a
