@@ -161,9 +161,10 @@ def _published() -> Iterator[str]:
         yield bullets(
             """DGDATA published 66.7 for its best pair. Here it ends under the network that never
             adapted, and its ablations differ by less than their seeds.""",
-            """Subject translation gains most on uneven classes, where the network starts lowest.
-            That gain comes from the wearer's windows, since it is lost without the discriminator.
-            Micro-batches add nothing to it. Ours are even on the source's side only: the paper also
-            draws the wearer's by class, which takes their labels.""",
+            """Subject translation gains, though on even classes by far more with one seed than with
+            the other. On uneven classes the gain is lost without the discriminator, so it comes
+            from the wearer's windows. Micro-batches add nothing to it. Ours are even on the
+            source's side only: the paper also draws the wearer's by class, which takes their
+            labels.""",
             "Both end far under a `compact` network that never adapted.",
         )

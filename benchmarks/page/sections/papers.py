@@ -104,9 +104,10 @@ _SDMIX = (
     `sdmix.margin` (γ) and `sdmix.rivals` (c) are 1. The paper uses the margin loss throughout, and
     searches γ from 10 to 100,000, c from 1 to 5 and α from 0.1 to 10 for each fold.""",
     """On new people `sdmix` does not reach the published figure, though `plain` is well above its
-    own. The authors' commands give each of DSADS's four folds its own α, γ, c and radius,
-    where we use one setting for all. In the ablation the margin loss helps, but the semantic ranges
-    cost about as much, and no form beats `plain`.""",
+    own. Trained as in the paper, it leads `plain` by under a point, where the paper has eleven. The
+    authors' commands give each of DSADS's four folds its own α, γ, c and radius, where we use one
+    setting for all. In the ablation the margin loss helps, but the semantic ranges cost about as
+    much, and no form beats `plain`.""",
     """On USC-HAD and on a new data set α decides the outcome. At 1 `sdmix` trails `plain` by about
     two points. At 0.2, the trainer's default, it leads by as much, which is about the spread of
     `plain`'s seeds, and passes its published figure on USC-HAD. Those two tests prompted the rows
@@ -128,8 +129,9 @@ _SDMIX = (
     the paper does.""",
 )
 _AFFAR = (
-    """On DSADS `affar` does not beat `plain`, whose score is well above the published one. In the
-    ablation neither of its losses helps, though two seeds are few for such small gaps.""",
+    """Trained as in the paper, `affar` leads `plain` on DSADS by two points, near the published
+    three. Our loop lifts `plain` by seven points and `affar` by two, so there the lead is gone. In
+    the ablation neither of its losses helps, though two seeds are few for such small gaps.""",
     "On USC-HAD it beats `plain` by more than the seeds' spread, and reaches its published figure.",
     """The paper gives no widths. In our loop it runs on SDMix's network, with that network's
     bottleneck before the branches and a learning rate that peaks at 0.005, five times the paper's
@@ -150,7 +152,7 @@ _ADVICE = (
     so try a few values of `sdmix.alpha`. It does not carry a model to a new position:
     `--mounting any` does.""",
     """**`affar`** is meant for recordings of many people. It beats plain training
-    on USC-HAD's fourteen people, and loses to it on DSADS's eight.""",
+    on USC-HAD's fourteen people, and in our loop loses to it on DSADS's eight.""",
     """**The baselines** tell whether a method earns its keep on your data:
     `edgehar evaluate --method plain,sdmix --seeds 3`. With one seed, two points may be chance.""",
 )
@@ -218,6 +220,12 @@ def _on_equal_terms() -> Iterator[str]:
             loop. Each network has its own peak learning rate.
         """)
         yield table(rows)
+        yield paragraph("""
+            With augmentation `compact` leads AALH's network by about a point, and SDMix's on raw
+            input by under two. Augmentation adds five points to SDMix's network, which is more than
+            any of the papers' methods adds on this test. DeepConvLSTM's [light form](speed.md)
+            mixes the channels in its first layer.
+        """)
 
 
 def _partial_sensors() -> str:
