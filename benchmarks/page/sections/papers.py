@@ -94,10 +94,10 @@ _AALH = (
     over `available`, and here the two are level. Its gain with fewer sensors does show. In the
     ablation hybrid missing (dropping sensors in training) helps, and mixup does not. Three times
     the ablation's windows add under a point. `aalh --budget paper` was not run.""",
-    """Augmentation matters more than the method. At the same budget it adds five to six points to
-    `aalh`, which brings it near its published figure, and as much to the baseline. So `aalh` leads
-    `augmented` by about two points, most of it with two or three sensors, where the paper has
-    nearly twelve.""",
+    """Augmentation matters more than the method. At the same budget it adds about six points to
+    `aalh`, which brings it near its published figure, and as much to the baseline. `augmented` has
+    one seed. On that seed `aalh` leads it by under two points, most of it with two or three
+    sensors, where the paper has nearly twelve.""",
     """`compact` gains next to nothing from five times the windows. It leads the trees with two
     sensors, and is level with them or just behind with more. Its first row has `--mounting loose`,
     which `train` does not choose by itself. With the device's axes it is half a point lower, which
