@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from edgehar.errors import EdgeharError, EdgeharWarning
+    from edgehar.history.bouts import Bout
+    from edgehar.history.changes import ActivityChange, ChangeDetector
+    from edgehar.history.totals import Total, Totals
     from edgehar.inference.model import Model
     from edgehar.live.events import DeviceChange, Event, PositionChange
     from edgehar.live.many import Wearers, wearers
@@ -14,9 +17,6 @@ if TYPE_CHECKING:
     from edgehar.recognizer import Recognizer
     from edgehar.recordings.predicting import predict
     from edgehar.teaching.profile import Profile
-    from edgehar.wearer.bouts import Bout
-    from edgehar.wearer.changes import ActivityChange, ChangeDetector
-    from edgehar.wearer.totals import Total, Totals
     from edgehar_devices.status import DeviceStatus
 
 __version__ = "0.1.0"
@@ -46,9 +46,9 @@ __all__ = [
 
 # Imported on first use, so that reading a file does not pay for asyncio and Bluetooth.
 _MODULES = {
-    "ActivityChange": "wearer.changes",
-    "Bout": "wearer.bouts",
-    "ChangeDetector": "wearer.changes",
+    "ActivityChange": "history.changes",
+    "Bout": "history.bouts",
+    "ChangeDetector": "history.changes",
     "DeviceChange": "live.events",
     "DeviceStatus": "live.wearer",
     "EdgeharError": "errors",
@@ -60,8 +60,8 @@ _MODULES = {
     "Profile": "teaching.profile",
     "Recognizer": "recognizer",
     "Stream": "live.predictions",
-    "Total": "wearer.totals",
-    "Totals": "wearer.totals",
+    "Total": "history.totals",
+    "Totals": "history.totals",
     "Wearer": "live.wearer",
     "Wearers": "live.many",
     "predict": "recordings.predicting",

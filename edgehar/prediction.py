@@ -43,6 +43,8 @@ class Prediction:
     """The recording's name, if the file gives one. Otherwise empty."""
     clock: str = field(default="", compare=False)
     """`time` as a clock time in ISO 8601. Empty for a file that has no clock times."""
+    intensity_mg: float = 0.0
+    """The window's ENMO: the mean of max(size of acceleration − 1 g, 0), in thousandths of g."""
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain JSON values, as `--json` prints them. Empty names are left out."""

@@ -1,22 +1,44 @@
-"""Samples in, predictions out. No I/O and no clock, so streams, replays and files are alike."""
+"""Samples in, predictions out: the core's recognizer, with names for its numbers."""
 
 import os
+import struct
 from collections.abc import Iterable, Iterator
+from ctypes import byref, c_size_t, create_string_buffer, string_at
+from functools import lru_cache
+from threading import Lock
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from edgehar.errors import InputError
-from edgehar.inference.asking import Asking, finish
-from edgehar.inference.model import Model, open_model
-from edgehar.prediction import Prediction
-from edgehar.signal.moment import Moment
-from edgehar.signal.timeline import Framing
-from edgehar.signal.windowing import Push, Windowing
-from edgehar.wearer.deciding import Decider
-from edgehar.wearer.gating import MotionGating
-from edgehar.wearer.mask import fill_slots
-from edgehar.wearer.parameters import Parameters
-from edgehar.wearer.position import Locator
+from edgehar.core.library import (
+    MAX_DEVICES,
+    PREDICTION_HEAD,
+    PREDICTION_SIZE,
+    SENSOR,
+    SENSORS_AT,
+    Settings,
+    core,
+    core_without_gil,
+    encoded,
+    memory,
+    pointer,
+)
+from edgehar.core.stages import checked_samples
+from edgehar.errors import InputError, ModelError, warn
+from edgehar.inference.model import Model, open_model, shipped_detector
+from edgehar.prediction import UNKNOWN, Prediction
+from edgehar_devices.positions import checked_position, site_of
+
+Push = tuple[str, ArrayLike, ArrayLike, ArrayLike | None, ArrayLike | None]
+"""The device, time, acc, gyro and mag."""
+
+_AT_ONCE = 64
+"""Predictions in a poll, and frames in a call of another runtime. More would not fit the cache."""
+_LONG_PUSH = 256
+"""From this many samples on, other threads run meanwhile."""
+_MOST_ATTACHED = 1024
+_TEXT_SIZE = c_size_t(2048)
 
 
 class Recognizer:
@@ -36,36 +58,68 @@ class Recognizer:
         detector: str | os.PathLike[str] | Model | None = None,
     ) -> None:
         self.model = open_model(model, backend)
-        card = self.model.card
-        lessons = None
+        self._detector = open_model(detector, None) if detector else shipped_detector(self.model)
+        if "vote_lead" not in self._detector.card.thresholds:
+            raise ModelError(
+                f"{self._detector.path} is no position detector. Leave `detector` out."
+            )
+        self._taught = self.model._core
         if profile is not None:
-            from edgehar.wearer.lessons.applying import load_lessons
+            from edgehar.lessons.examples import with_profile
 
-            lessons = load_lessons(profile, self.model)
-        # The position detector reads the gyroscope, even where the activity model does not.
-        channels = max(len(card.channels), 6)
-        framing = Framing(card.rate_hz, card.window_samples, card.hop_samples, channels)
-        self._windowing = Windowing(framing)
-        self._parameters = Parameters.of(card)
-        self._locator = Locator(
-            self.model, self._parameters, None if detector is None else open_model(detector, None)
-        )
-        self._gating = MotionGating(self.model, self._parameters)
-        self._decider = Decider(card, self._parameters, lessons)
+            self._taught = with_profile(self.model, profile)._core
+        models = self._taught.pointer, self._detector._core.pointer
+        settings = byref(Settings(*models, self.model._kernel, MAX_DEVICES, _AT_ONCE))
+        size = core.edgehar_init(None, c_size_t(0), settings)
+        self._state = pointer(memory(size))
+        core.edgehar_init(self._state, c_size_t(size), settings)
+
+        self._is_native = self._taught.has_network and self._detector._core.has_network
+        self._is_patient = False
+        """If so, another runtime is called only for a full batch."""
+        self._lock = Lock()
+        """A program that breaks the rule of one thread must not corrupt the core's memory."""
+        self._numbers: dict[str, int] = {}
+        """The core's number for each device, in the order of their last pushes."""
+        self._attached: dict[str, str] = {}
+        self._samples: object = None
+        """The last push's, which the core reads until it has been polled to the end."""
+        self._ready: list[Prediction] = []
+        self._warnings: list[str] = []
+        self._activities = (*self.labels, UNKNOWN)
+        self._shares = struct.Struct(f"{len(self.labels)}f")
+        records = memory(_AT_ONCE * PREDICTION_SIZE)
+        self._records, self._records_pointer = records.data, pointer(records)
+        self._text = create_string_buffer(_TEXT_SIZE.value)
+        self._sensors = b""
+        """The latest prediction's, as the core wrote them. The next two are their names."""
+        self._positions: dict[str, str | None] = {}
+        self._mask: dict[str, bool] = {}
 
     @property
     def labels(self) -> tuple[str, ...]:
         """Its possible answers besides `unknown`: the model's labels, then the profile's."""
-        return tuple(self._decider.roles)
+        return self._taught.labels
 
     def attach(self, device: str, position: str | None = None) -> None:
         """Say where `device` is worn. With None, or without this call, it is detected."""
-        self._locator.give(device, position)
+        if position is not None:
+            position = checked_position(position, list(map(site_of, self.model.card.positions)))
+        with self._lock:
+            self._attached.pop(device, None)
+            if position is not None:
+                self._attached[device] = position
+                if len(self._attached) > _MOST_ATTACHED:
+                    del self._attached[next(iter(self._attached))]
+            if device in self._numbers:
+                self._tell_position(device)
 
     def detach(self, device: str) -> None:
         """Forget `device` at once, so that no prediction waits for it."""
-        self._locator.give(device, None)
-        self._windowing.forget(device)
+        with self._lock:
+            self._attached.pop(device, None)
+            if device in self._numbers:
+                core.edgehar_detach(self._state, self._numbers.pop(device))
 
     def push(
         self,
@@ -87,32 +141,117 @@ class Recognizer:
                 "The first argument of push is the device's name, and not a "
                 f"{type(device).__name__}: push('watch', time, acc, gyro)."
             )
-        batches = self._windowing.push(device, time, acc, gyro, mag)
-        return finish(self._recognize(batches)) if batches else []
+        count, time, acc, gyro, mag = samples = checked_samples(time, acc, gyro, mag)
+        calls = core if count < _LONG_PUSH else core_without_gil
+        self._lock.acquire()  # `with` would add a fifth to the usual push.
+        try:
+            number = self._numbers.pop(device, None)
+            if number is None:
+                number = self._join(device)
+            self._numbers[device], self._samples = number, samples
+            if not calls.edgehar_push(self._state, number, count, time, acc, gyro, mag):
+                return []
+            self._poll(calls)
+        finally:
+            self._lock.release()
+        return self._hand_over()
 
     def flush(self) -> list[Prediction]:
         """At the end of the samples, return the predictions that were waiting for more."""
-        return finish(self._recognize(self._windowing.flush()))
+        with self._lock:
+            self._is_patient = False
+            core.edgehar_flush(self._state)
+            self._poll(core)
+        return self._hand_over()
 
-    def _recognize(self, batches: Iterable[list[Moment]]) -> Asking[list[Prediction]]:
-        card = self.model.card
-        predictions: list[Prediction] = []
-        for moments in batches:
-            positions = yield from self._locator.locate(moments)
-            masked = fill_slots(card, self._parameters, moments, positions)
-            outputs = yield from self._gating.outputs(masked)
-            for each, output in zip(masked, outputs, strict=True):
-                predictions.append(self._decider.decide(each, output, self._locator.given))
-                each.moment.is_answered = True
-        return predictions
+    def _join(self, device: str) -> int:
+        """With no number left, the device that has been silent longest is forgotten."""
+        numbers = self._numbers
+        if len(numbers) == MAX_DEVICES:
+            del numbers[next(iter(numbers))]
+        numbers[device] = min(set(range(MAX_DEVICES)) - set(numbers.values()))
+        core.edgehar_detach(self._state, numbers[device])
+        self._tell_position(device)
+        return numbers[device]
+
+    def _tell_position(self, device: str) -> None:
+        position, self._sensors = self._attached.get(device), b""
+        core.edgehar_attach(self._state, self._numbers[device], position and encoded(position))
+
+    def _poll(self, calls: Any) -> None:
+        count = _AT_ONCE
+        while count == _AT_ONCE or (not self._is_native and self._respond()):
+            count = calls.edgehar_poll(self._state, self._records_pointer, _AT_ONCE)
+            self._read_predictions(count)
+        while (number := core.edgehar_take_warning(self._state, self._text, _TEXT_SIZE)) >= 0:
+            device = next((name for name, own in self._numbers.items() if own == number), "")
+            self._warnings.append(f"Device {device!r} {self._text.value.decode(errors='replace')}")
+
+    def _respond(self) -> bool:
+        pending = core.edgehar_pending(self._state)
+        if not pending or (self._is_patient and not pending.contents.is_full):
+            return False
+        request = pending.contents
+        model = self._detector if request.is_for_detector else self.model
+        count, (_, samples, channels) = request.sensor_count, model.card.shape
+        windows = np.frombuffer(string_at(request.windows, 4 * count * samples * channels), "f4")
+        outputs = model._run_frames(
+            windows.reshape(count, samples, channels), request.slots[:count], request.frames[:count]
+        )
+        core.edgehar_respond(self._state, outputs[0].tobytes(), outputs[1].tobytes())
+        return True
+
+    def _read_predictions(self, count: int) -> None:
+        records, activities = self._records, self._activities
+        for at in range(0, count * PREDICTION_SIZE, PREDICTION_SIZE):
+            time, steps, posture, label, is_worn, heard, confidence, novelty, cadence, mg = (
+                PREDICTION_HEAD.unpack_from(records, at)
+            )
+            sensors = records[at + SENSORS_AT : at + SENSORS_AT + heard * SENSOR.size].tobytes()
+            if sensors != self._sensors:
+                self._name_sensors(sensors)
+            shares = self._shares.unpack_from(records, at + PREDICTION_HEAD.size)
+            prediction = Prediction(
+                time,
+                activities[label],
+                confidence,
+                dict(zip(activities, shares)),  # noqa: B905 (the keyword would double its cost)
+                _constant_text(posture),
+                self._positions.copy(),
+                self._mask.copy(),
+                novelty,
+                steps,
+                cadence or None,
+                is_worn == 1,
+            )
+            prediction.intensity_mg = mg
+            self._ready.append(prediction)
+
+    def _name_sensors(self, sensors: bytes) -> None:
+        names = {number: name for name, number in self._numbers.items()}
+        self._positions, self._mask = {}, dict.fromkeys(self.model.card.slots, False)
+        for position, device, slot in SENSOR.iter_unpack(sensors):
+            text = string_at(position).decode(errors="replace") if position else None
+            self._positions[names.get(device, "")] = text
+            self._mask[self.model.card.slots[slot]] = True
+        self._sensors = sensors
+
+    def _hand_over(self) -> list[Prediction]:
+        """The warnings go first. If one is raised as an error, a later call has the predictions."""
+        while self._warnings:
+            warn(self._warnings.pop(0))
+        ready, self._ready = self._ready, []
+        return ready
 
 
-def pushing(recognizer: Recognizer, pushes: Iterable[Push]) -> Asking[list[Prediction]]:
-    """The work of these pushes, for `finish_together`."""
-    return recognizer._recognize(recognizer._windowing.push_all(pushes))
+@lru_cache
+def _constant_text(address: int) -> str | None:
+    return string_at(address).decode() if address else None
 
 
 def push_all(recognizer: Recognizer, pushes: Iterable[Push]) -> Iterator[Prediction]:
-    """What `push` would give for each in turn, but in few calls of the model."""
-    for moments in recognizer._windowing.push_all(pushes):
-        yield from finish(recognizer._recognize([moments]))
+    """What `push` would give for each in turn and then `flush`, but in few calls of a runtime."""
+    recognizer._is_patient = True
+    for device, time, acc, gyro, mag in pushes:
+        yield from recognizer.push(device, time, acc, gyro, mag=mag)
+    yield from recognizer.flush()

@@ -1,10 +1,13 @@
 """Made-up motion and small hand-built models, for tests of everything but accuracy."""
 
+import json
+
 import numpy as np
 import onnx
 from onnx import TensorProto, helper, numpy_helper
 
 from edgehar.inference.card import CHANNELS, METADATA_KEY, Card
+from edgehar.inference.model import SHIPPED_FOLDER
 
 G = 9.80665
 
@@ -53,6 +56,16 @@ def live(motion=stepping, lag_s=0.0, offset_s=0.0, silent=(0, 0)):
         return (time + offset_s, *motion(time))
 
     return arrivals
+
+
+def with_thresholds(path, **thresholds):
+    """Writes the shipped model with these in its card."""
+    model = onnx.load(SHIPPED_FOLDER / "activity.onnx")
+    card = json.loads(model.metadata_props[0].value)
+    card["thresholds"] |= thresholds
+    model.metadata_props[0].value = json.dumps(card)
+    onnx.save(model, path)
+    return path
 
 
 def write_model(

@@ -49,7 +49,7 @@ _CODE = [
     Path(__file__).parent,
     *(
         Path(edgehar.__file__).parent / name
-        for name in ("recognizer.py", "inference", "wearer", "scoring/asking.py")
+        for name in ("recognizer.py", "inference", "lessons", "core", "scoring/asking.py")
     ),
 ]
 

@@ -76,7 +76,7 @@ def sibling(name: str, seed: int = 0) -> Models:
     """The first seed of each build is the package's own files. Others are trained on first use."""
     recipe = recipe_of(name, seed)
     if is_packaged(name, seed):
-        activity = Model(LICENSED if name == LICENSED else None, backend="onnx")
+        activity = Model(LICENSED if name == LICENSED else None)
         return Models(activity, shipped_detector(activity), recipe)
     return Models(*(Model(model_file(recipe, task)) for task in ("activity", "position")), recipe)
 

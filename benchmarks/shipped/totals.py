@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from copy import copy
 from dataclasses import replace
 
 from benchmarks.shipped import outings as made
@@ -75,9 +74,7 @@ def ablations(models: Models) -> dict:
     """With one rule left out at a time."""
     results = {}
     for name, change in _ABLATIONS.items():
-        activity = copy(models.activity)
-        activity.card = change(activity.card)
-        own = replace(models, activity=activity)
+        own = replace(models, activity=models.activity._with_card(change(models.activity.card)))
         whole = {each: takes_of(each) for each in ("smartfall", "ulift", "ml4qs_g28")}
         results[name] = {
             "outings": outings(own),

@@ -4,6 +4,7 @@ from benchmarks.speed.report import BACKENDS, eager_calls, medians_us, show
 from edgehar import Model
 from edgehar.bench import workload
 from edgehar.bench.latency import batched_calls, model_calls
+from edgehar.core.model import kernels
 from edgehar_trainer.methods.registry import build_method
 from edgehar_trainer.recipes.training import recipe_settings
 
@@ -20,6 +21,8 @@ def calls() -> None:
         for sensors in _SENSORS:
             turns[backend, sensors] = model_calls(model, sensors)
         turns[backend, 0] = batched_calls(model)
+    for kernel in kernels():
+        turns[kernel, 1] = model_calls(Model(backend="native", providers=[kernel]), 1)
     us = medians_us(turns, seconds=8)
 
     names = (f"{BACKENDS[b]}, {m.path.stat().st_size / 1000:.0f} kB" for b, m in models.items())
@@ -30,3 +33,6 @@ def calls() -> None:
         rows.append([sensors, f"{eager:.0f} µs", *ours])
     rows.append(["1, for each window of a batch", "", *(f"{us[b, 0]:.0f} µs" for b in BACKENDS)])
     show("calls", rows)
+    speeds = ((name, us[name, 1], us["tflite", 1] / us[name, 1]) for name in kernels())
+    rows = [[name, f"{own:.0f} µs", f"{ratio:.1f}×"] for name, own, ratio in speeds]
+    show("kernels", [["Kernel", "One sensor", "Speed, against TFLite's"], *rows])

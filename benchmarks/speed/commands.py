@@ -1,4 +1,4 @@
-"""Whole processes, against the first release: the live path, start-up, and long files."""
+"""Whole processes, against the last release: the live path, start-up, and long files."""
 
 import json
 import statistics
@@ -14,8 +14,8 @@ import pyarrow.csv
 
 from benchmarks.paths import ROOT
 from benchmarks.speed.peer import peer_command
-from benchmarks.speed.processes import edgehar, python, release
-from benchmarks.speed.report import show
+from benchmarks.speed.processes import RELEASE, edgehar, python, release
+from benchmarks.speed.report import BACKENDS, show
 from edgehar.arrays import Floats
 from edgehar_trainer.recipes.public_sets import read_set
 
@@ -24,17 +24,14 @@ _ROUNDS = 5
 _PROBE = f"""
 import runpy, sys
 probe = runpy.run_path({str(Path(__file__).with_name("live_probe.py"))!r})
-probe["main"](sys.argv[1], together=sys.argv[2] == "True")
+probe["main"](*sys.argv[1:])
 """
 
 
 def _versions() -> dict[str, tuple[Path, str]]:
     """The code and the back end of each column."""
-    return {
-        "First release": (release(), "onnx"),
-        "ONNX": (ROOT, "onnx"),
-        "TFLite": (ROOT, "tflite"),
-    }
+    released = {f"{RELEASE}, {BACKENDS[name]}": (release(), name) for name in ("onnx", "tflite")}
+    return released | {title: (ROOT, name) for name, title in BACKENDS.items()}
 
 
 def _medians(tasks: Mapping[str, Callable[[], float]], rounds: int = _ROUNDS) -> dict[str, float]:
@@ -51,10 +48,11 @@ def _predicting(path: Path) -> dict[str, Callable[[], float]]:
 
 
 def live() -> None:
+    released_model = release() / "edgehar/models/activity.onnx"
     probes: dict[str, list[dict[str, float]]] = {name: [] for name in _versions()}
     for _ in range(_ROUNDS):
         for name, (code, backend) in _versions().items():
-            said = python("-c", _PROBE, backend, str(code == ROOT), code=code).last_message
+            said = python("-c", _PROBE, backend, released_model, code=code).last_message
             probes[name].append(json.loads(said))
 
     def row(title: str, key: str, form: str) -> list[str]:
@@ -64,20 +62,26 @@ def live() -> None:
     with _csv([_busy_wrist(50)[: 40 * 50]], 50) as path:
         bare = {"bare": lambda: python("-c", "import numpy, onnxruntime").cpu_s}
         start_s = _medians(bare | _predicting(path), 3 * _ROUNDS)
-    stream = ["stream", *(f"--device={kind}" for kind in ("watch", "phyphox", "shoe"))]
-    stream += ["--simulate", "--speed=20", "--duration=40", "--backend"]
-    peaks_mb = [edgehar(*stream, backend, code=code)[1] for code, backend in _versions().values()]
+
+    def peaks_mb(*kinds: str) -> list[str]:
+        words = ["stream", *(f"--device={kind}" for kind in kinds)]
+        words += ["--simulate", "--speed=20", "--duration=40", "--backend"]
+        peaks = (edgehar(*words, backend, code=code)[1] for code, backend in _versions().values())
+        return [f"{mb:.0f} MB" for mb in peaks]
+
     rows = [
         ["", *probes],
         row("A prediction from three devices", "three_us", "{:.0f} µs"),
         row("From one that moves, with its position detected", "moving_us", "{:.0f} µs"),
+        row("That, over one bare onnxruntime call", "over_bare", "{:.2f}×"),
         row("From one at rest", "resting_us", "{:.0f} µs"),
         row("Moving wearers that one core serves", "wearers", "{:,.0f}"),
         [
             "`predict` on 40 s, over importing numpy and onnxruntime",
             *(f"{start_s[name] / start_s['bare']:.2f}×" for name in probes),
         ],
-        ["Peak memory of `stream`, with three devices", *(f"{mb:.0f} MB" for mb in peaks_mb)],
+        ["Peak memory of `stream`, three Bluetooth devices", *peaks_mb("watch", "polar", "shoe")],
+        ["The same with a phone as one of them", *peaks_mb("watch", "phone", "shoe")],
     ]
     show("live", rows)
 

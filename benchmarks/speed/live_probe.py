@@ -1,13 +1,15 @@
-"""Prints the live path's costs as JSON. It runs on this code and on the first release's."""
+"""Prints the live path's costs as JSON. It runs on this code and on the last release's."""
 
 import json
 import sys
 import time
 from collections.abc import Callable, Sequence
+from importlib.util import find_spec
 
 import numpy as np
 
 import edgehar
+from edgehar.bench.workload import model_input
 
 _WEARERS = 300
 _PACKETS = 125
@@ -46,7 +48,7 @@ def _us_a_prediction(model: edgehar.Model, devices: Sequence[str], *, at_rest: b
     return 1e6 * float(np.median(costs))
 
 
-def _wearers(model: edgehar.Model, *, together: bool) -> float:
+def _wearers(model: edgehar.Model) -> float:
     """Each has one sensor, whose position is being detected."""
     recognizers = [edgehar.Recognizer(model) for _ in range(_WEARERS)]
 
@@ -55,25 +57,43 @@ def _wearers(model: edgehar.Model, *, together: bool) -> float:
             for recognizer in recognizers:
                 recognizer.push(*packet)
 
-    def play_together(packets: Packets) -> None:
+    def play_pooled(packets: Packets) -> None:
         from edgehar.inference.asking import finish_together
         from edgehar.recognizer import pushing
 
         for packet in packets:
             finish_together({each: pushing(each, [(*packet, None)]) for each in recognizers})
 
-    player = play_together if together else play
+    # The release serves a crowd fastest in shared calls of the model.
+    player = play_pooled if find_spec("edgehar.inference.asking") else play
     player(_packets(["watch"], 0))  # It fills the windows.
     packets = _packets(["watch"], 1)
     return _WEARERS * 10 / _cpu_s(lambda: player(packets))
 
 
-def main(backend: str, *, together: bool) -> None:
+def _bare_call_us(model_path: str) -> float:
+    """One sensor through the file on onnxruntime, as a program without edgehar would run it."""
+    import onnxruntime
+
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1
+    session = onnxruntime.InferenceSession(model_path, options)
+    inputs = dict(
+        zip(("window", "mask"), model_input(edgehar.Model(model_path).card, 1), strict=True)
+    )
+    turns = (
+        _cpu_s(lambda: [session.run(None, inputs) for _ in range(100)]) for _ in range(_ROUNDS)
+    )
+    return 1e4 * float(np.median(list(turns)))
+
+
+def main(backend: str, released_model: str) -> None:
     model = edgehar.Model(backend=backend)
     figures = {
         "three_us": _us_a_prediction(model, ["wrist", "thigh", "foot"], at_rest=False),
         "moving_us": _us_a_prediction(model, ["watch"], at_rest=False),
         "resting_us": _us_a_prediction(model, ["watch"], at_rest=True),
-        "wearers": _wearers(model, together=together),
+        "wearers": _wearers(model),
     }
+    figures["over_bare"] = figures["moving_us"] / _bare_call_us(released_model)
     print(json.dumps(figures), file=sys.stderr)

@@ -1,4 +1,4 @@
-"""The CPU time and memory of whole processes, of this code or of the first release's."""
+"""The CPU time and memory of whole processes, of this code or of the last release's."""
 
 import os
 import subprocess
@@ -13,7 +13,7 @@ from typing import NamedTuple
 from benchmarks.paths import ROOT
 from benchmarks.speed.report import KEPT
 
-RELEASE = "1028592"
+RELEASE = "2a8ce07"
 
 # As a user's install runs: from compiled modules, and with buffered output.
 _ENVIRONMENT = os.environ | {

@@ -17,7 +17,7 @@ from edgehar.bench.latency import Turn, calls, in_turns
 from edgehar.inference.card import Card
 from edgehar_exporters.network import Network
 
-BACKENDS = {"onnx": "ONNX", "tflite": "TFLite"}
+BACKENDS = {"native": "Native", "onnx": "ONNX", "tflite": "TFLite"}
 KEPT = Path("runs/speed")
 _Name = TypeVar("_Name")
 

@@ -1,7 +1,6 @@
 """How much of the model's work is spared at rest, and whether the answers hold."""
 
 import tempfile
-from copy import copy
 from dataclasses import replace
 from pathlib import Path
 from unittest.mock import patch
@@ -11,7 +10,6 @@ import numpy as np
 from benchmarks.speed.report import show
 from edgehar import Model, Prediction, Recognizer
 from edgehar.recordings.series import Series
-from edgehar.wearer import gating
 from edgehar_trainer.recipes.public_sets import read_set
 from edgehar_trainer.runs.own_model import make_model
 from edgehar_trainer.settings import Settings
@@ -23,7 +21,9 @@ _QUIET = ("sitting", "standing", "typing", "writing")
 def at_rest() -> None:
     rows = [["Recordings", "Predictions", "Calls spared", "The same activity"]]
     for title, name in (("Bangle.js, free living", "bangle"), ("HAPT, at the waist", "hapt")):
-        rows.append([title, *_compared(Model(), [take.sensors[0] for take in read_set(name)])])
+        rows.append(
+            [title, *_compared(Model(backend="onnx"), [take.sensors[0] for take in read_set(name)])]
+        )
 
     takes = [
         replace(take, sensors=(series,))
@@ -34,7 +34,7 @@ def at_rest() -> None:
     trained = sorted({take.subject for take in takes})[:6]
     windows = training_windows([take for take in takes if take.subject in trained], Settings())
     with tempfile.TemporaryDirectory() as folder:
-        model = Model(make_model(windows, Settings(), Path(folder)))
+        model = Model(make_model(windows, Settings(), Path(folder)), backend="onnx")
     others = [take.sensors[0] for take in takes if take.subject not in trained]
     rows.append(
         [f"WISDM's wrist, by a user's model of {', '.join(_QUIET)}", *_compared(model, others)]
@@ -43,12 +43,15 @@ def at_rest() -> None:
 
 
 def _compared(model: Model, sensors: list[Series]) -> list[str]:
+    """The model is on onnxruntime, whose calls can be counted."""
+
     def predictions(model: Model) -> list[Prediction]:
         return [p for s in sensors for p in Recognizer(model).push("sensor", s.time, s.acc, s.gyro)]
 
-    with patch.object(gating, "question_of", wraps=gating.question_of) as asked:
+    with patch.object(model, "_run_frames", wraps=model._run_frames) as calls:
         spared = predictions(model)
-    ungated = copy(model)
-    ungated.card = replace(model.card, thresholds=model.card.thresholds | {"rest_longest_s": 0})
+    asked = sum(len(call.args[0]) for call in calls.call_args_list)
+    thresholds = model.card.thresholds | {"rest_longest_s": 0}
+    ungated = model._with_card(replace(model.card, thresholds=thresholds))
     same = [a.activity == b.activity for a, b in zip(spared, predictions(ungated), strict=True)]
-    return [f"{len(same):,}", f"{1 - asked.call_count / len(same):.0%}", f"{np.mean(same):.2%}"]
+    return [f"{len(same):,}", f"{1 - asked / len(same):.0%}", f"{np.mean(same):.2%}"]

@@ -8,7 +8,6 @@ from typing import TypeVar
 
 from edgehar.bench import workload
 from edgehar.inference.model import Model
-from edgehar.inference.outputs import Question, infer
 from edgehar.recognizer import Recognizer
 
 Clock = Callable[[], int]
@@ -19,7 +18,7 @@ Turn = Callable[[Clock], list[float]]
 
 _Name = TypeVar("_Name")
 _CALLS_PER_TURN = 30
-_BATCH = 128
+_BATCH = 64
 
 
 def in_turns(
@@ -54,8 +53,11 @@ def model_calls(model: Model, sensors: int) -> Turn:
 
 def batched_calls(model: Model) -> Turn:
     """Its times are for each window, of one sensor."""
+    if not model._runtime.run_batch:
+        return model_calls(model, 1)
     window, _ = workload.model_input(model.card, 1)
-    batch = calls(partial(infer, model, [Question([window[0]], [0], [0])] * _BATCH), count=1)
+    frames = window[:1].repeat(_BATCH, 0), [0] * _BATCH, list(range(_BATCH))
+    batch = calls(partial(model._run_frames, *frames), count=1)
     return lambda clock: [us / _BATCH for us in batch(clock)]
 
 

@@ -32,13 +32,15 @@ def add_model_options(parser: argparse.ArgumentParser, *, with_profile: bool = T
         help="a model file, a run's folder, or licensed (default: the shipped model)",
     )
     group.add_argument(
-        "--backend", choices=("onnx", "tflite"), help="the runtime (default: the fastest installed)"
+        "--backend",
+        choices=("native", "onnx", "tflite"),
+        help="what runs the network (default: native, if it can)",
     )
     group.add_argument(
         "--provider",
         action="append",
         metavar="NAME",
-        help="an onnxruntime provider, such as cuda; repeat it in order of preference",
+        help="an onnxruntime provider, such as cuda, or a native kernel; repeat it by preference",
     )
     if with_profile:
         group.add_argument(

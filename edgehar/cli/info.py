@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _facts(model: Model) -> dict[str, Any]:
     card = json.loads(model.card.to_json())
-    del card["prototypes"], card["stepping"]
+    del card["prototypes"], card["stepping"], card["lessons"]
     return {
         "path": str(model.path),
         "size_bytes": model.path.stat().st_size,

@@ -101,7 +101,7 @@ def run(args: argparse.Namespace) -> int:
             if any(map(is_long, args.files[1:])):
                 from edgehar.cli.predict_workers import Job, Workers
 
-                job = Job(options, model.path, args.provider, args.profile)
+                job = Job(options, model.path, model.backend, args.provider, args.profile)
                 workers = stack.enter_context(closing(Workers(args.files, job, args.jobs)))
             prints_lines = any(isinstance(each, PlainLines) for each in outputs) or args.json
             is_watched = sys.stderr.isatty() and not (prints_lines and sys.stdout.isatty())

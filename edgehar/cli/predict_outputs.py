@@ -12,9 +12,9 @@ from typing import NamedTuple, TextIO
 from edgehar.atomic import Kind, replacing
 from edgehar.cli.lines import plain_line
 from edgehar.errors import InputError
+from edgehar.history.totals import Total, Totals
 from edgehar.prediction import Prediction
 from edgehar.recordings.takes.outline import Outline
-from edgehar.wearer.totals import Total, Totals
 from edgehar_devices.text import printable, to_cell
 
 _RESULTS = Kind(

@@ -28,6 +28,7 @@ class Job(NamedTuple):
 
     options: ReadingOptions
     model: os.PathLike[str]
+    backend: str
     providers: list[str] | None
     profile: os.PathLike[str] | None
 
@@ -102,7 +103,9 @@ def _store(file: str, job: Job, result: IO[bytes]) -> None:
     warnings.simplefilter("always", EdgeharWarning)
     warnings.showwarning = lambda message, *_, **__: pickle.dump(str(message), result)
     new_recognizer = partial(
-        Recognizer, Model(job.model, providers=job.providers), profile=job.profile
+        Recognizer,
+        Model(job.model, backend=job.backend, providers=job.providers),
+        profile=job.profile,
     )
     answers = predict_takes(file, job.options, new_recognizer, refuse)
     for take, own in groupby(answers, key=lambda answer: answer[0]):

@@ -21,9 +21,9 @@ from edgehar.cli.common_options import add_model_options, model_arguments
 from edgehar.cli.device_options import add_device_options, source_settings
 from edgehar.cli.reading_options import reading_options
 from edgehar.errors import InputError
+from edgehar.lessons import storage
+from edgehar.lessons.lesson import Lesson
 from edgehar.teaching.profile import Profile, teach_devices, teach_files
-from edgehar.wearer.lessons import storage
-from edgehar.wearer.lessons.lesson import Lesson
 from edgehar_devices.text import printable
 
 log = logging.getLogger("edgehar")

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from edgehar.errors import ModelError
@@ -69,6 +69,8 @@ class Card(Layout):
     """What each label means to step counting, posture and smoothing."""
     stepping: list[float] = field(default_factory=list, repr=False)
     """Weights for one sensor's embedding, then a bias: the log odds that the wearer steps."""
+    lessons: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    """A profile's, each with its `label`, its `role`, and its `sensors`' `site` and `examples`."""
 
     def role_of(self, label: str) -> Role:
         return self.roles.get(label) or role_by_name(label)
@@ -78,7 +80,7 @@ class Card(Layout):
         return self.hop_samples / self.rate_hz
 
     def to_json(self) -> str:
-        return json.dumps({"format_version": FORMAT_VERSION, **asdict(self)}, separators=(",", ":"))
+        return json.dumps({"format_version": FORMAT_VERSION, **vars(self)}, separators=(",", ":"))
 
     @classmethod
     def from_json(cls, text: str | bytes | None, file_name: str) -> "Card":

@@ -1,12 +1,9 @@
 """What a label means to the rules. They read its role, and never its spelling."""
 
 import re
-from collections.abc import Sequence
 from typing import Literal, get_args
 
 Role = Literal["rest", "walk", "run", "stairs", "cycle", "none"]
-
-ON_FOOT: tuple[Role, ...] = ("walk", "run", "stairs")
 
 _NAMES: dict[Role, str] = {
     "stairs": "stair",
@@ -27,8 +24,3 @@ def checked_role(role: object) -> Role:
 def role_by_name(label: str) -> Role:
     """For a model file or a profile that declares none."""
     return next((role for role, name in _NAMES.items() if re.search(name, label.lower())), "none")
-
-
-def having(roles: Sequence[Role], *wanted: Role) -> list[int]:
-    """The indices of the labels that have one of these roles."""
-    return [label for label, role in enumerate(roles) if role in wanted]

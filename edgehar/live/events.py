@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from edgehar.history.changes import ActivityChange
 from edgehar.prediction import Prediction
-from edgehar.wearer.changes import ActivityChange
 
 
 @dataclass(frozen=True)

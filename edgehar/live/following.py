@@ -4,12 +4,11 @@ import asyncio
 import inspect
 from collections.abc import Callable, Iterable
 
+from edgehar.history.changes import BREAK_S, ChangeDetector
 from edgehar.live.events import DeviceChange, Event, PositionChange
-from edgehar.live.pool import Pool, Result
 from edgehar.live.source import LEAST_RATE_HZ, OnSamples, Source, SourceSettings
 from edgehar.prediction import Prediction
 from edgehar.recognizer import Recognizer
-from edgehar.wearer.changes import BREAK_S, ChangeDetector
 from edgehar_devices.links.radio import Radio
 from edgehar_devices.samples import Samples
 from edgehar_devices.spec import Spec
@@ -24,14 +23,13 @@ class Follower:
         settings: SourceSettings,
         recognizer: Recognizer,
         tell: Callable[[Event], None],
-        pool: Pool | None = None,
     ) -> None:
         for spec in settings.specs:
             recognizer.attach(spec.name, spec.position)
         self.recognizer = recognizer
         self.source = Source(settings, max(recognizer.model.card.rate_hz, LEAST_RATE_HZ))
         self.hooks: list[OnSamples] = []
-        self._tell, self._pool = tell, pool
+        self._tell = tell
         self._changes = ChangeDetector()
         self._present: set[str] = set()
         self._positions: dict[str, str | None] = {}
@@ -46,7 +44,6 @@ class Follower:
 
     async def close(self) -> None:
         await self.source.close()
-        self._settle()
         self._report(self.recognizer.flush())
         self._end_activity()
 
@@ -71,7 +68,6 @@ class Follower:
 
     async def remove(self, device: str) -> None:
         await self.source.remove(device)
-        self._settle()
         self.recognizer.detach(device)
         self._positions.pop(device, None)
 
@@ -82,21 +78,8 @@ class Follower:
     def _push(self, device: str, samples: Samples) -> None:
         for hook in self.hooks:
             hook(device, samples)
-        push = device, samples.time, samples.acc, samples.gyro
-        if self._pool:
-            self._pool.add(self.recognizer, (*push, None), self._receive)
-        elif predictions := self.recognizer.push(*push):
+        if predictions := self.recognizer.push(device, samples.time, samples.acc, samples.gyro):
             self._report(predictions)
-
-    def _settle(self) -> None:
-        if self._pool:
-            self._pool.settle()
-
-    def _receive(self, result: Result) -> None:
-        if isinstance(result, Exception):
-            self.source.fail(result)
-        elif result:
-            self._report(result)
 
     def _report(self, predictions: Iterable[Prediction]) -> None:
         for prediction in predictions:

@@ -15,7 +15,6 @@ from edgehar.inference.model import Model, open_model
 from edgehar.live.device_thread import DeviceThread
 from edgehar.live.events import Event
 from edgehar.live.following import Follower
-from edgehar.live.pool import Pool
 from edgehar.live.running import MOST_WAITING, Reader, Running
 from edgehar.live.source import SourceSettings
 from edgehar.live.wearer import Wearer, specs_of
@@ -31,8 +30,6 @@ log = logging.getLogger("edgehar")
 Path = str | os.PathLike[str]
 
 _RESTART_S = 10.0
-_FEWEST_TO_POOL = 8
-"""Fewer wearers seldom have windows to share a call."""
 _LONGEST_NAME = 64
 _current_wearer: ContextVar[str] = ContextVar("wearer", default="")
 
@@ -96,7 +93,6 @@ class Wearers(Running):
         self._thread = DeviceThread(self._crew, like, MOST_WAITING * len(devices))
         self._wearers: dict[str, Wearer] = {}
         self._may_mix_up = len(devices) > 1 and not like.is_emulated
-        pool = Pool() if len(devices) >= _FEWEST_TO_POOL else None
         for name, texts in devices.items():
             with _blaming(name, "name"):
                 _check_name(name)
@@ -106,9 +102,7 @@ class Wearers(Running):
                 specs = parse_specs([texts] if isinstance(texts, str) else texts)
                 for spec in specs:
                     self._check_own(spec)
-                follower = Follower(
-                    like.with_specs(specs), recognizer, partial(self._tell, name), pool
-                )
+                follower = Follower(like.with_specs(specs), recognizer, partial(self._tell, name))
             self._crew.followers[name] = follower
             self._wearers[name] = Wearer(follower, self._thread, self._check_own)
 

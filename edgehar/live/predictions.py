@@ -39,7 +39,7 @@ def stream(
     whatever devices are there, and keeps looking for the others.
 
     `model` is a model file, a run's folder or a loaded `Model`, and by default the shipped model.
-    `backend` is `onnx` or `tflite`. `profile` is a `Profile`, or the path of one.
+    `backend` is `native`, `onnx` or `tflite`. `profile` is a `Profile`, or the path of one.
 
     What a phone's owner has to do, with the QR code, goes to the logger `edgehar` at level INFO.
     To see it, call `logging.basicConfig(level=logging.INFO)` first.

@@ -10,7 +10,7 @@ from itertools import chain
 from edgehar.errors import InputError, RecordingError, warn
 from edgehar.inference.model import Model
 from edgehar.prediction import Prediction
-from edgehar.recognizer import Recognizer, push_all
+from edgehar.recognizer import Push, Recognizer, push_all
 from edgehar.recordings.containers.finding import name_of
 from edgehar.recordings.containers.source_file import warn_left_out
 from edgehar.recordings.options import ReadingOptions
@@ -18,7 +18,6 @@ from edgehar.recordings.reading import open_takes
 from edgehar.recordings.series import Series
 from edgehar.recordings.takes.open_take import OpenSensor, OpenTake
 from edgehar.recordings.takes.outline import Outline, outline_of
-from edgehar.signal.windowing import Push
 
 Answers = Iterator[tuple[Outline, Prediction]]
 
@@ -119,7 +118,7 @@ def predict_take(
             if sensor.position not in refused:
                 warn(f"{name}: {error} The sensor is used as if it had no position.")
             refused.add(sensor.position)
-    predictions = _predictions(recognizer, take.sensors)
+    predictions = push_all(recognizer, _in_turn(take.sensors))
     if take.sensors[0].lacks_gravity:
         given = {sensor.device for sensor in take.sensors if sensor.position}
         return (_without_tilt(prediction, given) for prediction in predictions)
@@ -130,11 +129,6 @@ def _without_tilt(prediction: Prediction, given: set[str]) -> Prediction:
     """Gravity that was put back says nothing true of how a sensor lies, or where."""
     positions = {name: at if name in given else None for name, at in prediction.positions.items()}
     return replace(prediction, posture=None, positions=positions)
-
-
-def _predictions(recognizer: Recognizer, sensors: list[OpenSensor]) -> Iterator[Prediction]:
-    yield from push_all(recognizer, _in_turn(sensors))
-    yield from recognizer.flush()
 
 
 def _in_turn(sensors: list[OpenSensor]) -> Iterator[Push]:

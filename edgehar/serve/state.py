@@ -4,10 +4,10 @@ from collections import Counter
 from dataclasses import asdict, fields
 from typing import Any
 
+from edgehar.history.changes import ActivityChange
 from edgehar.live.events import DeviceChange, Event
 from edgehar.live.wearer import Wearer
 from edgehar.prediction import Prediction
-from edgehar.wearer.changes import ActivityChange
 
 _NOTHING_YET = dict.fromkeys(item.name for item in fields(Prediction) if item.compare) | {
     "steps": 0,

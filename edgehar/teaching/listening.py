@@ -5,11 +5,11 @@ import math
 from collections import defaultdict
 
 from edgehar.inference.model import Model
+from edgehar.lessons.storage import ProfileError
 from edgehar.live.predictions import Stream
 from edgehar.live.source import SourceSettings
 from edgehar.recognizer import Recognizer
 from edgehar.recordings.series import Series, Take
-from edgehar.wearer.lessons.storage import ProfileError
 from edgehar_devices.samples import Samples, joined
 
 _TELL_EVERY_S = 10

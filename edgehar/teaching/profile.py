@@ -10,20 +10,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from edgehar.atomic import locked
+from edgehar.core.stages import assign_slots, checked_samples
 from edgehar.errors import InputError
 from edgehar.inference.model import Model, open_model
 from edgehar.inference.roles import Role, role_by_name
-from edgehar.inference.slots import assign_slots
+from edgehar.lessons import storage
+from edgehar.lessons.examples import embed_lesson
+from edgehar.lessons.lesson import Lesson
+from edgehar.lessons.storage import Owner, ProfileError
 from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.reading import read_takes
 from edgehar.recordings.series import Series, Take
-from edgehar.signal.backlog import Backlog
 from edgehar.teaching.roles import infer_role
 from edgehar.teaching.takes_to_lessons import check_duration, cut_lessons, spelled
-from edgehar.wearer.lessons import storage
-from edgehar.wearer.lessons.examples import embed_lesson
-from edgehar.wearer.lessons.lesson import Lesson
-from edgehar.wearer.lessons.storage import Owner, ProfileError
 from edgehar_devices.positions import checked_position, site_of
 from edgehar_devices.spec import parse_specs
 
@@ -107,14 +106,12 @@ class Profile:
         position: str | None = None,
     ) -> Lesson:
         """Learn from one device's samples, in the units of `Recognizer.push`."""
-        backlog = Backlog(channels=9)
-        takes = []
-        if backlog.add(time, acc, gyro, mag) is not None:
-            time, values = backlog.take()
-            is_timed = np.isfinite(time)
-            axes = np.hsplit(values[is_timed], 3)
-            series = Series("sensor", None, time[is_timed], axes[0], axes[1], axes[2])
-            takes = [Take("", "", (series,))] if is_timed.any() else []
+        count, *copies = checked_samples(time, acc, gyro, mag)
+        time, *axes = (np.frombuffer(each or bytes(24 * count)) for each in copies)
+        is_timed = np.isfinite(time)
+        acc, gyro, mag = (each.reshape(-1, 3)[is_timed] for each in axes)
+        series = Series("sensor", None, time[is_timed], acc, gyro, mag)
+        takes = [Take("", "", (series,))] if is_timed.any() else []
         return _teach(self, takes, label, position)[0]
 
     def teach_live(

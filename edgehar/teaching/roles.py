@@ -9,9 +9,9 @@ import numpy as np
 
 from edgehar.errors import EdgeharWarning
 from edgehar.inference.roles import Role
+from edgehar.lessons.lesson import Stretch
 from edgehar.prediction import Prediction
 from edgehar.recognizer import Recognizer
-from edgehar.wearer.lessons.lesson import Stretch
 
 _CHUNK_S = 20.0
 """Each is heard afresh, or the stairs baseline would take a long climb for a level walk."""

@@ -9,15 +9,15 @@ from itertools import pairwise
 
 import numpy as np
 
+from edgehar.arrays import Floats
+from edgehar.core.stages import condition, unit_problem
 from edgehar.errors import warn
 from edgehar.inference.card import Card
 from edgehar.labels import words_of
+from edgehar.lessons.lesson import Lesson, Stretch
+from edgehar.lessons.storage import ProfileError
 from edgehar.prediction import UNKNOWN
 from edgehar.recordings.series import Series, Take
-from edgehar.signal.conditioning import condition
-from edgehar.signal.motion import Motion, measure
-from edgehar.wearer.lessons.lesson import Lesson, Stretch
-from edgehar.wearer.lessons.storage import ProfileError
 
 _LEAST_S = 8.0
 _SLACK_S = 0.5
@@ -158,15 +158,15 @@ def _checked(lesson: Lesson) -> Lesson:
         if not np.isfinite(stretch.values).all():
             raise ProfileError(f"Device {stretch.device!r} has values beyond any sensor's range.")
     for device in lesson.positions:
-        problems = [motion.unit_problem() for motion in _motions(lesson, device)]
+        problems = list(map(unit_problem, _pieces(lesson, device)))
         if 2 * problems.count(None) < len(problems):
             raise ProfileError(f"Device {device!r} {next(filter(None, problems))}")
     return lesson
 
 
-def _motions(lesson: Lesson, device: str) -> list[Motion]:
-    """Of the device's signal, in pieces of about two seconds."""
+def _pieces(lesson: Lesson, device: str) -> list[Floats]:
+    """The device's signal, in pieces of about two seconds."""
     own = [stretch for stretch in lesson.stretches if stretch.device == device]
     values = np.concatenate([stretch.values[:, :6] for stretch in own])
     size = min(round(2 * own[0].rate_hz), len(values))
-    return measure(values, size, size)
+    return [values[at : at + size] for at in range(0, len(values) - size + 1, size)]

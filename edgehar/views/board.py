@@ -5,16 +5,17 @@ import time
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from edgehar.inference.slots import assign_slots
+from edgehar.core.stages import assign_slots
+from edgehar.history.bouts import Bout, BoutLog
 from edgehar.live.wearer import Wearer, settings_of
 from edgehar.prediction import Prediction
-from edgehar.signal.timeline import LOST_S
 from edgehar.views.palette import activity_colours
-from edgehar.wearer.bouts import Bout, BoutLog
 from edgehar_devices.samples import Samples
 from edgehar_devices.status import DeviceStatus, LinkState
 
 HISTORY_S = 120.0
+_LOST_S = 3.5
+"""The core waits no longer for a device."""
 _JUST_POSTED_S = 1.0
 
 
@@ -97,7 +98,7 @@ class Board:
             return False
         # In a fast simulation the samples run far ahead of predictions that are still coming.
         is_flowing = time.monotonic() - self._posted_at_s < _JUST_POSTED_S
-        return is_flowing or self._sampled_s - self._latest.time < LOST_S + self._card.hop_s
+        return is_flowing or self._sampled_s - self._latest.time < _LOST_S + self._card.hop_s
 
     def _slots_of(self, prediction: Prediction | None) -> dict[str, str]:
         worn = prediction.positions if prediction else {}

@@ -1,6 +1,6 @@
 // Reads one recording from a CSV recording table, and plays it to a recognizer.
 
-/** @import { Prediction, Recognizer } from "./edgehar/index.js" */
+/** @import { Prediction, Recognizer } from "../../bindings/javascript/index.js" */
 
 /** @typedef {{ time: number, acc: number[], gyro: number[], mag: number[] }} Row */
 /** @typedef {{ position: string | null, rows: Row[] }} Sensor */

@@ -1,4 +1,4 @@
-"""A network behind the model file's two graphs: the plain one, and the core that takes batches."""
+"""A network behind the model file's two graphs: the plain one, and the one that takes batches."""
 
 import torch
 from torch import Tensor, nn
@@ -30,8 +30,8 @@ class Plain(nn.Module):
         return logits[0].softmax(-1), unit_rows(embedding * mask[:, None])
 
 
-class Core(nn.Module):
-    """Only the sensors that are there, of any number of windows: see `Backend.run_core`."""
+class Batched(nn.Module):
+    """Only the sensors that are there, of any number of windows: see `RunBatch`."""
 
     def __init__(self, network: SensorwiseNetwork) -> None:
         super().__init__()
@@ -43,7 +43,7 @@ class Core(nn.Module):
         return logits.softmax(-1), unit_rows(embeddings)
 
 
-def core_inputs(windows: Tensor, masks: Tensor, count: int, sensors: int) -> tuple[Tensor, ...]:
+def batch_inputs(windows: Tensor, masks: Tensor, count: int, sensors: int) -> tuple[Tensor, ...]:
     """So many of the examples' sensors, in turn, dealt to `count` windows."""
     rows, slots = masks.nonzero()[torch.arange(sensors) % int(masks.sum())].T
     members = torch.arange(count)[:, None] == torch.arange(sensors) % count

@@ -104,9 +104,10 @@ def _write(
 
 
 def _compare(path: Path, network: Network, windows: Tensor, masks: Tensor) -> Parity:
-    """A file may treat a lone sensor apart, so that is checked too, as a case of its own."""
+    """On each back end that runs it. A lone sensor may be treated apart, so it is a case too."""
     try:
-        model = Model(path)
+        models = [Model(path)]
+        models += [Model(path, backend="onnx")] if models[0].backend == "native" else []
     except ModelError as error:
         raise ExportError(
             f"The converter wrote a file that does not run ({error.__cause__}). {_OTHER_FORMAT}"
@@ -115,7 +116,7 @@ def _compare(path: Path, network: Network, windows: Tensor, masks: Tensor) -> Pa
     if isinstance(network, SensorwiseNetwork) and masks.sum(1).max() > 1:
         in_turn = (torch.arange(len(masks)) % masks.sum(1).clamp(min=1))[:, None] + 1
         cases.append(masks * (masks.cumsum(1) == in_turn))
-    parities = [_parity(model, network, windows, case) for case in cases]
+    parities = [_parity(model, network, windows, case) for model in models for case in cases]
     return Parity(
         size_bytes=path.stat().st_size,
         windows=len(windows),

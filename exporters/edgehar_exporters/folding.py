@@ -1,4 +1,4 @@
-"""Folds batch norms into their neighbours. Left alone, they would split the int8 core."""
+"""Folds batch norms into their neighbours. Left alone, they would split the int8 layers."""
 
 import copy
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import torch
 from torch import Tensor
 
+from edgehar.core.stages import assign_slots
 from edgehar.errors import InputError
 from edgehar.inference.card import Card
-from edgehar.inference.slots import assign_slots
 from edgehar_devices.positions import checked_position, site_of
 from edgehar_exporters.network import Network, SensorwiseNetwork
 

@@ -11,11 +11,11 @@ from onnxruntime import quantization
 from torch import Tensor, nn
 
 from edgehar.arrays import Floats
-from edgehar.inference.backends.backend import CORE_INPUTS, CORE_OUTPUTS, INPUTS, OUTPUTS
+from edgehar.inference.backends.backend import BATCH_INPUTS, BATCH_OUTPUTS, INPUTS, OUTPUTS
 from edgehar.inference.card import METADATA_KEY, Card
-from edgehar_exporters.contract import SMALLEST_INT8_WEIGHT, Core, Plain, core_inputs
+from edgehar_exporters.contract import SMALLEST_INT8_WEIGHT, Batched, Plain, batch_inputs
 from edgehar_exporters.network import Network, SensorwiseNetwork
-from edgehar_exporters.onnx_graphs import streamline, wrap_core
+from edgehar_exporters.onnx_graphs import streamline, wrap_batch_graph
 
 _OPSET = 18
 _SMALLEST_INT8_PRODUCT = 32768
@@ -23,14 +23,14 @@ _SMALLEST_INT8_PRODUCT = 32768
 
 
 def write(network: Network, card: Card, windows: Tensor, masks: Tensor, path: Path) -> None:
-    has_core = isinstance(network, SensorwiseNetwork)
-    inputs, outputs = (CORE_INPUTS, CORE_OUTPUTS) if has_core else (INPUTS, OUTPUTS)
+    takes_batches = isinstance(network, SensorwiseNetwork)
+    inputs, outputs = (BATCH_INPUTS, BATCH_OUTPUTS) if takes_batches else (INPUTS, OUTPUTS)
     if isinstance(network, SensorwiseNetwork):
         sensors, count = torch.export.Dim("sensors"), torch.export.Dim("windows")
-        graph: nn.Module = Core(network)
-        traced = core_inputs(windows, masks, 2, 3)
+        graph: nn.Module = Batched(network)
+        traced = batch_inputs(windows, masks, 2, 3)
         sizes = ({0: sensors}, {0: sensors}, {0: count, 1: sensors})
-        examples = [core_inputs(windows, masks, 1, int(masks.sum()))]
+        examples = [batch_inputs(windows, masks, 1, int(masks.sum()))]
     else:
         graph, traced, sizes = Plain(network), (windows[0], masks[0]), None
         examples = list(zip(windows, masks, strict=True))
@@ -56,8 +56,8 @@ def write(network: Network, card: Card, windows: Tensor, masks: Tensor, path: Pa
         model = _quantized(model, _Examples(inputs, examples), path)
         _pack_dense_weights(model.graph)
     _strip(model)
-    if has_core:
-        wrap_core(model.graph, card)
+    if takes_batches:
+        wrap_batch_graph(model.graph, card)
     helper.set_model_props(model, {METADATA_KEY: card.to_json()})
     onnx.save(model, path)
 

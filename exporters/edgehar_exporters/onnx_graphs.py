@@ -1,4 +1,4 @@
-"""Changes to an exported ONNX graph: fewer operators, and the plain ends around the core."""
+"""Changes to an exported ONNX graph: fewer operators, and the plain ends around it."""
 
 from collections import Counter
 
@@ -6,7 +6,7 @@ import numpy as np
 import onnx
 from onnx import NodeProto, TensorProto, helper, numpy_helper
 
-from edgehar.inference.backends.backend import CORE_INPUTS, CORE_OUTPUTS, INPUTS, OUTPUTS
+from edgehar.inference.backends.backend import BATCH_INPUTS, BATCH_OUTPUTS, INPUTS, OUTPUTS
 from edgehar.inference.backends.onnx_container import PLAIN_NODE
 from edgehar.inference.card import Layout
 
@@ -114,10 +114,10 @@ def _drop_unused(graph: onnx.GraphProto) -> None:
         graph.initializer.remove(tensor)
 
 
-def wrap_core(graph: onnx.GraphProto, layout: Layout) -> None:
-    """Give the core the plain inputs and outputs. Its own stay described, as inner values."""
-    (window, mask), (sensors, slots, members) = INPUTS, CORE_INPUTS
-    (probabilities, embedding), (answers, embeddings) = OUTPUTS, CORE_OUTPUTS
+def wrap_batch_graph(graph: onnx.GraphProto, layout: Layout) -> None:
+    """Give the graph the plain inputs and outputs. Its own stay described, as inner values."""
+    (window, mask), (sensors, slots, members) = INPUTS, BATCH_INPUTS
+    (probabilities, embedding), (answers, embeddings) = OUTPUTS, BATCH_OUTPUTS
     count, width = len(layout.slots), graph.output[1].type.tensor_type.shape.dim[1].dim_value
     before, after = _Nodes(), _Nodes()
     first = before.constant("first", np.zeros(1, np.int64))

@@ -13,10 +13,10 @@ from ai_edge_quantizer import calibrator, qtyping, quantizer, recipe_manager
 from ai_edge_quantizer.utils import qsv_utils
 from torch import Tensor
 
-from edgehar.inference.backends.backend import CORE_INPUTS, CORE_OUTPUTS, INPUTS, OUTPUTS
-from edgehar.inference.backends.tflite_container import CORE_GRAPH
+from edgehar.inference.backends.backend import BATCH_INPUTS, BATCH_OUTPUTS, INPUTS, OUTPUTS
+from edgehar.inference.backends.tflite_container import BATCH_GRAPH
 from edgehar.inference.card import METADATA_KEY, Card
-from edgehar_exporters.contract import SMALLEST_INT8_WEIGHT, Core, Plain, core_inputs
+from edgehar_exporters.contract import SMALLEST_INT8_WEIGHT, Batched, Plain, batch_inputs
 from edgehar_exporters.network import Network, SensorwiseNetwork
 from edgehar_exporters.tflite_shapes import SENSORS, WINDOWS, add_buffer, make_resizable
 
@@ -31,9 +31,9 @@ def write(network: Network, card: Card, windows: Tensor, masks: Tensor, path: Pa
     # A second subgraph crashes TensorFlow Lite Micro, so a file of one slot has none.
     if isinstance(network, SensorwiseNetwork) and len(card.slots) > 1:
         starts = range(0, len(windows), max(SENSORS // len(card.slots), 1))
-        batches = (core_inputs(windows[at:], masks[at:], WINDOWS, SENSORS) for at in starts)
-        examples[CORE_GRAPH] = [_named(CORE_INPUTS, batch) for batch in batches]
-        converter.signature(CORE_GRAPH, Core(network), sample_kwargs=examples[CORE_GRAPH][0])
+        batches = (batch_inputs(windows[at:], masks[at:], WINDOWS, SENSORS) for at in starts)
+        examples[BATCH_GRAPH] = [_named(BATCH_INPUTS, batch) for batch in batches]
+        converter.signature(BATCH_GRAPH, Batched(network), sample_kwargs=examples[BATCH_GRAPH][0])
     model = _parsed(converter.convert().model_content())
     if card.precision == "int8":
         model = _quantized(model, examples)
@@ -105,7 +105,7 @@ def _tidy(model: Any) -> None:
             if tensor.quantization and tensor.quantization.scale is None:
                 tensor.quantization = None
         outputs = sorted(signature.outputs, key=lambda end: end.name)
-        names = CORE_OUTPUTS if signature.subgraphIndex else OUTPUTS
+        names = BATCH_OUTPUTS if signature.subgraphIndex else OUTPUTS
         for end, name in zip(outputs, names, strict=True):
             end.name = name
         for end in (*signature.inputs, *outputs):

@@ -16,13 +16,14 @@ def output_of(capsys, *words):
 
 def test_bench_prints_one_object_with_every_back_end(capsys):
     report = json.loads(output_of(capsys, "bench", "--json", "--duration", 0.05))
-    tflite, onnx = report["backends"]
+    native, onnx, tflite = report["backends"]
     assert (onnx["provider"], tflite["backend"]) == ("CPUExecutionProvider", "tflite")
+    assert (native["backend"], native["provider"]) == ("native", edgehar.Model().provider)
     assert (report["model_us"], report["pipeline_us"]) == (
-        tflite["model_us"],
-        tflite["pipeline_us"],
+        native["model_us"],
+        native["pipeline_us"],
     )
-    for result in (onnx, tflite):
+    for result in (native, onnx, tflite):
         assert 0 < result["model_us"] <= result["model_p99_us"]
         assert 0 < result["pipeline_us"] <= result["pipeline_p99_us"]
         assert result["model_bytes"] == edgehar.Model(backend=result["backend"]).path.stat().st_size
@@ -30,7 +31,7 @@ def test_bench_prints_one_object_with_every_back_end(capsys):
         assert result["batched_windows_per_s"] > 0
         assert (result["sensors"], result["threads"]) == (3, 1)
     # Each is its own process's: neither holds this one's torch, nor the other's runtime.
-    assert tflite["peak_memory_mb"] < min(70, onnx["peak_memory_mb"])
+    assert native["peak_memory_mb"] < tflite["peak_memory_mb"] < min(70, onnx["peak_memory_mb"])
     assert onnx["peak_memory_mb"] < 100
 
 

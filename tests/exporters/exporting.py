@@ -11,6 +11,7 @@ import torch
 from ai_edge_litert.interpreter import Interpreter
 
 import edgehar
+from edgehar.core.model import kernels
 from edgehar_trainer.runs.carding import make_card
 from edgehar_trainer.runs.folder import load_for_export, save_for_export
 from edgehar_trainer.runs.loop import train
@@ -35,10 +36,15 @@ def trained(folder, positions=("wrist", "thigh", "foot"), **changes):
 
 
 def check_contract(path, network, windows, tolerance):
-    """Under every mask, with NaN in the empty slots, on our back end and on a stock runtime."""
+    """Under every mask, with NaN in the empty slots, on our back ends and on a stock runtime."""
     assert sys.prefix.encode() not in path.read_bytes()
     model, stock = edgehar.Model(path), _stock_runtime(path)
-    masks = itertools.product([0, 1], repeat=len(model.card.slots))
+    models = [edgehar.Model(path, backend=path.suffix[1:])]
+    if model.backend == "native":
+        models += [edgehar.Model(path, backend="native", providers=[name]) for name in kernels()]
+    masks = list(itertools.product([0, 1], repeat=len(model.card.slots)))
+    if hasattr(getattr(network, "whole", network), "claim"):
+        del masks[0]  # The strongest claim of no sensor is no number.
     for window, filled in itertools.product(windows[::15], masks):
         mask = np.array(filled, np.float32)
         emptied, spoiled = (
@@ -50,7 +56,9 @@ def check_contract(path, network, windows, tolerance):
         directions = torch.nn.functional.normalize(embedding[0], dim=1).numpy() * mask[:, None]
         outputs = stock(window=spoiled, mask=mask)
         assert outputs.keys() == {"probabilities", "embedding"}
-        for found in (model.run(spoiled, mask), (outputs["probabilities"], outputs["embedding"])):
+        ours = [model.run(spoiled, mask) for model in models]
+        assert all(np.array_equal(each[1], ours[1][1]) for each in ours[1:])
+        for found in (*ours, (outputs["probabilities"], outputs["embedding"])):
             assert found[0] == pytest.approx(logits[0].softmax(0).numpy(), abs=tolerance)
             assert found[1] == pytest.approx(directions, abs=tolerance)
 

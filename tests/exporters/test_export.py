@@ -12,12 +12,13 @@ from onnx import TensorProto
 
 import edgehar
 from edgehar.cli.main import main
+from edgehar.core.stages import condition
 from edgehar.inference.card import CHANNELS, Card, Layout
 from edgehar.inference.model import SHIPPED_FOLDER
 from edgehar.recordings.reading import read_takes
-from edgehar.signal.conditioning import condition
 from edgehar_exporters.export import ExportError, export
 from edgehar_exporters.network import Network
+from edgehar_exporters.one_sensor import one_sensor
 from tests.exporters.exporting import check_contract, trained
 from tests.support import real_walk_csv, require
 
@@ -54,7 +55,26 @@ def test_the_file_answers_as_torch_does(tmp_path, monkeypatch, capfd, words, nam
     assert edgehar.Model(path).card == replace(card, precision=precision)
     check_contract(path, network, windows, tolerance)
     assert main(["info", name, "--json"]) == 0
-    assert json.loads(capfd.readouterr().out)["backend"] == path.suffix[1:]
+    assert json.loads(capfd.readouterr().out)["backend"] == (
+        "native" if name == "model.onnx" else path.suffix[1:]
+    )
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"mounting": "fixed", "widths": (20, 9, 128, 128), "embedding_width": 130},
+        {"mounting": "tilt", "network": "voting", "channels": "acc"},
+        {"mounting": "signed_tilt", "network": "extended", "window_s": 2.04},
+    ],
+    ids=lambda changes: changes["mounting"],
+)
+def test_each_network_and_mounting_runs_natively(tmp_path, changes):
+    network, *rest = trained(tmp_path, **changes)
+    for arguments in (network, *rest), one_sensor(network, *rest, "wrist"):
+        export(*arguments, tmp_path / "m.onnx")
+        assert edgehar.Model(tmp_path / "m.onnx").backend == "native"
+        check_contract(tmp_path / "m.onnx", arguments[0], arguments[2], tolerance=0.05)
 
 
 @pytest.mark.parametrize("name", ["activity.one-sensor", "position", "a user's"])

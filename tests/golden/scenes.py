@@ -65,7 +65,7 @@ def troubled(sensors):
     return changed
 
 
-def _first(data_set, count):
+def some_recordings(data_set, count):
     import pyarrow.parquet
 
     names = pyarrow.parquet.read_table(data_path(f"{data_set}.parquet"), columns=["recording"])
@@ -74,7 +74,9 @@ def _first(data_set, count):
 
 
 def _some(data_set, count, seconds, **options):
-    return [recorded(data_set, name, seconds, **options) for name in _first(data_set, count)]
+    return [
+        recorded(data_set, name, seconds, **options) for name in some_recordings(data_set, count)
+    ]
 
 
 REAL = {
@@ -104,11 +106,11 @@ def after_lessons():
     return [recorded("wisdm", code, 90, named=n % 2) for n, code in enumerate(codes)]
 
 
-def played(sensors, model="activity", profile=None, **options):
+def played(sensors, model="activity", profile=None, *, backend):
     """The predictions, when the sensors' samples are pushed in turn as they arrive."""
     recognizer = edgehar.Recognizer(
-        edgehar.Model(HERE / f"{model}.onnx", **options),
-        detector=edgehar.Model(HERE / "position.onnx", **options),
+        edgehar.Model(HERE / f"{model}.onnx", backend=None if model == "users" else backend),
+        detector=edgehar.Model(HERE / "position.onnx", backend=backend),
         profile=profile,
     )
     turns = np.arange(0, max(sensor.arrival_s[-1] for sensor in sensors) + 2 * TURN_S, TURN_S)
@@ -116,8 +118,9 @@ def played(sensors, model="activity", profile=None, **options):
     predictions = []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", edgehar.EdgeharWarning)
+        own_slots = iter(recognizer.model.card.slots if model == "users" else ())
         for sensor in sensors:
-            recognizer.attach(sensor.name, sensor.position)
+            recognizer.attach(sensor.name, sensor.position and next(own_slots, sensor.position))
         for turn in range(len(turns) - 1):
             for (name, _, _, time, values), end in zip(sensors, ends, strict=True):
                 rows = slice(end[turn], end[turn + 1])

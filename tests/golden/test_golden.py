@@ -9,7 +9,7 @@ import pytest
 
 from tests.golden import scenes
 
-BACKENDS = ["onnx"]
+BACKENDS = ["native", "onnx"]
 SIMULATED_MODELS = {
     "shipped": ("activity",),
     "users": ("users",),

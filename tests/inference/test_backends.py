@@ -17,6 +17,7 @@ from edgehar.inference.model import SHIPPED_FOLDER, shipped_model
 from tests.support import real_rows, real_walk_csv
 
 TFLITE = (SHIPPED_FOLDER / "activity.tflite").read_bytes()
+INFO_TFLITE = "info", "--backend", "tflite"
 
 
 def edgehar_without(packages, *words, **options):
@@ -49,15 +50,17 @@ def test_the_two_formats_agree_on_a_real_recording(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("missing", "words"), [([], ["--backend", "tflite"]), (["onnxruntime"], [])]
+    ("missing", "words"),
+    [([], ["--backend", "tflite"]), ([], []), (["onnxruntime", "ai_edge_litert"], [])],
 )
-def test_tflite_runs_everything_quietly_without_onnxruntime(tmp_path, missing, words):
+def test_only_the_runtime_in_use_is_imported(tmp_path, missing, words):
     walk = real_walk_csv(tmp_path / "walk.csv", seconds=20)
     result = edgehar_without(missing, "predict", walk, "--json", *words)
     *_, last, modules = result.stdout.splitlines()
     assert json.loads(last)["activity"] == "walking"
     assert list(json.loads(last)["positions"].values()) == ["thigh"]
     assert not {"onnxruntime", "flatbuffers", "google.protobuf"} & set(modules.split())
+    assert ("ai_edge_litert" in modules.split()) == bool(words)
     assert result.stderr == ""
 
 
@@ -69,7 +72,7 @@ def test_tflite_runtime_serves_where_litert_is_missing(tmp_path):
         "from ai_edge_litert.interpreter import Interpreter"
     )
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}
-    result = edgehar_without(["ai_edge_litert", "onnxruntime"], "info", env=environment)
+    result = edgehar_without(["ai_edge_litert", "onnxruntime"], *INFO_TFLITE, env=environment)
     assert "tflite (tflite-runtime 2.14.0)" in result.stdout
 
 
@@ -77,26 +80,14 @@ def with_runtime(name, folder, code):
     """An environment whose package `name` runs `code` as it is imported."""
     (folder / f"{name}.py").write_text(code)
     path = os.pathsep.join([str(folder), *filter(None, [os.environ.get("PYTHONPATH")])])
-    return os.environ | {"PYTHONPATH": path, "XDG_CACHE_HOME": str(folder / "cache")}
+    return os.environ | {"PYTHONPATH": path}
 
 
-@pytest.mark.parametrize(
-    ("code", "trouble"),
-    [
-        ("import os; os.abort()", "{package} crashes on this computer (Abort"),
-        ("raise ImportError('libcuda')", "The {backend} back end does not load (libcuda)"),
-    ],
-)
-def test_a_runtime_that_crashes_leads_to_the_other_or_to_a_message(tmp_path, code, trouble):
-    options = {"env": with_runtime("ai_edge_litert", tmp_path, code), "cwd": tmp_path}
-    result = edgehar_without([], "info", **options)
-    message = trouble.format(package="ai_edge_litert", backend="tflite")
-    assert (result.returncode, result.stderr.count(message)) == (0, 1)
-    assert "onnx (onnxruntime" in result.stdout
-    with_runtime("onnxruntime", tmp_path, code)
-    result = edgehar_without(["ai_edge_litert"], "info", **options)
-    message = trouble.format(package="onnxruntime", backend="onnx")
-    assert (result.returncode, result.stderr.count(message)) == (1, 1)
+def test_a_runtime_that_does_not_load_harms_only_those_who_need_it(tmp_path):
+    environment = with_runtime("onnxruntime", tmp_path, "raise ImportError('libcuda')")
+    assert "native (edgehar's core)" in edgehar_without([], "info", env=environment).stdout
+    result = edgehar_without(["ai_edge_litert"], "info", "--backend", "onnx", env=environment)
+    assert (result.returncode, result.stderr.count("does not load (libcuda)")) == (1, 1)
     assert "pip install ai-edge-litert" in result.stderr
 
 
@@ -119,26 +110,15 @@ def test_tflite_runtime_beside_numpy_2_does_not_blame_the_model(tmp_path):
         "    raise SystemError from ImportError('numpy.core.multiarray failed to import')"
     )
     environment = with_runtime("onnxruntime", tmp_path, "")
-    result = edgehar_without(["ai_edge_litert"], "info", env=environment)
+    result = edgehar_without(["ai_edge_litert"], *INFO_TFLITE, env=environment)
     assert (result.returncode, result.stderr) == (1, f"error: tflite_runtime {NEEDS_NUMPY_1}")
-
-
-def test_a_sound_runtime_is_tried_apart_only_once(tmp_path):
-    code = (
-        "import sys; print('imported', file=open(__file__ + '.log', 'a'), flush=True)\n"
-        f"sys.path.remove({str(tmp_path)!r}); del sys.modules['onnxruntime']; import onnxruntime"
-    )
-    environment = with_runtime("onnxruntime", tmp_path, code)
-    for imports in 2, 3:
-        assert edgehar_without(["ai_edge_litert"], "info", env=environment).returncode == 0
-        assert len((tmp_path / "onnxruntime.py.log").read_text().split()) == imports
 
 
 @pytest.mark.parametrize(
     ("system", "machine", "python", "backend", "cure"),
     [
-        ("linux", "x86_64", (3, 15), None, "use Python 3.14"),
-        ("darwin", "x86_64", (3, 14), None, "use Python 3.13"),
+        ("linux", "x86_64", (3, 15), "onnx", "use Python 3.14"),
+        ("darwin", "x86_64", (3, 14), "onnx", "use Python 3.13"),
         ("darwin", "x86_64", (3, 12), "tflite", "no build for Intel Macs"),
     ],
 )
@@ -160,7 +140,7 @@ def test_where_a_runtime_has_no_build_the_cure_says_so(
         ("onnx", 2**63 - 1, "pip install onnxruntime"),
         ("tflite", 2**63 - 1, "pip install ai-edge-litert"),
         ("onnx", 2**31 - 1, "no build for 32-bit.*--backend tflite"),
-        (None, 2**31 - 1, "pip install tflite-runtime"),
+        ("tflite", 2**31 - 1, "pip install tflite-runtime"),
     ],
 )
 def test_a_missing_back_end_names_this_platforms_cure(monkeypatch, backend, largest_size, cure):
@@ -171,8 +151,8 @@ def test_a_missing_back_end_names_this_platforms_cure(monkeypatch, backend, larg
         edgehar.Model(backend=backend)
 
 
-def test_the_faster_back_end_is_the_default_unless_providers_are_named():
-    assert edgehar.Model().backend == "tflite"
+def test_the_native_back_end_is_the_default_unless_providers_are_named():
+    assert edgehar.Model().backend == "native"
     assert edgehar.Model(providers=["cpu"]).backend == "onnx"
 
 
@@ -181,7 +161,7 @@ def test_the_content_chooses_the_back_end(tmp_path):
     assert edgehar.Recognizer(tmp_path / "model.bin").model.backend == "tflite"
     with pytest.raises(edgehar.EdgeharError, match="--format onnx"):
         edgehar.Model(tmp_path / "model.bin", backend="onnx")
-    with pytest.raises(edgehar.EdgeharError, match="Use onnx or tflite"):
+    with pytest.raises(edgehar.EdgeharError, match="Use native, onnx or tflite"):
         edgehar.Recognizer(backend="torch")
 
 
@@ -205,7 +185,7 @@ def test_a_tflite_file_that_is_cut_short_is_refused(tmp_path, size):
         edgehar.Model(tmp_path / "m.tflite")
 
 
-@pytest.mark.parametrize("backend", ["onnx", "tflite"])
+@pytest.mark.parametrize("backend", ["native", "onnx", "tflite"])
 def test_threads_may_share_a_model(backend):
     model = edgehar.Model(backend=backend)
     inputs = [model_input(model.card, 1 + n % 3) for n in range(600)]

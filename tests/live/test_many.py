@@ -7,8 +7,6 @@ import pytest
 
 import edgehar
 from edgehar import DeviceChange, Prediction
-from edgehar.inference import asking
-from edgehar.live import many
 
 FAST = {"simulate": True, "speed": math.inf}
 
@@ -32,24 +30,6 @@ def test_each_wearer_has_their_own_devices_and_profile_on_one_model_and_one_thre
     assert ["marching" in last[name].probabilities for name in ("ann", "bo")] == [False, True]
     assert people["ann"].model is people["bo"].model
     assert len(threads) == 1
-
-
-def test_a_crowd_shares_the_models_calls_and_gets_the_same_answers(monkeypatch):
-    def predictions():
-        crowd = {f"wearer {number}": ["watch"] for number in range(8)}
-        with edgehar.wearers(crowd, duration=10, **FAST) as people:
-            found = [(name, e) for name, e in people.events() if isinstance(e, Prediction)]
-        return sorted(found, key=lambda pair: (pair[0], pair[1].time))
-
-    sizes, infer = [], asking.infer
-    monkeypatch.setattr(
-        asking, "infer", lambda m, asked: sizes.append(len(asked)) or infer(m, asked)
-    )
-    pooled = predictions()
-    assert len(pooled) > 8 * 8
-    assert max(sizes) > 2
-    monkeypatch.setattr(many, "_FEWEST_TO_POOL", 100)
-    assert predictions() == pooled
 
 
 def test_a_wearers_fault_touches_no_other_and_is_outlived(caplog):

@@ -15,8 +15,8 @@ from unittest import mock
 
 import edgehar
 from edgehar.cli.main import command_parser, main
+from edgehar.lessons.lesson import Lesson
 from edgehar.live.predictions import Stream
-from edgehar.wearer.lessons.lesson import Lesson
 from edgehar_devices.driver import Driver, ListenerDriver, PeripheralDriver
 from edgehar_devices.samples import Samples
 from edgehar_devices.status import DeviceStatus

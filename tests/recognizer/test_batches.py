@@ -6,11 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import edgehar
-from edgehar.inference import asking
-from edgehar.inference.asking import finish_together
-from edgehar.recognizer import push_all, pushing
+from edgehar.recognizer import push_all
 from edgehar.recordings.reading import read_takes
-from tests.motions import resting, stepping, times
+from tests.motions import resting, stepping, times, with_thresholds
 from tests.support import real_rows
 
 pytestmark = pytest.mark.filterwarnings("ignore::edgehar.EdgeharWarning")
@@ -35,58 +33,42 @@ def day(seed, devices, seconds=40, turn_s=1.0):
 
 
 def one_by_one(recognizer, pushes):
-    return [prediction for *push, _ in pushes for prediction in recognizer.push(*push)]
+    found = [prediction for *push, _ in pushes for prediction in recognizer.push(*push)]
+    return found + recognizer.flush()
 
 
 @pytest.fixture
 def calls(monkeypatch):
     """How many windows each call of an activity model had."""
-    sizes, infer = [], asking.infer
+    sizes, run = [], edgehar.Model._run_frames
 
-    def counting(model, questions):
-        sizes.extend([len(questions)] * ("still" in model.card.labels))
-        return infer(model, questions)
+    def counting(model, windows, slots, frames):
+        sizes.extend([len(set(frames))] * ("still" in model.card.labels))
+        return run(model, windows, slots, frames)
 
-    monkeypatch.setattr(asking, "infer", counting)
+    monkeypatch.setattr(edgehar.Model, "_run_frames", counting)
     return sizes
 
 
-@pytest.mark.parametrize("backend", ["onnx", "tflite"])
+@pytest.mark.parametrize("backend", ["native", "onnx", "tflite"])
 @settings(max_examples=12)
 @given(seed=st.integers(0, 999), devices=st.integers(1, 3))
-def test_a_file_and_a_crowd_get_the_answers_of_a_live_wearer(backend, seed, devices):
+def test_a_file_gets_the_answers_of_a_live_wearer(backend, seed, devices):
     def new():
         return edgehar.Recognizer(backend=backend)
 
-    days = [day(seed, devices), day(seed + 1, 1)]
-    live = [
-        one_by_one(new(), pushes) for pushes in (day(seed, devices), day(seed + 1, 1, turn_s=0.25))
-    ]
-    assert list(push_all(new(), days[0])) == live[0]
-    assert one_by_one(new(), day(seed + 1, 1, turn_s=40)) == live[1]
-    together = finish_together({n: pushing(new(), pushes) for n, pushes in enumerate(days)})
-    assert [together[0], together[1]] == live
+    assert list(push_all(new(), day(seed, devices))) == one_by_one(new(), day(seed, devices))
+    whole, live = (one_by_one(new(), day(seed, 1, turn_s=each)) for each in (40, 0.25))
+    assert whole == live
 
 
-def test_a_file_of_several_sensors_and_a_crowd_share_their_calls(calls):
-    list(push_all(edgehar.Recognizer(), day(0, 3)))
-    assert len(calls) <= 2 < 50 < sum(calls)
-    calls.clear()
-    time = times(0, 4.4)
-    pushes = [("watch", time, *stepping(time), None)]
-    finish_together({wearer: pushing(edgehar.Recognizer(), pushes) for wearer in range(30)})
-    assert calls == [30]
-
-
-def test_one_wearers_fault_leaves_the_others_answered():
-    days = {"bad": [("watch", [1], [1], None, None)], "good": day(0, 1)}
-    results = finish_together({n: pushing(edgehar.Recognizer(), own) for n, own in days.items()})
-    assert isinstance(results["bad"], edgehar.EdgeharError)
-    assert results["good"] == one_by_one(edgehar.Recognizer(), days["good"])
+def test_a_file_of_several_sensors_takes_few_calls(calls):
+    list(push_all(edgehar.Recognizer(backend="onnx"), day(0, 3)))
+    assert len(calls) <= 6 < 50 < sum(calls)
 
 
 def test_a_sensor_at_rest_is_seldom_asked_about_and_wakes_at_once(calls):
-    recognizer, time = edgehar.Recognizer(), times(0, 120)
+    recognizer, time = edgehar.Recognizer(backend="onnx"), times(0, 120)
     noise = np.random.default_rng(0).normal(0, 0.02, (len(time), 3))
     found = recognizer.push("watch", time, resting(time)[0] + noise)
     assert {prediction.activity for prediction in found} == {"still"}
@@ -101,9 +83,8 @@ def test_the_answers_at_rest_are_those_of_the_model(tmp_path, calls):
     pyarrow.parquet.write_table(real_rows("motionsense", "sit_5_sub_1"), tmp_path / "sit.parquet")
     (series,) = read_takes(tmp_path / "sit.parquet")[0].sensors
     push = "phone", series.time, series.acc, series.gyro
-    spared, asked = edgehar.Recognizer().push(*push), sum(calls)
-    ungated = edgehar.Model()
-    ungated.card.thresholds["rest_longest_s"] = 0
+    spared, asked = edgehar.Recognizer(backend="onnx").push(*push), sum(calls)
+    ungated = with_thresholds(tmp_path / "ungated.onnx", rest_longest_s=0)
     for ours, full in zip(spared, edgehar.Recognizer(ungated).push(*push), strict=True):
         assert ours.activity == full.activity
         assert ours.probabilities == pytest.approx(full.probabilities, abs=0.05)

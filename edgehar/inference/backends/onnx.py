@@ -8,10 +8,9 @@ from contextlib import redirect_stdout
 import onnxruntime
 
 from edgehar.arrays import Floats, Ints
-from edgehar.inference.backends.backend import CORE_OUTPUTS, OUTPUTS
-from edgehar.inference.backends.onnx_container import only_core
+from edgehar.inference.backends.backend import BATCH_OUTPUTS, OUTPUTS
+from edgehar.inference.backends.onnx_container import only_batch_graph
 from edgehar.inference.backends.providers import CPU, chosen_providers, warn_of_fallback
-from edgehar.inference.card import METADATA_KEY
 
 _FATAL_ONLY = 4
 
@@ -26,8 +25,8 @@ class Runtime:
         # Their tensors are so small that malloc is faster than the arena.
         options.enable_cpu_mem_arena = False
         # An accelerator gets the plain graph, since it may compile anew for each size of batch.
-        core = None if providers else only_core(content)
-        self.has_core = core is not None
+        batched = None if providers else only_batch_graph(content)
+        self.run_batch = self._run_batch if batched else None
         if providers:
             is_int8 = b"DequantizeLinear" in content
             wanted = chosen_providers(providers, onnxruntime.get_available_providers(), is_int8)
@@ -40,23 +39,20 @@ class Runtime:
                 warn_of_fallback(wanted[0], self.provider)
         else:
             self._session = onnxruntime.InferenceSession(
-                core or content, options, providers=[CPU], enable_fallback=0
+                batched or content, options, providers=[CPU], enable_fallback=0
             )
             self.provider = CPU
-        # Its Python wrapper checks the inputs' names, which takes a tenth of a call.
-        self._run = getattr(self._session, "_sess", self._session).run
-        self.card_json = self._session.get_modelmeta().custom_metadata_map.get(METADATA_KEY)
 
     def run(self, window: Floats, mask: Floats) -> tuple[Floats, Floats]:
         probabilities, embedding = self._session.run(OUTPUTS, {"window": window, "mask": mask})
         return probabilities, embedding
 
-    def run_core(self, sensors: Floats, slots: Ints, members: Floats) -> tuple[Floats, Floats]:
+    def _run_batch(self, sensors: Floats, slots: Ints, members: Floats) -> tuple[Floats, Floats]:
         count = len(members)
         if count == 1 and len(slots) > 2:  # A lone row is added up in another order than a batch.
             members = members.repeat(2, 0)
         inputs = {"sensors": sensors, "slots": slots, "members": members}
-        answers, embeddings = self._run(CORE_OUTPUTS, inputs, None)
+        answers, embeddings = self._session.run(BATCH_OUTPUTS, inputs)
         return answers[:count], embeddings
 
     def _busiest_provider(self) -> str:

@@ -1,27 +1,22 @@
-"""The back ends by name: which of them work, which one a file needs, and how to get it."""
+"""The general runtimes by name: which of them work, and how to get one that does not."""
 
 import io
 import platform
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stderr
-from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
 
-from edgehar.errors import InputError, MissingExtraError, warn
+from edgehar.errors import InputError, MissingExtraError
 from edgehar.inference.backends.backend import Backend
-from edgehar.inference.backends.crash_trial import crash_of
-from edgehar.inference.backends.tflite_container import is_tflite
 
 RUNTIMES = {"onnx": ("onnxruntime",), "tflite": ("ai_edge_litert", "tflite_runtime")}
 """The packages that can serve each back end, in order of preference."""
-_FASTEST_FIRST = ("tflite", "onnx")
+BACKENDS = ("native", *RUNTIMES)
 _SIGNS_OF_NUMPY_1 = ("compiled using NumPy 1", "numpy.core.multiarray failed to import")
 _NEEDS_NUMPY_1 = 'was built for numpy 1. Run pip install "numpy<2".'
-
-_warn_once = cache(warn)
 
 
 def installed_runtime(backend: str) -> str | None:
@@ -29,29 +24,12 @@ def installed_runtime(backend: str) -> str | None:
 
 
 def working_backends() -> list[str]:
-    return [backend for backend in _FASTEST_FIRST if not _trouble(backend)]
-
-
-def default_backend() -> str:
-    """The first that works. If none does, the one whose trouble is most worth telling."""
-    troubles: dict[str, str] = {}
-    for backend in filter(installed_runtime, _FASTEST_FIRST):
-        if not (trouble := _trouble(backend)):
-            for each in troubles.values():
-                _warn_once(f"{each} The {backend} back end is used instead.")
-            return backend
-        troubles[backend] = trouble
-    return next(iter(troubles), "tflite" if _is_32_bit() else "onnx")
+    return ["native", *(backend for backend in RUNTIMES if not _trouble(backend))]
 
 
 def check_backend(backend: str | None) -> None:
-    if backend is not None and backend not in RUNTIMES:
-        raise InputError(f"Unknown back end {backend!r}. Use {' or '.join(RUNTIMES)}.")
-
-
-def backend_of(content: bytes) -> str:
-    """ONNX has no signature, so it is whatever is not TFLite."""
-    return "tflite" if is_tflite(content) else "onnx"
+    if backend is not None and backend not in BACKENDS:
+        raise InputError(f"Unknown back end {backend!r}. Use native, onnx or tflite.")
 
 
 def load(backend: str, content: bytes, providers: Sequence[str] | None) -> Backend:
@@ -71,8 +49,6 @@ def _trouble(backend: str) -> str | None:
     package = installed_runtime(backend)
     if not package:
         return f"The {backend} back end is not installed."
-    if crash := crash_of(package, backend):
-        return f"{package} crashes on this computer ({crash})."
     return None if _module_name(backend) in sys.modules else _import_trouble(package, backend)
 
 

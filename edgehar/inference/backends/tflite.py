@@ -9,16 +9,14 @@ import numpy as np
 
 from edgehar.arrays import Floats, Ints
 from edgehar.errors import InputError
-from edgehar.inference.backends.backend import CORE_INPUTS, CORE_OUTPUTS, INPUTS, OUTPUTS
+from edgehar.inference.backends.backend import BATCH_INPUTS, BATCH_OUTPUTS, INPUTS, OUTPUTS
 from edgehar.inference.backends.native_logs import native_logs_hidden
 from edgehar.inference.backends.registry import installed_runtime
 from edgehar.inference.backends.tflite_container import (
-    CORE_GRAPH,
+    BATCH_GRAPH,
     LONE_SLOT_GRAPH,
-    metadata,
     with_only_subgraph,
 )
-from edgehar.inference.card import METADATA_KEY
 
 _PACKAGE = import_module(str(installed_runtime("tflite")))
 _Interpreter = import_module(f"{_PACKAGE.__name__}.interpreter").Interpreter
@@ -32,15 +30,14 @@ class Runtime:
                 "Providers are onnxruntime's, and this model runs on TFLite. Leave them out, or "
                 "use a .onnx model."
             )
-        self.card_json: str | bytes | None = metadata(content, METADATA_KEY)
         self.runtime = f"{_PACKAGE.__name__.replace('_', '-')} {_PACKAGE.__version__}"
         self._lock = threading.Lock()
-        self._core = with_only_subgraph(content, CORE_GRAPH) or b""
-        self.has_core = bool(self._core)
-        self._cores: dict[tuple[int, int], _Graph] = {}
+        self._batched = with_only_subgraph(content, BATCH_GRAPH) or b""
+        self.run_batch = self._run_batch if self._batched else None
+        self._by_size: dict[tuple[int, int], _Graph] = {}
         """By the windows and the sensors that they are sized for."""
-        if self.has_core:
-            self._usual = self._cores[1, 1] = _Graph(self._core, CORE_INPUTS, CORE_OUTPUTS)
+        if self._batched:
+            self._usual = self._by_size[1, 1] = _Graph(self._batched, BATCH_INPUTS, BATCH_OUTPUTS)
         else:
             self._usual = self._lone_slot = _Graph(content, INPUTS, OUTPUTS)
             if lone_slot := with_only_subgraph(content, LONE_SLOT_GRAPH):
@@ -56,7 +53,7 @@ class Runtime:
         with self._lock:
             return (self._lone_slot if is_lone else self._usual).run(window, mask)
 
-    def run_core(self, sensors: Floats, slots: Ints, members: Floats) -> tuple[Floats, Floats]:
+    def _run_batch(self, sensors: Floats, slots: Ints, members: Floats) -> tuple[Floats, Floats]:
         """Each size needs an interpreter of its own, so a batch is filled up to a power of two."""
         count, rows = size = members.shape
         if count > 1 and members.sum(1).max() > 2:
@@ -67,16 +64,16 @@ class Runtime:
             sensors, slots = _filled(sensors, size[1:]), _filled(slots, size[1:])
             members = _filled(members, size)
         with self._lock:
-            if size not in self._cores:
+            if size not in self._by_size:
                 shapes = sensors.shape, slots.shape, size
-                self._cores[size] = _Graph(self._core, CORE_INPUTS, CORE_OUTPUTS, shapes)
-            answers, embeddings = self._cores[size].run(sensors, slots, members)
+                self._by_size[size] = _Graph(self._batched, BATCH_INPUTS, BATCH_OUTPUTS, shapes)
+            answers, embeddings = self._by_size[size].run(sensors, slots, members)
         return answers[:count], embeddings[:rows]
 
     def _run_apart(self, sensors: Floats, slots: Ints, members: Floats) -> tuple[Floats, Floats]:
         """On some processors, a sum of three sensors rounds by where it lies in a batch."""
         results = [
-            self.run_core(sensors[own], slots[own], row[None, own])
+            self._run_batch(sensors[own], slots[own], row[None, own])
             for row, own in zip(members, members > 0, strict=True)
         ]
         answers, embeddings = map(np.concatenate, zip(*results, strict=True))

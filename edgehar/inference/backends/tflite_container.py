@@ -3,9 +3,9 @@
 import struct
 from dataclasses import dataclass
 
-CORE_GRAPH = "core"
+BATCH_GRAPH = "core"
 LONE_SLOT_GRAPH = "lone_slot"
-"""In files without a core: like the first subgraph, but faster, for exactly one filled slot."""
+"""In files without that graph: like the first subgraph, but faster, for exactly one filled slot."""
 
 # Field numbers, from TFLite's schema.
 _MODEL_SUBGRAPHS, _MODEL_BUFFERS, _MODEL_METADATA = 2, 4, 6

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from importlib.resources import files
 
 from edgehar import __version__
+from edgehar.history.bouts import NOT_WORN, Bout
+from edgehar.history.totals import totals_of
 from edgehar.inference.model import Model
 from edgehar.views.palette import NOT_WORN_COLOUR, activity_colours
 from edgehar.views.report.lanes import beginning, is_coarse, moment, timeline
 from edgehar.views.report.markup import Markup, table, tag
 from edgehar.views.report.tally import COLUMNS, MOST_LISTED, Longest, SensorUse, Tally
 from edgehar.views.times import length
-from edgehar.wearer.bouts import NOT_WORN, Bout
-from edgehar.wearer.totals import totals_of
 
 MOST_IN_FULL = 25
 _HEAD = Markup(

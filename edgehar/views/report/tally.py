@@ -5,10 +5,10 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from edgehar.history.bouts import Bout, BoutLog
 from edgehar.inference.card import Card
 from edgehar.prediction import Prediction
 from edgehar.recordings.takes.outline import Outline, SensorOutline
-from edgehar.wearer.bouts import Bout, BoutLog
 
 COLUMNS = 720
 MOST_LISTED = 100

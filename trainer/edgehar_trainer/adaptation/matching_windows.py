@@ -6,9 +6,9 @@ from itertools import compress
 
 import torch
 
+from edgehar.core.stages import assign_slots
 from edgehar.errors import InputError, warn
 from edgehar.inference.card import Layout
-from edgehar.inference.slots import assign_slots
 from edgehar.recordings.series import Series, Take
 from edgehar_devices.positions import site_of
 from edgehar_trainer.windows.cutting import Windows, cut_windows, joined_windows

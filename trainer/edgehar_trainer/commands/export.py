@@ -1,14 +1,20 @@
-"""Write a trained run as an ONNX or TFLite model file.
+"""Write a model as an ONNX or TFLite file, or as a C library.
 
-The file is checked against the torch model on real windows from the run's training data, and is
-not written if the two disagree. The word shipped in place of DIR gives the shipped model in
-float32, which TensorRT needs.
+An ONNX or TFLite file is checked against the torch model on real windows from the run's training
+data, and is not written if the two disagree. Without DIR, it is the shipped model in float32, which
+TensorRT needs.
+
+--format c writes the whole recognizer with the model's weights, for a microcontroller. --profile
+adds taught activities to it, or to an ONNX file for the browser and Android. These need no extra.
 
 Example:
   edgehar export runs/first --format tflite
   edgehar export runs/first --format onnx --float --out float.onnx
   edgehar export runs/first --format tflite --one-sensor wrist
   edgehar export shipped --float --out float.onnx
+  edgehar export --format c --out edgehar-c
+  edgehar export runs/first --format c --sensors 2 --profile me.profile --out edgehar-c
+  edgehar export --profile me.profile --out me.onnx
 """
 
 import argparse
@@ -19,7 +25,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from edgehar.atomic import Kind
+from edgehar.atomic import Kind, replacing
 from edgehar.errors import InputError, require_extra
 from edgehar.inference.backends.registry import RUNTIMES
 from edgehar.inference.card import METADATA_KEY, Card
@@ -30,6 +36,7 @@ if TYPE_CHECKING:
 
     from edgehar_exporters.network import Network
 
+_SHIPPED = "shipped"
 _MODEL = Kind("a model", b".*" + re.escape(METADATA_KEY.encode()), first_bytes=2**28)
 
 log = logging.getLogger("edgehar")
@@ -37,10 +44,21 @@ log = logging.getLogger("edgehar")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "folder", type=Path, metavar="DIR", help="what `edgehar train` wrote, or shipped"
+        "folder",
+        nargs="?",
+        type=Path,
+        default=Path(_SHIPPED),
+        metavar="DIR",
+        help="what `edgehar train` wrote (default: the shipped model)",
     )
     parser.add_argument(
-        "--format", choices=tuple(RUNTIMES), help="default: that of --out's suffix, or onnx"
+        "--format", choices=(*RUNTIMES, "c"), help="default: that of --out's suffix, or onnx"
+    )
+    parser.add_argument(
+        "--profile", type=Path, metavar="FILE", help="lessons that `edgehar teach` wrote"
+    )
+    parser.add_argument(
+        "--sensors", type=int, metavar="N", help="for C: how many it has memory for (default: 1)"
     )
     parser.add_argument("--float", action="store_true", help="keep float32 instead of int8")
     parser.add_argument(
@@ -54,15 +72,57 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--out",
         type=Path,
         metavar="FILE",
-        help="default: DIR/model.FORMAT, with .one-sensor or .float before FORMAT if asked for",
+        help="default: DIR/model.FORMAT, with .one-sensor or .float before FORMAT if asked for. "
+        "For C, a folder",
     )
 
 
 def run(args: argparse.Namespace) -> None:
     suffix = args.out.suffix.lower().lstrip(".") if args.out else None
     format = args.format or (suffix if suffix in RUNTIMES else "onnx")
-    if suffix not in (None, format):
+    if args.sensors is not None and format != "c":
+        raise InputError("--sensors sizes a C library. Add --format c, or leave it out.")
+    if format != "c" and suffix not in (None, format):
         raise InputError(f"--out needs a name that ends in .{format}, not {args.out}.")
+    if format == "c" or args.profile:
+        _export_for_the_core(args, format)
+    else:
+        _convert(args, format)
+
+
+def _is_shipped(folder: Path) -> bool:
+    return str(folder) == _SHIPPED and not folder.exists()
+
+
+def _export_for_the_core(args: argparse.Namespace, format: str) -> None:
+    from edgehar.inference.backends.onnx_container import with_metadata
+    from edgehar.inference.model import Model, shipped_detector
+    from edgehar.lessons.examples import with_profile
+    from edgehar_exporters import c_folder
+
+    if format == "tflite" or args.float or args.one_sensor:
+        raise InputError(
+            "A C library, or a model with a profile, is made from the int8 ONNX file. Use --format "
+            "c or onnx, without --float and --one-sensor."
+        )
+    if not args.out:
+        raise InputError(f"Add --out, with the {'folder' if format == 'c' else 'file'} to write.")
+    model = Model(None if _is_shipped(args.folder) else args.folder)
+    c_folder.check_native(model)
+    taught = with_profile(model, args.profile) if args.profile else model
+    if format == "c":
+        sensors = 1 if args.sensors is None else args.sensors
+        c_folder.write(taught, shipped_detector(model), sensors, args.out)
+    elif args.out.resolve() == model.path.resolve():
+        raise InputError(f"{args.out} is the model itself. Give --out another name.")
+    else:
+        content = with_metadata(model.path.read_bytes(), METADATA_KEY, taught.card.to_json())
+        with replacing(args.out, only=_MODEL) as partial:
+            partial.write_bytes(content)
+    print(printable(f"{args.out}: {', '.join(taught._core.labels)}"))
+
+
+def _convert(args: argparse.Namespace, format: str) -> None:
     if args.out:
         _MODEL.check(args.out)
     extra = "all" if format == "tflite" else "train"
@@ -70,10 +130,9 @@ def run(args: argparse.Namespace) -> None:
     from edgehar_exporters.export import export
     from edgehar_exporters.one_sensor import one_sensor
     from edgehar_trainer.runs.folder import load_for_export, load_run
-    from edgehar_trainer.runs.starting import SHIPPED
     from edgehar_trainer.runs.writing import locked_folder
 
-    is_shipped = str(args.folder) == SHIPPED and not args.folder.exists()
+    is_shipped = _is_shipped(args.folder)
     if is_shipped and not (args.float and args.out):
         raise InputError(
             "Add --float and --out FILE. The shipped model's int8 files are in edgehar/models, and "

@@ -5,11 +5,15 @@ from dataclasses import replace
 import torch
 from torch import Tensor
 
-from edgehar.wearer.position import ELSEWHERE, NO_GAIT
 from edgehar_devices.positions import SITES
 from edgehar_trainer.recipes.corpus import Corpus, Origin
 from edgehar_trainer.recipes.public_sets import ACTIVITIES, GAITS, KINDS
 from edgehar_trainer.windows.cutting import Windows
+
+ELSEWHERE = "elsewhere"
+"""The detector's label for gait felt in a hand or a bag, or on the upper arm or the head."""
+NO_GAIT = "no_gait"
+"""Its label for motion that tells nothing of the position."""
 
 _SHARES = {
     "rest": 0.9,

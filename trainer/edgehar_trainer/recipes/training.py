@@ -21,7 +21,7 @@ from edgehar_trainer.recipes.everyday import Everyday
 from edgehar_trainer.recipes.public_sets import Without, table_path
 from edgehar_trainer.recipes.tasks import activity_task, position_task
 from edgehar_trainer.runs.carding import make_card
-from edgehar_trainer.runs.fingerprint import fingerprint
+from edgehar_trainer.runs.fingerprint import SIGNAL_CODE, fingerprint
 from edgehar_trainer.runs.folder import CARD_FILE, load_run, save_for_export
 from edgehar_trainer.runs.loop import train
 from edgehar_trainer.runs.settings_file import load_settings
@@ -33,7 +33,8 @@ _PROTOTYPES = 64
 _PROBE_WINDOWS = 30000
 _HERE = Path(__file__).parent
 _CODE = (
-    *(Path(edgehar.__file__).with_name(name) for name in ("recordings", "signal")),
+    Path(edgehar.__file__).with_name("recordings"),
+    *SIGNAL_CODE,
     *(_HERE.with_name(name) for name in ("windows", "networks", "methods", "runs")),
     *(_HERE / f"{name}.py" for name in ("public_sets", "corpus", "derived", "tasks", "everyday")),
     Path(__file__),

@@ -7,12 +7,12 @@ from dataclasses import asdict, replace
 import numpy as np
 import torch
 from sklearn.cluster import KMeans
+from sklearn.metrics import pairwise_distances
 from torch import Tensor
 
 from edgehar.arrays import Floats
 from edgehar.inference.card import Card
-from edgehar.inference.novelty import Novelty, Prototypes
-from edgehar.wearer.parameters import Parameters
+from edgehar.core.model import CoreModel
 from edgehar_exporters.network import Network, unit_rows
 from edgehar_trainer.networks.answers import answers_of
 from edgehar_trainer.runs.folder import Run
@@ -67,8 +67,9 @@ def card_of(
 
 def novelties(card: Card, embeddings: Tensor, windows: Windows) -> Tensor:
     """Each window's, as the runtime has it before smoothing."""
-    each = Novelty(card, embeddings.shape[2]).of(unit_rows(embeddings).flatten(0, 1).numpy())
-    moving = windows.mask & (spread_of(windows.samples()) > Parameters.idle_m_s2)
+    model = CoreModel(card.to_json())
+    each = list(map(model.novelty, unit_rows(embeddings).flatten(0, 1).numpy()))
+    moving = windows.mask & (spread_of(windows.samples()) > model.number("idle_m_s2"))
     mean = (torch.tensor(each).view_as(moving) * moving).sum(1) / moving.sum(1)
     return mean.nan_to_num(card.thresholds.get("novelty_at_rest", 0))
 
@@ -86,8 +87,7 @@ def make_card(
     layout = windows.layout
     embeddings = sensor_embeddings(network, windows)
     points = _typical(embeddings, prototypes)
-    squares = Prototypes(points).squared_distances(embeddings)
-    reach = np.quantile(squares, _KNOWN_QUANTILE).clip(0) ** 0.5
+    reach = np.quantile(pairwise_distances(embeddings, points).min(1), _KNOWN_QUANTILE)
     return Card(
         **asdict(layout),
         hop_samples=min(max(round(_HOP_S * layout.rate_hz), 1), layout.window_samples),

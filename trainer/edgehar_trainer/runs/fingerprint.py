@@ -2,12 +2,15 @@
 
 import ast
 import hashlib
+import re
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-import edgehar.signal
+from edgehar.core.library import FOLDER
 
+SIGNAL_CODE = [FOLDER / name for name in ("stages.py", "validator.c", "resampler.c")]
+"""The parts of the core that shape the windows of training."""
 _TRAINER = Path(__file__).parents[1]
 
 
@@ -16,17 +19,21 @@ def training_code(*stages: str) -> str:
     names = ("settings.py", "windows", "networks", "methods", *stages)
     loop = (Path(__file__).with_name(f"{name}.py") for name in ("loop", "training", "validation"))
     return fingerprint(
-        [Path(edgehar.signal.__file__).parent, *loop, *(_TRAINER / n for n in names)]
+        [*SIGNAL_CODE, *loop, *(_TRAINER / n for n in names)]
     )
 
 
 def fingerprint(paths: Iterable[Path], *more: object) -> str:
-    """Of files, of the Python files in folders, and of `more`.
+    """Of files, of the source files in folders, and of `more`.
 
     Comments, docstrings, annotations and layout do not count.
     """
-    files = [each for path in paths for each in sorted(path.rglob("*.py")) or [path]]
+    files = [each for path in paths for each in _sources(path) or [path]]
     return hashlib.sha256(repr([*map(_digest, files), *more]).encode()).hexdigest()[:12]
+
+
+def _sources(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.rglob("*") if path.suffix in (".py", ".c", ".h"))
 
 
 @cache
@@ -34,6 +41,8 @@ def _digest(path: Path) -> str:
     content = path.read_bytes()
     if path.suffix == ".py":
         content = ast.dump(_WithoutProse().visit(ast.parse(content))).encode()
+    elif path.suffix in (".c", ".h"):
+        content = re.sub(rb"//.*|\s", b"", content)
     return hashlib.sha256(content).hexdigest()
 
 

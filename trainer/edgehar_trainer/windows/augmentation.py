@@ -7,8 +7,8 @@ import torch
 from torch import Tensor, nn
 
 from edgehar.arrays import Floats
+from edgehar.core.stages import resample
 from edgehar.inference.card import Layout
-from edgehar.signal.resampler import Grid
 from edgehar_devices.units import GRAVITY_M_S2
 from edgehar_trainer.settings import Augmentation
 
@@ -55,7 +55,7 @@ class Augmenter(nn.Module):
         weights /= weights.sum(axis=1, keepdims=True)
         if random.random() < settings.low_rate_share:
             kept = np.arange(0, length, max(round(self.rate_hz / _LOW_RATE_HZ), 1))
-            return Grid(0, 1).resample(kept.astype(float), weights[kept], 0, length)
+            return resample(kept.astype(float), weights[kept], length)
         if random.random() < settings.filtered_share / 2:
             padded = np.pad(weights, ((1, 1), (0, 0)), mode="edge")
             weights -= random.uniform(0, 0.3) * np.diff(padded, n=2, axis=0)

@@ -14,11 +14,10 @@ import torch
 from torch import Tensor
 
 from edgehar.arrays import Ints
+from edgehar.core.stages import assign_slots, condition
 from edgehar.inference.card import Layout, any_slots
-from edgehar.inference.slots import assign_slots
 from edgehar.labels import EITHER
 from edgehar.recordings.series import Series, Take
-from edgehar.signal.conditioning import condition
 
 REHEARSED = "(rehearsed)"
 """The person of windows that come from no recording of this run. Their take is -1."""

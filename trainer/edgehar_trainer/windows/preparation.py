@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from edgehar.core.stages import assign_slots
 from edgehar.errors import InputError, warn
 from edgehar.inference.card import CHANNELS, Layout, any_slots
-from edgehar.inference.slots import assign_slots
 from edgehar.labels import EITHER, words_of
 from edgehar.recordings.containers.finding import is_table
 from edgehar.recordings.options import ReadingOptions

@@ -3,8 +3,8 @@
 import torch
 from torch import Tensor
 
+from edgehar.core.model import default
 from edgehar.labels import words_of
-from edgehar.wearer.parameters import Parameters
 from edgehar_trainer.windows.cutting import Windows, spread_of
 from edgehar_trainer.windows.motion.chance import Chance
 
@@ -12,7 +12,7 @@ _RESTING_M_S2 = 0.4
 """The median standard deviation of a wrist is about 0.3 in standing, and 1 in writing or typing."""
 _RESTING_SHARE, _RESTING_SHARE_IF_NAMED = 0.4, 0.1
 _REST_WORDS = {"still", "rest", "resting", "idle", "sit", "sitting", "stand", "standing", "lying"}
-_NEARLY_IDLE_M_S2 = 1.5 * Parameters.idle_m_s2
+_NEARLY_IDLE_M_S2 = 1.5 * default("idle_m_s2")
 _SWAY_M_S2 = (0.15, 0.7)
 _GESTURE_SHARE = 0.4
 _CHUNK = 1024

@@ -12,11 +12,10 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from edgehar.core.stages import assign_slots, resample
 from edgehar.errors import InputError, warn
 from edgehar.inference.card import is_any_slot
-from edgehar.inference.slots import assign_slots
 from edgehar.recordings.series import Take
-from edgehar.signal.resampler import Grid
 from edgehar_devices.positions import site_of
 from edgehar_trainer.windows.cutting import Windows, spread_of
 
@@ -202,4 +201,4 @@ def _slowed(samples: Tensor, share: float) -> Tensor:
     """As if sampled at this share of their rate, and resampled as any recording is."""
     places, times = np.arange(len(samples)), np.arange(0, len(samples), 1 / share)
     slow = np.stack([np.interp(times, places, channel) for channel in samples.numpy().T], 1)
-    return torch.tensor(Grid(0, 1).resample(times, slow, 0, len(samples)), dtype=torch.float32)
+    return torch.from_numpy(resample(times, slow, len(samples)))

@@ -1,1 +1,0 @@
-"""A model file in, test vectors out: what a port to another language must compute at each step."""

@@ -1,0 +1,1 @@
+"""Predictions in, bouts, changes and totals out."""

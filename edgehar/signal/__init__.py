@@ -1,1 +1,0 @@
-"""Samples in, as they arrive; windows out, on one clock and at the model's rate."""
