@@ -1,4 +1,5 @@
-// Kernels for x86-64: AVX2, and AVX-512 with VNNI.
+// Kernels for x86-64: AVX2, and VNNI. That one keeps to 256 bits, since the processor takes longer
+// to wake its 512-bit units than a live prediction would gain from them.
 
 #include "kernel.h"
 
@@ -7,7 +8,7 @@
 #include <immintrin.h>
 
 #define AVX2 __attribute__((target("avx2")))
-#define VNNI __attribute__((target("avx512f,avx512bw,avx512vnni")))
+#define VNNI __attribute__((target("avx512f,avx512vl,avx512vnni")))
 
 // `saved` are the registers that the operating system must keep over a switch of tasks.
 static bool has(unsigned in_ebx, unsigned in_ecx, unsigned saved) {
@@ -19,13 +20,21 @@ static bool has(unsigned in_ebx, unsigned in_ecx, unsigned saved) {
 }
 
 static bool has_avx2(void) { return has(bit_AVX2, 0, 0x06); }
-static bool has_vnni(void) { return has(bit_AVX512F | bit_AVX512BW, bit_AVX512VNNI, 0xE6); }
+static bool has_vnni(void) { return has(bit_AVX512F | bit_AVX512VL, bit_AVX512VNNI, 0xE6); }
 
-AVX2 static __m128i activate_avx2(const eh_strip *strip, int lane, __m256i sums) {
-  __m256 value = _mm256_cvtepi32_ps(sums) + _mm256_loadu_ps(strip->bias + lane);
-  value = _mm256_max_ps(value * _mm256_loadu_ps(strip->scales + lane), _mm256_setzero_ps());
-  const __m256i words = _mm256_cvttps_epi32(_mm256_min_ps(value, _mm256_set1_ps(255)) + 0.5f);
-  return _mm_packs_epi32(_mm256_castsi256_si128(words), _mm256_extracti128_si256(words, 1));
+AVX2 static inline __m256i activate(const eh_strip *strip, int lane, __m256i sums) {
+  const __m256 value = _mm256_cvtepi32_ps(sums) + _mm256_loadu_ps(strip->bias + lane);
+  const __m256 scaled = value * _mm256_loadu_ps(strip->scales + lane);
+  return _mm256_cvttps_epi32(_mm256_min_ps(scaled, _mm256_set1_ps(255)) + 0.5f);
+}
+
+// The packing takes what is below 0 up to 0.
+AVX2 static inline void store(const eh_strip *strip, int time, __m256i low, __m256i high) {
+  const __m256i words = _mm256_packs_epi32(activate(strip, 0, low), activate(strip, 8, high));
+  const __m128i bytes =
+      _mm_packus_epi16(_mm256_castsi256_si128(words), _mm256_extracti128_si256(words, 1));
+  _mm_storeu_si128((void *)(strip->output + time * strip->output_step),
+                   _mm_shuffle_epi32(bytes, 0xD8));
 }
 
 // `maddubs` saturates at 16 bits, which two products of 7-bit weights cannot reach.
@@ -45,11 +54,8 @@ AVX2 static void convolve_avx2(const eh_strip *strip) {
         }
       }
     }
-    UNROLLED for (int t = 0; t < 5; t++) {
-      const __m128i bytes = _mm_packus_epi16(activate_avx2(strip, 0, sums[t][0]),
-                                             activate_avx2(strip, 8, sums[t][1]));
-      _mm_storeu_si128((void *)(strip->output + (time + t) * strip->output_step), bytes);
-    }
+    const eh_strip own = *strip;  // The bytes that are stored could else be its own.
+    UNROLLED for (int t = 0; t < 5; t++) store(&own, time + t, sums[t][0], sums[t][1]);
   }
 }
 
@@ -86,50 +92,29 @@ AVX2 static void goertzel_avx2(const float *signal, int count, const float *twic
 }
 
 VNNI static void convolve_vnni(const eh_strip *strip) {
-  const __m512 bias = _mm512_loadu_ps(strip->bias);
-  const __m512 scales = _mm512_loadu_ps(strip->scales);
   const ptrdiff_t step = strip->input_step;
   for (int time = 0; time < strip->length; time += EH_TIMES) {
     const uint8_t *input = strip->input + time * step;
-    const __m512i *weights = (const void *)strip->weights;
-    __m512i sums[EH_TIMES];
-    UNROLLED for (int t = 0; t < EH_TIMES; t++) sums[t] = _mm512_setzero_si512();
-    for (int at = 0; at < strip->depth; at += 4, input += 4) {
-      const __m512i row = _mm512_loadu_si512(weights++);
+    const __m256i *weights = (const void *)strip->weights;
+    __m256i sums[EH_TIMES][2];
+    UNROLLED for (int t = 0; t < EH_TIMES; t++) sums[t][0] = sums[t][1] = _mm256_setzero_si256();
+    for (int at = 0; at < strip->depth; at += 4, input += 4, weights += 2) {
+      const __m256i row[2] = {_mm256_loadu_si256(weights), _mm256_loadu_si256(weights + 1)};
       UNROLLED for (int t = 0; t < EH_TIMES; t++) {
         // As the intrinsic, around which GCC copies every sum to another register and back.
-        const __m512i four = _mm512_set1_epi32(eh_four_bytes(input + t * step));
-        __asm__("vpdpbusd %2, %1, %0" : "+v"(sums[t]) : "v"(four), "v"(row));
+        const __m256i four = _mm256_set1_epi32(eh_four_bytes(input + t * step));
+        __asm__("vpdpbusd %3, %2, %0\n vpdpbusd %4, %2, %1"
+                : "+&v"(sums[t][0]), "+v"(sums[t][1])
+                : "v"(four), "v"(row[0]), "v"(row[1]));
       }
     }
-    UNROLLED for (int t = 0; t < EH_TIMES; t++) {
-      __m512 value = (_mm512_cvtepi32_ps(sums[t]) + bias) * scales;
-      value = _mm512_min_ps(_mm512_max_ps(value, _mm512_setzero_ps()), _mm512_set1_ps(255));
-      const __m128i bytes = _mm512_cvtepi32_epi8(_mm512_cvttps_epi32(value + 0.5f));
-      _mm_storeu_si128((void *)(strip->output + (time + t) * strip->output_step), bytes);
-    }
-  }
-}
-
-VNNI static void goertzel_vnni(const float *signal, int count, const float *twice_cosines,
-                               float *power) {
-  const __m512 factor = _mm512_loadu_ps(twice_cosines);
-  __m512 last[4] = {{0}};
-  __m512 before[4] = {{0}};
-  for (int n = 0; n < count; n++) {
-    UNROLLED for (int c = 0; c < 4; c++) {
-      const __m512 next = (signal[4 * n + c] - before[c]) + factor * last[c];
-      before[c] = last[c];
-      last[c] = next;
-    }
-  }
-  UNROLLED for (int c = 0; c < 4; c++, power += EH_LANES) {
-    _mm512_storeu_ps(power, last[c] * last[c] + before[c] * (before[c] - factor * last[c]));
+    const eh_strip own = *strip;
+    UNROLLED for (int t = 0; t < EH_TIMES; t++) store(&own, time + t, sums[t][0], sums[t][1]);
   }
 }
 
 const edgehar_kernel eh_avx2_kernel = {"AVX2", has_avx2, convolve_avx2, multiply_avx2,
                                        goertzel_avx2};
 const edgehar_kernel eh_vnni_kernel = {"VNNI", has_vnni, convolve_vnni, multiply_avx2,
-                                       goertzel_vnni};
+                                       goertzel_avx2};
 #endif

@@ -36,7 +36,7 @@ SENSOR = struct.Struct("Pii")
 SENSORS_AT = struct.calcsize(f"{PREDICTION_HEAD.format}{MAX_LABELS}f0P")
 PREDICTION_SIZE = struct.calcsize(f"{SENSORS_AT + MAX_DEVICES * SENSOR.size}x0d")
 
-_BYTES = c_char * 0
+_view_of = (c_char * 0).from_buffer
 _RESULTS = {
     "load": c_size_t,
     "number": c_double,
@@ -86,7 +86,7 @@ core_without_gil = _opened(ctypes.CDLL)
 
 def pointer(array: Any) -> Any:
     """To a contiguous, writable array, which it keeps alive."""
-    return byref(_BYTES.from_buffer(array))
+    return byref(_view_of(array))
 
 
 def memory(size: int) -> np.ndarray[Any, np.dtype[np.uint8]]:

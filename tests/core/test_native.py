@@ -1,5 +1,6 @@
 """The native back end: its kernels, and which files it takes."""
 
+import subprocess
 import sys
 import threading
 
@@ -11,8 +12,9 @@ from hypothesis import strategies as st
 import edgehar
 from edgehar.core.model import kernels
 from edgehar.inference.roles import role_by_name
+from hatch_build import CORE, FLAGS
 from tests.motions import G, stepping, times, write_model
-from tests.support import ROOT
+from tests.support import ROOT, program
 
 FILES = [None, *sorted((ROOT / "tests/core/models").glob("*.onnx"))]
 
@@ -37,6 +39,15 @@ def test_every_kernel_gives_the_portable_ones_bits_and_onnxruntimes_answer(path)
             assert found == pytest.approx(expected, abs=0.02)
 
     check()
+
+
+def test_every_kernel_gives_those_bits_at_the_extremes_too(tmp_path):
+    sources = [ROOT / "tests/core/check_kernels.c", *CORE.glob("kernel*.c")]
+    subprocess.run(
+        [program("cc"), *FLAGS, f"-I{CORE}", *sources, "-o", tmp_path / "check"], check=True
+    )
+    said = subprocess.check_output(tmp_path / "check", text=True)
+    assert said.split() == list(kernels())[:-1]
 
 
 def test_every_kernel_gives_the_same_predictions():

@@ -12,6 +12,7 @@ from edgehar.errors import InputError
 from edgehar.inference.card import Layout
 
 NETWORKS = "the int8 `compact`, `voting` and `extended` networks"
+_FLOAT = np.dtype(np.float32)
 
 
 class Runtime:
@@ -29,17 +30,21 @@ class Runtime:
             )
         self.kernel, self._model = kernels()[self.provider], model
         self._shapes = layout.shape, layout.shape[:1]
-        self._labels = len(layout.labels)
+        self._labels, self._embedding = len(layout.labels), (len(layout.slots), model.width)
         self._scratch = c_char * int(model.number("scratch_size"))
 
     def run(self, window: Floats, mask: Floats) -> tuple[Floats, Floats]:
-        window, mask = np.asarray(window, np.float32), np.asarray(mask, np.float32)
+        window, mask = np.asarray(window, _FLOAT), np.asarray(mask, _FLOAT)
         if (window.shape, mask.shape) != self._shapes:
             raise ValueError(f"they are {list(window.shape)} and {list(mask.shape)}")
-        probabilities = np.empty(self._labels, np.float32)
-        embedding = np.empty((len(mask), self._model.width), np.float32)
-        outputs = pointer(probabilities), pointer(embedding), self._scratch()
+        probabilities, embedding = np.empty(self._labels, _FLOAT), np.empty(self._embedding, _FLOAT)
         core.edgehar_run(
-            self._model.pointer, self.kernel, window.tobytes(), mask.tobytes(), *outputs
+            self._model.pointer,
+            self.kernel,
+            window.tobytes(),
+            mask.tobytes(),
+            pointer(probabilities),
+            pointer(embedding),
+            self._scratch(),
         )
         return probabilities, embedding
