@@ -54,7 +54,7 @@ fuzz: $(CORE)
 test-bluez: $(CORE)
 	bash tests/bluez/run.sh
 
-test-arm: $(CORE) $(BUILD)/.installed
+test-arm: $(CORE)
 	bash tests/arm/run.sh
 
 $(CORE): $(DEV)/.installed $(C_SOURCES) hatch_build.py
