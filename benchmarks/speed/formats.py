@@ -1,4 +1,4 @@
-"""Whether the shipped ONNX and TFLite files answer alike, on real recordings."""
+"""Whether the back ends answer alike, on real recordings."""
 
 import numpy as np
 
@@ -14,14 +14,15 @@ _SAMPLES = {"hapt": (6, 400), "hugadb": (12, 60)}
 
 
 def formats() -> None:
-    rows: list[list[object]] = [["Recordings", "Predictions", "The same activity"]]
+    rows: list[list[object]] = [["Recordings", "Predictions", "ONNX", "TFLite"]]
     for name, (every, seconds) in _SAMPLES.items():
         takes = [[cut(s, 0, seconds) for s in take.sensors] for take in read_set(name)[::every]]
-        onnx, tflite = (
+        native, *others = (
             np.array([activity for take in takes for activity in _activities(take, backend)])
             for backend in BACKENDS
         )
-        rows.append([CREDITS[name].name, f"{len(onnx):,}", f"{(onnx == tflite).mean():.2%}"])
+        shares = (f"{(other == native).mean():.2%}" for other in others)
+        rows.append([CREDITS[name].name, f"{len(native):,}", *shares])
     show("formats", rows)
 
 

@@ -99,6 +99,8 @@ BY_LABEL(entry_odds_on_foot, -1)
 BY_LABEL(exit_odds, 1)
 // How well a label explains a moving sensor that looks like rest. A rider coasts.
 BY_LABEL(coasting_share, 0)
+// That takes more standard deviation than this. A road shakes a bicycle more than it does a car.
+PARAMETER(coasting_m_s2, 0.2)
 // The time constant of the recent means of novelty and of the probabilities.
 PARAMETER(novelty_memory_s, 2)
 // The recent mean's share of the answer. The filter alone grows sure of any narrow winner.

@@ -13,7 +13,11 @@ static void filter(eh_smoother *self, const edgehar_model *model, const eh_frame
   const float rate = 1 - expf(-hop_s / parameters->novelty_memory_s);
 
   const float on_foot = eh_share_of(model, self->belief, EH_ON_FOOT);
-  const float coasting = frame->is_moving ? eh_share_of(model, frame->probabilities, EH_REST) : 0;
+  bool is_shaken = false;
+  for (int n = 0; n < frame->row_count; n++) {
+    is_shaken |= frame->rows[n].motion.deviation_m_s2 > parameters->coasting_m_s2;
+  }
+  const float coasting = is_shaken ? eh_share_of(model, frame->probabilities, EH_REST) : 0;
   // Summed as it is, and not as what the others leave of 1, which 32 bits would round away.
   float usual = 0;
   for (int n = 0; n < model->label_count; n++) {
