@@ -252,7 +252,7 @@ def _readme() -> str:
     pebble, bangle = walks["Pebble: a watch"]["mean"], by_seed("shipped", "watch_error")[0]["mean"]
     outings, tries = (by_seed("shipped", name)[0] for name in ("outings", "first_tries"))
     heads, *live = json.loads((STORED / "speed" / "live.json").read_text("utf-8"))
-    (memory,) = (dict(zip(heads, row, strict=True)) for row in live if "Peak memory" in row[0])
+    native = {row[0]: row[heads.index("Native")] for row in live}
 
     def invented(among: Callable[[Cell], bool]) -> str:
         return f"{averaged(labs, among, Cell.invented):.1f}%"
@@ -283,8 +283,9 @@ def _readme() -> str:
         "Size of the model file": (
             f"{_size('activity.onnx')} as ONNX; {_size('activity.tflite')} as TFLite"
         ),
-        "Peak memory of the process that streams three devices, on x86": (
-            f"{memory['ONNX']} with ONNX; {memory['TFLite']} with TFLite"
+        "A live prediction from three devices, on x86": native["A prediction from three devices"],
+        "Peak memory of the process that streams them": (
+            native["Peak memory of `stream`, three Bluetooth devices"]
         ),
     }
     return table([["What was measured", "Result"], *rows.items()])

@@ -16,7 +16,10 @@ from benchmarks.page.scoreboard import TABLES
 from benchmarks.paths import IMAGES, ROOT, STORED
 
 PAGE = ROOT / "docs" / "results.md"
-WITH_TABLES = (ROOT / "README.md", ROOT / "docs" / "model-card.md", ROOT / "docs" / "speed.md")
+WITH_TABLES = (
+    ROOT / "README.md",
+    *(ROOT / "docs" / f"{name}.md" for name in ("model-card", "speed", "porting")),
+)
 
 _INTRODUCTION = """
     How well the training methods, adapting and teaching do. Every accuracy comes from real

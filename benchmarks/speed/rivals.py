@@ -17,7 +17,7 @@ from sklearn.ensemble import ExtraTreesClassifier
 import edgehar_exporters
 from benchmarks.papers.deep_conv_lstm import DeepConvLstm
 from benchmarks.papers.extra_trees import ExtraTrees, Features, hand_made_features
-from benchmarks.speed.report import BACKENDS, KEPT, medians_us, show
+from benchmarks.speed.report import KEPT, medians_us, show
 from edgehar import Model
 from edgehar.arrays import Floats
 from edgehar.bench import workload
@@ -39,6 +39,7 @@ _RIVAL = replace(_OURS, method="augmented", network="deep_conv_lstm", learning_r
 _FOLDS = 1
 _EXAMPLES = 300
 _SENSORS = 5
+_FORMATS = ("onnx", "tflite")
 _FILES = {
     "int8.onnx": "Ours, ONNX int8",
     "float.onnx": "Ours, ONNX float",
@@ -53,28 +54,32 @@ _FILES = {
 def rivals() -> None:
     """The files of the first fold are timed. Accuracy is the mean of all."""
     folds = _kept_folds()
-    models = {name: Model(_folder(0) / name) for name in _FILES if name != "trees.joblib"}
+    models = {
+        path.name: Model(path, backend=path.suffix[1:])
+        for path in (_folder(0) / name for name in _FILES if name != "trees.joblib")
+    }
+    models["native"] = Model(_folder(0) / "int8.onnx", backend="native")
     turns = {name: model_calls(model, _SENSORS) for name, model in models.items()}
     window, mask = workload.model_input(models["int8.onnx"].card, _SENSORS)
     turns["paper.onnx"] = calls(partial(models["paper.onnx"].run, window, mask), count=3)
     forests = joblib.load(_folder(0) / "trees.joblib")
     turns["trees.joblib"] = calls(partial(_vote, forests, window), count=3)
-    ours = [name for name in _FILES if name.startswith(("int8", "float"))]
+    ours = [name for name in models if name.startswith(("native", "int8", "float"))]
     turns |= {f"one {name}": model_calls(models[name], 1) for name in ours}
     turns |= {f"batch {name}": batched_calls(models[name]) for name in ours}
     us = medians_us(turns, seconds=8)
 
-    over = (f"Over our {name} int8" for name in BACKENDS.values())
-    rows = [["Model", "Accuracy", "Size", "One call", *over, "With one sensor", "In a batch"]]
-    for name, title in _FILES.items():
+    rows = [["Model", "Accuracy", "Size", "One call", "Over ours", "With one sensor", "In a batch"]]
+    for name, title in {"native": "Ours, native int8", **_FILES}.items():
         scores = [fold[name] for fold in folds if name in fold]
+        path = models[name].path if name in models else _folder(0) / name
         rows.append(
             [
                 title,
                 f"{np.mean(scores):.1%}" if len(scores) == len(folds) else "",
-                f"{(_folder(0) / name).stat().st_size / 1000:,.0f} kB",
+                f"{path.stat().st_size / 1000:,.0f} kB",
                 f"{us[name]:,.0f} µs",
-                *(f"{us[name] / us[f'int8.{backend}']:,.1f}×" for backend in BACKENDS),
+                f"{us[name] / us['native']:,.1f}×",
                 f"{us[f'one {name}']:.0f} µs" if name in ours else "",
                 f"{us[f'batch {name}']:.0f} µs" if name in ours else "",
             ]
@@ -119,13 +124,14 @@ def _train_and_score(task: Task, fold: Fold, folder: Path) -> dict[str, float]:
     card = Card(**asdict(source.layout), hop_samples=1, method=_OURS.method)
     chosen = source.select(slice(None, None, len(source) // _EXAMPLES))
     samples, masks = chosen.samples(), chosen.mask
-    for format in BACKENDS:
+    for format in _FORMATS:
         path = folder / f"int8.{format}"
         if not path.exists():
             export(ours, card, samples, masks, path, format=format)
-        scores[path.name] = _file_accuracy(path, test)
+        scores[path.name] = _accuracy(Model(path, backend=format), test)
+    scores["native"] = _accuracy(Model(folder / "int8.onnx", backend="native"), test)
     if fold.group == 0:
-        for format in BACKENDS:
+        for format in _FORMATS:
             path = folder / f"float.{format}"
             if not path.exists():
                 export(ours, card, samples, masks, path, format=format, int8=False)
@@ -136,8 +142,7 @@ def _train_and_score(task: Task, fold: Fold, folder: Path) -> dict[str, float]:
     return scores
 
 
-def _file_accuracy(path: Path, test: Windows) -> float:
-    model = Model(path)
+def _accuracy(model: Model, test: Windows) -> float:
     pairs = zip(test.samples().numpy(), test.mask.float().numpy(), strict=True)
     answers = torch.tensor([int(model.run(window, mask)[0].argmax()) for window, mask in pairs])
     return float((answers == test.label).float().mean())
