@@ -59,6 +59,7 @@ def _wearers(model: edgehar.Model) -> float:
 
     def play_pooled(packets: Packets) -> None:
         from edgehar.inference.asking import finish_together
+
         from edgehar.recognizer import pushing
 
         for packet in packets:
