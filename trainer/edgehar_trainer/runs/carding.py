@@ -11,8 +11,8 @@ from sklearn.metrics import pairwise_distances
 from torch import Tensor
 
 from edgehar.arrays import Floats
-from edgehar.inference.card import Card
 from edgehar.core.model import CoreModel
+from edgehar.inference.card import Card
 from edgehar_exporters.network import Network, unit_rows
 from edgehar_trainer.networks.answers import answers_of
 from edgehar_trainer.runs.folder import Run

@@ -6,8 +6,8 @@ import torch
 
 from edgehar.inference.card import Card
 from edgehar.inference.roles import Role, role_by_name
-from edgehar.teaching.roles import infer_role
 from edgehar.lessons.lesson import Stretch
+from edgehar.teaching.roles import infer_role
 from edgehar_trainer.windows.cutting import Windows
 
 _SEGMENTS = 6
