@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from edgehar.errors import EdgeharError, EdgeharWarning
     from edgehar.history.bouts import Bout
     from edgehar.history.changes import ActivityChange, ChangeDetector
+    from edgehar.history.history import History
     from edgehar.history.totals import Total, Totals
     from edgehar.inference.model import Model
     from edgehar.live.events import DeviceChange, Event, PositionChange
@@ -29,6 +30,7 @@ __all__ = [
     "EdgeharError",
     "EdgeharWarning",
     "Event",
+    "History",
     "Model",
     "PositionChange",
     "Prediction",
@@ -54,6 +56,7 @@ _MODULES = {
     "EdgeharError": "errors",
     "EdgeharWarning": "errors",
     "Event": "live.events",
+    "History": "history.history",
     "Model": "inference.model",
     "PositionChange": "live.events",
     "Prediction": "prediction",

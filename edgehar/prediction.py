@@ -5,7 +5,7 @@ from typing import Any
 
 UNKNOWN = "unknown"
 
-_NAMES = ("subject", "recording", "clock")
+_NAMES = ("subject", "recording", "clock", "timezone")
 
 
 @dataclass(slots=True)
@@ -36,7 +36,7 @@ class Prediction:
     cadence: float | None = None
     """Steps a minute, or None when the wearer is not on foot."""
     worn: bool = True
-    """False once no sensor has moved at all for an hour."""
+    """False once no sensor has moved at all for an hour. In a file, also during that hour."""
     subject: str = field(default="", compare=False)
     """Who was recorded, if the file says. Otherwise empty."""
     recording: str = field(default="", compare=False)
@@ -45,6 +45,10 @@ class Prediction:
     """`time` as a clock time in ISO 8601. Empty for a file that has no clock times."""
     intensity_mg: float = 0.0
     """The window's ENMO: the mean of max(size of acceleration − 1 g, 0), in thousandths of g."""
+    unmoved_s: float = 0.0
+    """For how long no sensor has moved, in seconds."""
+    timezone: str = field(default="", compare=False)
+    """The zone of `clock`, such as `Europe/Berlin`, where the file or the caller names one."""
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain JSON values, as `--json` prints them. Empty names are left out."""

@@ -23,11 +23,13 @@ from edgehar.core.library import (
     encoded,
     memory,
     pointer,
+    prediction_dtype,
 )
 from edgehar.core.stages import checked_samples
 from edgehar.errors import InputError, ModelError, warn
 from edgehar.inference.model import Model, open_model, shipped_detector
 from edgehar.prediction import UNKNOWN, Prediction
+from edgehar.prediction_block import Block, Wearing
 from edgehar_devices.positions import checked_position, site_of
 
 Push = tuple[str, ArrayLike, ArrayLike, ArrayLike | None, ArrayLike | None]
@@ -37,6 +39,7 @@ _AT_ONCE = 64
 """Predictions in a poll, and frames in a call of another runtime. More would not fit the cache."""
 _LONG_PUSH = 256
 """From this many samples on, other threads run meanwhile."""
+_BLOCK_BYTES = 2**18
 _MOST_ATTACHED = 1024
 _TEXT_SIZE = c_size_t(2048)
 
@@ -63,11 +66,12 @@ class Recognizer:
             raise ModelError(
                 f"{self._detector.path} is no position detector. Leave `detector` out."
             )
-        self._taught = self.model._core
+        taught = self.model
         if profile is not None:
             from edgehar.lessons.examples import with_profile
 
-            self._taught = with_profile(self.model, profile)._core
+            taught = with_profile(self.model, profile)
+        self._taught, self._card = taught._core, taught.card
         models = self._taught.pointer, self._detector._core.pointer
         settings = byref(Settings(*models, self.model._kernel, MAX_DEVICES, _AT_ONCE))
         size = core.edgehar_init(None, c_size_t(0), settings)
@@ -75,6 +79,8 @@ class Recognizer:
         core.edgehar_init(self._state, c_size_t(size), settings)
 
         self._is_native = self._taught.has_network and self._detector._core.has_network
+        self._gathered: bytearray | None = None
+        """Where predictions go, if they are wanted in blocks."""
         self._is_patient = False
         """If so, another runtime is called only for a full batch."""
         self._lock = Lock()
@@ -182,7 +188,7 @@ class Recognizer:
         count = _AT_ONCE
         while count == _AT_ONCE or (not self._is_native and self._respond()):
             count = calls.edgehar_poll(self._state, self._records_pointer, _AT_ONCE)
-            self._read_predictions(count)
+            (self._read_predictions if self._gathered is None else self._gather)(count)
         while (number := core.edgehar_take_warning(self._state, self._text, _TEXT_SIZE)) >= 0:
             device = next((name for name, own in self._numbers.items() if own == number), "")
             self._warnings.append(f"Device {device!r} {self._text.value.decode(errors='replace')}")
@@ -204,9 +210,19 @@ class Recognizer:
     def _read_predictions(self, count: int) -> None:
         records, activities = self._records, self._activities
         for at in range(0, count * PREDICTION_SIZE, PREDICTION_SIZE):
-            time, steps, posture, label, is_worn, heard, confidence, novelty, cadence, mg = (
-                PREDICTION_HEAD.unpack_from(records, at)
-            )
+            (
+                time,
+                steps,
+                posture,
+                label,
+                is_worn,
+                heard,
+                confidence,
+                novelty,
+                cadence,
+                mg,
+                lain_s,
+            ) = PREDICTION_HEAD.unpack_from(records, at)
             sensors = records[at + SENSORS_AT : at + SENSORS_AT + heard * SENSOR.size].tobytes()
             if sensors != self._sensors:
                 self._name_sensors(sensors)
@@ -224,8 +240,30 @@ class Recognizer:
                 cadence or None,
                 is_worn == 1,
             )
-            prediction.intensity_mg = mg
+            prediction.intensity_mg, prediction.unmoved_s = mg, lain_s
             self._ready.append(prediction)
+
+    def _gather(self, count: int) -> None:
+        """Of each prediction, only the bytes that these labels and devices use."""
+        assert self._gathered is not None
+        rows = np.frombuffer(self._records, np.uint8).reshape(_AT_ONCE, -1)[:count]
+        head = rows[:, : PREDICTION_HEAD.size + self._shares.size]
+        sensors = rows[:, SENSORS_AT : SENSORS_AT + len(self._numbers) * SENSOR.size]
+        self._gathered += np.concatenate([head, sensors], axis=1).data
+
+    def _take_block(self) -> Iterator[Block]:
+        gathered, self._gathered = self._gathered, bytearray()
+        if not gathered:
+            return
+        size = PREDICTION_HEAD.size + self._shares.size + len(self._numbers) * SENSOR.size
+        records = np.frombuffer(gathered, prediction_dtype(len(self.labels), size))
+        parts = [records[name] for name in ("posture", "sensor_count", "rest")]
+        is_new = np.append(True, np.any([part[1:] != part[:-1] for part in parts], axis=0))
+        wearings = []
+        for posture, heard, sensors in zip(*(part[is_new].tolist() for part in parts), strict=True):
+            self._name_sensors(sensors[: heard * SENSOR.size])
+            wearings.append(Wearing(_constant_text(posture), self._positions, self._mask))
+        yield Block(records, self.labels, wearings, np.cumsum(is_new) - 1)
 
     def _name_sensors(self, sensors: bytes) -> None:
         names = {number: name for name, number in self._numbers.items()}
@@ -249,9 +287,12 @@ def _constant_text(address: int) -> str | None:
     return string_at(address).decode() if address else None
 
 
-def push_all(recognizer: Recognizer, pushes: Iterable[Push]) -> Iterator[Prediction]:
+def push_all(recognizer: Recognizer, pushes: Iterable[Push]) -> Iterator[Block]:
     """What `push` would give for each in turn and then `flush`, but in few calls of a runtime."""
-    recognizer._is_patient = True
+    recognizer._is_patient, recognizer._gathered = True, bytearray()
     for device, time, acc, gyro, mag in pushes:
-        yield from recognizer.push(device, time, acc, gyro, mag=mag)
-    yield from recognizer.flush()
+        if device not in recognizer._numbers or len(recognizer._gathered) > _BLOCK_BYTES:
+            yield from recognizer._take_block()
+        recognizer.push(device, time, acc, gyro, mag=mag)
+    recognizer.flush()
+    yield from recognizer._take_block()

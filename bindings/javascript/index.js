@@ -16,13 +16,14 @@ import { compile, Core, read } from "./core.js";
  * @property {number | null} cadence Steps a minute, or null when the wearer is not on foot.
  * @property {boolean} worn False once no sensor has moved for an hour.
  * @property {number} intensity_mg ENMO: the mean of max(size of acceleration − 1 g, 0).
+ * @property {number} unmoved_s For how long no sensor has moved.
  */
 /** @typedef {"standing" | "sitting" | "lying" | "sitting_or_lying" | "upright"} Posture */
 /** @typedef {ArrayLike<ArrayLike<number | null>>} Rows An `[x, y, z]` for each sample. */
 
 // These follow edgehar_config.h, and `edgehar_prediction` as it lies in 32-bit memory.
 const MAX_DEVICES = 32;
-const PROBABILITIES_AT = 52;
+const PROBABILITIES_AT = 56;
 const SENSORS_AT = PROBABILITIES_AT + 4 * 256;
 const SENSOR_SIZE = 12;
 const WARNING_SIZE = 2048;
@@ -70,6 +71,12 @@ export class Model {
 
   /** The model that comes with edgehar, or its position detector. @param {"activity" | "position"} which */
   static async shipped(which = "activity") {
+    if (which !== "activity" && which !== "position") {
+      throw new Error(
+        'Give "activity" or "position". For the licensed build, give Model.load() the files in ' +
+          "edgehar/models/licensed.",
+      );
+    }
     const activity = new URL("activity.onnx", import.meta.url);
     const position = new URL("position.onnx", import.meta.url);
     return Model.load(await read(which === "position" ? position : activity));
@@ -84,6 +91,8 @@ export class Recognizer {
   #onWarning;
   /** The core's number for each device. @type {Map<string, number>} */
   #numbers = new Map();
+  /** If `onWarning` throws, the next call gives these. @type {Prediction[]} */
+  #ready = [];
 
   /**
    * @param {Model} model
@@ -179,20 +188,17 @@ export class Recognizer {
     const core = this.#core;
     const top = core.top;
     const [record, text] = [core.reserve(2 * SENSORS_AT), core.reserve(WARNING_SIZE)];
-    const [predictions, warnings] = [
-      /** @type {Prediction[]} */ ([]),
-      /** @type {string[]} */ ([]),
-    ];
+    const warnings = [];
     give();
     while (core.calls.edgehar_poll(this.#state, record, 1)) {
-      predictions.push(this.#prediction(new DataView(core.memory.buffer, record)));
+      this.#ready.push(this.#prediction(new DataView(core.memory.buffer, record)));
     }
     for (let n; (n = core.calls.edgehar_take_warning(this.#state, text, WARNING_SIZE)) >= 0;) {
       warnings.push(`Device "${this.#device(n)}" ${core.text(text)}`);
     }
     core.top = top;
     for (const warning of warnings) this.#onWarning(warning);
-    return predictions;
+    return this.#ready.splice(0);
   }
 
   /** @param {DataView} view @returns {Prediction} */
@@ -219,6 +225,7 @@ export class Recognizer {
       cadence: real(44) || null,
       worn: whole(28) === 1,
       intensity_mg: real(48),
+      unmoved_s: real(52),
     };
   }
 }

@@ -72,12 +72,13 @@ static void tell(JNIEnv *env, jobject self, const char *name, int device, const 
 }
 
 static void report(JNIEnv *env, jobject self, const edgehar_prediction *p) {
-  const float numbers[4] = {p->confidence, p->novelty, p->cadence, p->intensity_mg};
-  jfloatArray array = (*env)->NewFloatArray(env, 4 + EDGEHAR_MAX_LABELS);
+  const float numbers[] = {p->confidence, p->novelty, p->cadence, p->intensity_mg, p->unmoved_s};
+  const jsize count = sizeof numbers / sizeof *numbers;
+  jfloatArray array = (*env)->NewFloatArray(env, count + EDGEHAR_MAX_LABELS);
   jbyteArray posture = array ? text(env, p->posture) : NULL;
   if ((*env)->ExceptionCheck(env)) return;
-  (*env)->SetFloatArrayRegion(env, array, 0, 4, numbers);
-  (*env)->SetFloatArrayRegion(env, array, 4, EDGEHAR_MAX_LABELS, p->probabilities);
+  (*env)->SetFloatArrayRegion(env, array, 0, count, numbers);
+  (*env)->SetFloatArrayRegion(env, array, count, EDGEHAR_MAX_LABELS, p->probabilities);
   jmethodID callback = method(env, self, "onPrediction", "(DJIZ[B[F)V");
   if (!callback) return;
   (*env)->CallVoidMethod(env, self, callback, p->time_s, (jlong)p->steps, p->label,

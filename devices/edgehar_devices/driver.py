@@ -1,7 +1,7 @@
 """What a driver is. One object serves one device, through all of its connections."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass, field
 from typing import ClassVar
@@ -87,6 +87,10 @@ class Outfit:
     """Those that have joined, so that one phone can feed several of them."""
     news: Mapping[str, object] = field(default_factory=dict)
     """What the wearer is doing, as JSON values."""
+    task: Callable[[], Mapping[str, object]] = dict
+    """What they are asked to do, and in the end how it went."""
+    is_exclusive: bool = False
+    """No other phone may take over, since what comes is kept under one person's name."""
 
 
 class ListenerDriver(Driver):
@@ -94,6 +98,8 @@ class ListenerDriver(Driver):
 
     outfit: Outfit
     """Set before `serve` is called."""
+    holds_s: float = 0.0
+    """How much motion the device may be holding, to send when the network is back."""
 
     @abstractmethod
     def serve(self, radio: Radio, inbox: Inbox) -> AbstractAsyncContextManager[Invitation]:

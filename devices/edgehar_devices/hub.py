@@ -3,11 +3,11 @@
 import asyncio
 import logging
 import math
-from collections.abc import Callable, Coroutine, Mapping, Sequence
+from collections.abc import Callable, Coroutine, Sequence
 from typing import Any
 
 from edgehar_devices.capture import Capture
-from edgehar_devices.driver import Driver
+from edgehar_devices.driver import Driver, ListenerDriver
 from edgehar_devices.links.link import Link, OnTraffic
 from edgehar_devices.links.playback_link import PlaybackLink
 from edgehar_devices.links.radio import Radio
@@ -20,6 +20,7 @@ from edgehar_devices.status import DeviceStatus
 log = logging.getLogger("edgehar")
 
 _LAST_PACKETS_S = 3.0
+_GLANCE_S = 0.05
 
 
 class Hub:
@@ -31,6 +32,7 @@ class Hub:
         self.on_status: Callable[[DeviceStatus], None] = lambda status: None
         self.on_traffic: OnTraffic | None = None
         self._roster = Roster(wanted_hz, self._adopt)
+        self.outfit = self._roster.outfit
         for spec in specs:
             self._roster.add(spec)
         self._on_samples = on_samples
@@ -79,9 +81,24 @@ class Hub:
         self._unfinished.discard(name)
         del self._tasks[spec]
 
-    def show(self, news: Mapping[str, object]) -> None:
-        """Tell the devices that have a screen what the wearer is doing."""
-        self._roster.outfit.news = news
+    def exact_spec(self, name: str) -> str:
+        """The SPEC that names this device and no other."""
+        spec = next(spec for spec in self._roster.drivers if spec.name == name)
+        parts = self._roster.status(spec).driver, self._roster.identity(spec)
+        return ":".join(filter(None, parts))
+
+    async def await_phones(self, *, all_of_them: bool) -> bool:
+        """Wait for any device's first sample, or for each phone's. False if there is no phone."""
+        phones = [
+            spec
+            for spec, drivers in self._roster.drivers.items()
+            if any(issubclass(driver, ListenerDriver) for driver in drivers.values())
+        ]
+        while any(self._roster.status(spec).state in ("connecting", "waiting") for spec in phones):
+            if self._finished.is_set() or (self._any_streaming and not all_of_them):
+                break
+            await asyncio.sleep(_GLANCE_S)
+        return bool(phones)
 
     async def run(self, duration_s: float = math.inf, origin_s: float | None = None) -> None:
         """Deliver the samples from time 0, which is `origin_s` or now, until `duration_s`."""
@@ -89,7 +106,7 @@ class Hub:
         self._origin_s = loop.time() if origin_s is None else origin_s
         self._duration_s = duration_s
         if math.isfinite(duration_s):
-            loop.call_at(self._origin_s + duration_s + _LAST_PACKETS_S, self._finished.set)
+            loop.call_at(self._origin_s + duration_s + _LAST_PACKETS_S, self._finish_unless_held)
         await self._finished.wait()
         if self._failure:
             raise self._failure
@@ -106,6 +123,21 @@ class Hub:
             task.cancel()
         await asyncio.gather(*self._tasks.values(), return_exceptions=True)
         await asyncio.gather(*(link.close() for link in self._roster.links.values()))
+
+    def _finish_unless_held(self, is_first: bool = True) -> None:
+        loop = asyncio.get_running_loop()
+        late_s = loop.time() - self._origin_s - self._duration_s
+        links = (link for link in self._roster.links.values() if link.name in self._unfinished)
+        if not (held := [link for link in links if link.holds_s > late_s]):
+            self._finished.set()
+            return
+        for link in held if is_first else ():
+            log.warning(
+                "%s: waiting up to %.0f s for the motion that it holds. Bring it back onto the "
+                "network, or press Ctrl-C.",
+                *(link.name, link.holds_s - late_s),
+            )
+        loop.call_later(_GLANCE_S, self._finish_unless_held, False)
 
     def _follow(self, spec: Spec) -> None:
         self._keep(spec, self._roster.follow(spec, self._radio.on(spec.adapter)))

@@ -29,6 +29,11 @@ def add_device_options(parser: argparse.ArgumentParser, *, required: bool = True
     parser.add_argument(
         "--duration", type=positive_number, metavar="S", help="end after S seconds of samples"
     )
+    parser.add_argument(
+        "--new-code",
+        action="store_true",
+        help="give phones a new link and certificate; the old ones stop working",
+    )
     add_emulation_options(parser)
     add_reading_options(parser)
 
@@ -59,8 +64,12 @@ def add_wait_option(parser: argparse.ArgumentParser) -> None:
 def source_settings(args: argparse.Namespace) -> "SourceSettings":
     from edgehar.live.source import SourceSettings
 
+    if getattr(args, "new_code", False):
+        from edgehar_devices.links.credentials import renew
+
+        renew()
     return SourceSettings(
-        tuple(parse_specs(args.device)),
+        tuple(parse_specs(args.device)) if args.device else (),
         args.simulate,
         args.replay,
         args.speed,

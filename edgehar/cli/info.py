@@ -42,7 +42,8 @@ def run(args: argparse.Namespace) -> None:
         print(json.dumps(_facts(model)))
         return
     for name, lines in _description(model).items():
-        print(name.ljust(_INDENT) + f"\n{' ' * _INDENT}".join(map(printable, lines)))
+        if any(lines):
+            print(name.ljust(_INDENT) + f"\n{' ' * _INDENT}".join(map(printable, lines)))
 
 
 def _facts(model: Model) -> dict[str, Any]:
@@ -69,6 +70,7 @@ def _description(model: Model) -> dict[str, list[str]]:
         "Method": [str(card.method)],
         "Labels": [", ".join(card.labels)],
         "Roles": [", ".join(map(card.role_of, card.labels))],
+        "Taught": [", ".join(dict.fromkeys(lesson["label"] for lesson in card.lessons))],
         "Slots": [", ".join(card.slots)],
         "Channels": [", ".join(card.channels)],
         "Window": [f"{card.window_s:g} s at {card.rate_hz:g} Hz, every {card.hop_s:g} s"],

@@ -24,6 +24,7 @@ _BUILT_IN = (
     "stream",
     "serve",
     "predict",
+    "history",
     "score",
     "record",
     "scan",

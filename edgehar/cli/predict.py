@@ -8,38 +8,40 @@ Example:
   edgehar predict walk.csv
   edgehar predict phyphox.zip --summary
   edgehar predict monday.csv tuesday.csv --out week.csv
+  edgehar predict ann.cwa bo.cwa --by day --out days.csv
   edgehar predict monday.csv --report monday.html
 """
 
 import argparse
 import logging
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, closing
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from functools import partial
-from itertools import groupby
+from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
 from edgehar.atomic import named
+from edgehar.cli import table_output
 from edgehar.cli.common_options import add_model_options, model_arguments
-from edgehar.cli.predict_outputs import (
-    JsonLines,
-    Origin,
-    Output,
-    PlainLines,
-    Summary,
-    check_result_path,
-    result_file,
-)
+from edgehar.cli.predict_outputs import CsvRows, JsonLines, Output, PlainLines, Summary, Table
 from edgehar.cli.predict_progress import is_long, with_progress
 from edgehar.cli.reading_options import add_reading_options, reading_options
 from edgehar.errors import InputError, MissingExtraError, RecordingError
-from edgehar.prediction import Prediction
+from edgehar.inference.model import Model
+from edgehar.labels import natural_order
 from edgehar.recognizer import Recognizer
 from edgehar.recordings.containers.finding import name_of
-from edgehar.recordings.predicting import predict_takes
+from edgehar.recordings.containers.source_file import LeftOutWarning
+from edgehar.recordings.continuing import with_hindsight
+from edgehar.recordings.predicting import Answers, predict_takes
+from edgehar.workers import Workers
 
 log = logging.getLogger("edgehar")
+
+_STDOUT = "standard output"
 
 
 class _NothingRead(Exception):
@@ -49,76 +51,63 @@ class _NothingRead(Exception):
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE")
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
-    parser.add_argument(
+    totals = parser.add_mutually_exclusive_group()
+    totals.add_argument(
         "--summary", action="store_true", help="print each activity's time and steps instead"
     )
+    table_output.add_by_option(totals, None)
     parser.add_argument(
-        "--out", type=Path, metavar="FILE", help="write the predictions to a .csv or .jsonl file"
+        "--timezone",
+        metavar="ZONE",
+        help="the wearer's, such as Europe/Berlin (default: the file's)",
+    )
+    parser.add_argument(
+        "--subject", metavar="NAME", help="for days: who it is, where a file does not say"
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", help="write the result to a .csv or .jsonl file"
     )
     parser.add_argument(
         "--report",
         type=Path,
         metavar="FILE.html",
-        help="write a page with the timeline, the time in each activity, the gaps and the sensors",
+        help="write a page with the days, the timeline, the time in each activity and the sensors",
     )
     parser.add_argument(
         "--jobs", type=int, metavar="N", help="long files at once (default: one for each core)"
+    )
+    parser.add_argument(
+        "--cluster", metavar="ADDRESS", help="predict on Dask (tcp://HOST:8786), from a shared disk"
     )
     add_model_options(parser)
     add_reading_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    options, arguments = reading_options(args), model_arguments(args)
-    if args.jobs is not None and args.jobs < 1:
-        raise InputError(f"--jobs must be at least 1, not {args.jobs}.")
-    if args.out:
-        check_result_path(args.out, [*args.files, *filter(None, [args.profile])])
+    # A shell gives day10 before day2, which would part the files that go on from each other.
+    if args.by or args.files == sorted(args.files):
+        args.files.sort(key=natural_order)
+    workers, arguments = Workers(args.jobs, args.cluster), model_arguments(args)
+    inputs = [Path(name) for name in (*args.files, args.profile) if name and Path(name).is_file()]
+    if args.out and args.out.is_file() and any(map(args.out.samefile, inputs)):
+        raise InputError(f"{args.out} is an input, which --out would replace. Give another name.")
     model = arguments["model"] = Recognizer(**arguments).model
-    new_recognizer = partial(Recognizer, **arguments)
     failures: list[str] = []
-    has_read = False
-
-    def fail(error: Exception) -> None:
-        log.error("%s", error)
-        failures.append(str(error))
-
     try:
         with ExitStack() as stack:
-            outputs: dict[Output, str | Path] = {}
-            if args.summary:
-                outputs[Summary(model.card.window_s, args.json)] = "standard output"
-            elif args.json or not (args.out or args.report):
-                outputs[JsonLines() if args.json else PlainLines()] = "standard output"
-            if args.out:
-                outputs[stack.enter_context(result_file(args.out))] = args.out
-            if args.report:
-                from edgehar.cli.predict_report import report_file
-
-                report = report_file(args.report, args.files, model, failures)
-                outputs[stack.enter_context(report)] = args.report
-            workers = None
-            if any(map(is_long, args.files[1:])):
-                from edgehar.cli.predict_workers import Job, Workers
-
-                job = Job(options, model.path, model.backend, args.provider, args.profile)
-                workers = stack.enter_context(closing(Workers(args.files, job, args.jobs)))
-            prints_lines = any(isinstance(each, PlainLines) for each in outputs) or args.json
-            is_watched = sys.stderr.isatty() and not (prints_lines and sys.stdout.isatty())
-            for number, path in enumerate(args.files):
-                here = partial(predict_takes, path, options, new_recognizer, fail)
-                answers = workers.answers(number, here) if workers else here()
-                if is_watched and is_long(path):
-                    answers = with_progress(answers, name_of(path))
-                try:
-                    for take, of_take in groupby(answers, key=lambda answer: answer[0]):
-                        origin = Origin(name_of(path), len(args.files) > 1, take)
-                        _send(outputs, origin, (prediction for _, prediction in of_take))
-                    has_read = True
-                except (RecordingError, MissingExtraError) as error:
-                    fail(error)
-            if not has_read:
+            outputs = _outputs(args, model, failures, stack)
+            stack.enter_context(_noting_what_is_left_out(failures))
+            answers = _answers(args, workers, partial(Recognizer, **arguments), failures, stack)
+            answer = None
+            for answer in with_hindsight(answers, model.card):
+                for output, name in outputs.items():
+                    with _writing(name):
+                        output.add(answer)
+            if answer is None:
                 raise _NothingRead
+            for output, name in outputs.items():
+                with _writing(name):
+                    output.finish()
     except _NothingRead:
         return 1
     for written in filter(None, (args.out, args.report)):
@@ -128,17 +117,82 @@ def run(args: argparse.Namespace) -> int:
     return 1 if failures else 0
 
 
-def _send(
-    outputs: dict[Output, str | Path], origin: Origin, predictions: Iterator[Prediction]
-) -> None:
-    """Each output comes with its name, for a write that fails."""
+def _outputs(
+    args: argparse.Namespace, model: Model, failures: list[str], stack: ExitStack
+) -> dict[Output, str | Path]:
+    """Each comes with its name, for a write that fails."""
+    outputs: dict[Output, str | Path] = {}
+    several, window_s = len(args.files) > 1, model.card.window_s
+    is_printed = args.json or not (args.out or args.report)
+    if args.out:
+        as_json = table_output.is_json(args.out)
+        file = stack.enter_context(table_output.result_file(args.out))
+        if args.by:
+            outputs[Table(several, window_s, args.subject, args.by, as_json, file)] = args.out
+        else:
+            outputs[JsonLines(several, file) if as_json else CsvRows(several, file)] = args.out
+    if args.summary:
+        outputs[Summary(several, window_s, args.json)] = _STDOUT
+    elif args.by and (args.json or not args.out):
+        outputs[Table(several, window_s, args.subject, args.by, args.json)] = _STDOUT
+    elif is_printed:
+        outputs[JsonLines(several) if args.json else PlainLines(several)] = _STDOUT
+    if args.report:
+        from edgehar.cli.predict_report import report_file
+
+        report = report_file(args.report, args.files, args.subject, model, failures)
+        outputs[stack.enter_context(report)] = args.report
+    return outputs
+
+
+def _answers(
+    args: argparse.Namespace,
+    workers: Workers,
+    new_recognizer: Callable[[], Recognizer],
+    failures: list[str],
+    stack: ExitStack,
+) -> Answers:
+    options = reading_options(args)
+    handed_out = [file for file in args.files if (args.cluster and file != "-") or is_long(file)]
+    results: Iterator[Answers] | None = None
+    if args.cluster or (len(handed_out) > 1 and args.jobs != 1):
+        from edgehar.cli.predict_workers import Job, predicted_by
+
+        job = Job(options, args.model, args.backend, args.provider, args.profile)
+        results = stack.enter_context(predicted_by(workers, handed_out, job))
+    prints_lines = not (args.summary or args.by) and (args.json or not (args.out or args.report))
+    is_watched = sys.stderr.isatty() and not (prints_lines and sys.stdout.isatty())
+    for file in args.files:
+        if results and file in handed_out:
+            answers: Answers = chain.from_iterable(islice(results, 1))
+        else:
+            answers = predict_takes(file, options, new_recognizer)
+        try:
+            yield from (
+                with_progress(answers, name_of(file)) if is_watched and is_long(file) else answers
+            )
+        except (RecordingError, MissingExtraError) as error:
+            log.error("%s", error)
+            failures.append(str(error))
+
+
+@contextmanager
+def _noting_what_is_left_out(failures: list[str]) -> Iterator[None]:
+    show = warnings.showwarning
+
+    def note(message: Warning | str, *more: Any, **options: Any) -> None:
+        if isinstance(message, LeftOutWarning):
+            failures.append(str(message).removeprefix("Left out "))
+        show(message, *more, **options)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = note
+        yield
+
+
+@contextmanager
+def _writing(name: str | Path) -> Iterator[None]:
     try:
-        for output in outputs:
-            output.start(origin)
-        for prediction in predictions:
-            for output in outputs:
-                output.add(prediction)
-        for output in outputs:
-            output.finish()
+        yield
     except OSError as error:
-        raise named(error, outputs[output]) from None
+        raise named(error, name) from None

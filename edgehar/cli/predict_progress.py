@@ -9,7 +9,6 @@ from edgehar_devices.text import printable
 
 _LONG_BYTES = 4_000_000
 """About half a second's work."""
-_EVERY = 2048
 _ERASE = "\r\x1b[K"
 
 
@@ -28,14 +27,11 @@ def with_progress(answers: Answers, name: str) -> Answers:
         print(_ERASE, line, "\r", sep="", end="", file=sys.stderr, flush=True)
 
     show("Reading")
-    shown = None
     try:
-        for count, (take, prediction) in enumerate(answers):
-            if shown is not take:
-                shown = take
-                print(_ERASE, end="", file=sys.stderr, flush=True)
-            elif count % _EVERY == 0:
-                show(f"{(prediction.time - take.start_s) / (take.end_s - take.start_s):4.0%} of")
-            yield take, prediction
+        for answer in answers:
+            take, time_s = answer.take, answer.block.records["time"][-1]
+            print(_ERASE, end="", file=sys.stderr, flush=True)
+            yield answer
+            show(f"{(time_s - take.start_s) / (take.end_s - take.start_s):4.0%} of")
     finally:
         print(_ERASE, end="", file=sys.stderr, flush=True)

@@ -1,120 +1,105 @@
-"""Other processes that predict the later long files, while the command is busy with an earlier."""
+"""Predicts long files side by side, in other processes or on a cluster."""
 
+import io
+import logging
 import os
 import pickle
-import subprocess
-import sys
 import tempfile
+import threading
 import warnings
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
-from itertools import groupby, islice
+from pathlib import Path
 from typing import IO, NamedTuple
 
-from edgehar.cli.predict_progress import is_long
-from edgehar.errors import EdgeharWarning, RecordingError, warn
+from edgehar.errors import EdgeharError, EdgeharWarning
 from edgehar.inference.model import Model
 from edgehar.recognizer import Recognizer
 from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.predicting import Answers, predict_takes
-from edgehar.recordings.takes.outline import Outline
+from edgehar.workers import Workers
 
-_AT_ONCE = 1024
+log = logging.getLogger("edgehar")
+
+_one_at_a_time = threading.Lock()
+"""A cluster's worker has several threads, but one place where warnings go."""
 
 
 class Job(NamedTuple):
     """All that decides a file's predictions."""
 
     options: ReadingOptions
-    model: os.PathLike[str]
-    backend: str
+    model: Path | None
+    backend: str | None
     providers: list[str] | None
-    profile: os.PathLike[str] | None
+    profile: Path | None
 
 
-class _Worker(NamedTuple):
-    process: "subprocess.Popen[bytes]"
-    result: IO[bytes]
+@contextmanager
+def predicted_by(workers: Workers, files: Sequence[str], job: Job) -> Iterator[Iterator[Answers]]:
+    """The answers of each file in turn, with its messages and its error as if it were read here."""
+    os.environ.setdefault("PYTHONSAFEPATH", "1")  # The user's files must not stand in for modules.
+    with tempfile.TemporaryDirectory(prefix="edgehar-") as scratch:
+        folder = None if workers.cluster else scratch
+        results = workers.map(_predict, [(f, job, Path.cwd(), folder) for f in files], True)
+        try:
+            yield map(_replayed, results)
+        finally:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # joblib tells of the calls that it cancels.
+                results.close()
 
 
-class Workers:
-    """A file on which a worker fails is read again here, so that its errors are the usual ones."""
-
-    def __init__(self, files: Sequence[str], job: Job, cores: int | None) -> None:
-        self._files, self._job, self._cores = files, job, cores or _usable_cores()
-        self._workers: dict[int, _Worker] = {}
-        self._resources = ExitStack()
-
-    def answers(self, number: int, here: Callable[[], Answers]) -> Answers:
-        """Those of the file with this number. Ask for the files in order."""
-        later = (n for n in range(number + 1, len(self._files)) if is_long(self._files[n]))
-        is_handed_out = number in self._workers
-        # While a worker is behind, this process only waits, so its core is free for another.
-        for each in islice(later, self._cores - (not is_handed_out)):
-            if each not in self._workers:
-                with suppress(OSError):
-                    self._workers[each] = self._start(self._files[each])
-        if not (worker := self._workers.get(number)):
-            yield from here()
-            return
-        with worker.result:
-            yield from here() if worker.process.wait() else _stored(worker.result)
-
-    def close(self) -> None:
-        self._resources.close()
-
-    def _start(self, file: str) -> _Worker:
-        # A worker that is killed cannot remove what it has unpacked, so that goes in here.
-        folder = self._resources.enter_context(tempfile.TemporaryDirectory(prefix="edgehar-"))
-        result = self._resources.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-        process = subprocess.Popen(
-            [sys.executable, "-m", __name__, pickle.dumps((file, self._job)).hex()],
-            # Files in the user's folder must not stand in for modules.
-            env=os.environ | {"PYTHONSAFEPATH": "1", "TMPDIR": folder},
-            stdin=subprocess.DEVNULL,
-            stdout=result,
-            stderr=subprocess.DEVNULL,
-        )
-        self._resources.callback(process.wait)
-        self._resources.callback(process.kill)
-        return _Worker(process, result)
+def _replayed(result: bytes | str) -> Answers:
+    with io.BytesIO(result) if isinstance(result, bytes) else Path(result).open("rb") as file:
+        while (item := pickle.load(file)) is not None:
+            if isinstance(item, EdgeharWarning):
+                warnings.warn(item, stacklevel=1)
+            elif isinstance(item, EdgeharError | OSError):
+                raise item
+            elif isinstance(item, str):
+                log.info("%s", item)
+            else:
+                yield item
+    if isinstance(result, str):
+        Path(result).unlink()
 
 
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _stored(result: IO[bytes]) -> Answers:
-    result.seek(0)
-    while (item := pickle.load(result)) is not None:
-        if isinstance(item, str):
-            warn(item)
-        elif isinstance(item, Outline):
-            take = item
-        else:
-            yield from ((take, prediction) for prediction in item)
+def _predict(file: str, job: Job, cwd: Path, scratch: str | None) -> bytes | str:
+    """Without a `scratch` folder that both sides see, the answers themselves come back."""
+    with _one_at_a_time:
+        if cwd.is_dir():
+            os.chdir(cwd)
+        if scratch is None:
+            _store(file, job, result := io.BytesIO())
+            return result.getvalue()
+        # A worker that is killed cannot remove what it has unpacked.
+        usual, tempfile.tempdir = tempfile.tempdir, scratch
+        try:
+            with tempfile.NamedTemporaryFile(delete=False) as spool:
+                _store(file, job, spool)
+        finally:
+            tempfile.tempdir = usual
+        return spool.name
 
 
 def _store(file: str, job: Job, result: IO[bytes]) -> None:
-    def refuse(error: RecordingError) -> None:
-        sys.exit(1)
-
-    warnings.simplefilter("always", EdgeharWarning)
-    warnings.showwarning = lambda message, *_, **__: pickle.dump(str(message), result)
-    new_recognizer = partial(
-        Recognizer,
-        Model(job.model, backend=job.backend, providers=job.providers),
-        profile=job.profile,
-    )
-    answers = predict_takes(file, job.options, new_recognizer, refuse)
-    for take, own in groupby(answers, key=lambda answer: answer[0]):
-        pickle.dump(take, result)
-        while predictions := [prediction for _, prediction in islice(own, _AT_ONCE)]:
-            pickle.dump(predictions, result)
+    handler = logging.Handler()
+    handler.emit = lambda record: pickle.dump(record.getMessage(), result)  # type: ignore[method-assign]
+    others, log.handlers, log.propagate = log.handlers, [handler], False
+    log.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            model = Model(job.model, backend=job.backend, providers=job.providers)
+            warnings.simplefilter("always", EdgeharWarning)
+            warnings.showwarning = lambda message, *_, **__: pickle.dump(message, result)
+            new_recognizer = partial(Recognizer, model, profile=job.profile)
+            for answer in predict_takes(file, job.options, new_recognizer):
+                pickle.dump(answer, result)
+    except (EdgeharError, OSError) as error:
+        pickle.dump(error, result)
+    finally:
+        log.handlers = others
     pickle.dump(None, result)
-
-
-if __name__ == "__main__":
-    given = pickle.loads(bytes.fromhex(sys.argv[1]))
-    _store(given[0], given[1], sys.stdout.buffer)

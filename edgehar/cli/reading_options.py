@@ -42,7 +42,8 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 
 def reading_options(args: argparse.Namespace) -> ReadingOptions:
-    return ReadingOptions(**{f.name: getattr(args, f.name) for f in fields(ReadingOptions)})
+    names = {each.name for each in fields(ReadingOptions)}
+    return ReadingOptions(**{name: value for name, value in vars(args).items() if name in names})
 
 
 def _column_pairs(text: str) -> dict[str, str]:

@@ -11,6 +11,7 @@ Example:
 import argparse
 import logging
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from edgehar.cli.common_options import positive_number
@@ -44,14 +45,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from edgehar.clock import WallClock
     from edgehar.live.device_thread import DeviceThread
-    from edgehar.live.source import Source
+    from edgehar.live.source import Source, report_progress
     from edgehar.recordings.recorder import Recorder
-    from edgehar.recordings.tables.dates import WallClock
     from edgehar_devices.positions import SITES, site_of
     from edgehar_devices.samples import Samples
 
-    settings = source_settings(args)
+    settings = replace(source_settings(args), label=args.label)
     if args.replay and args.replay.resolve() == args.out.resolve():
         raise InputError(f"{args.out} is the file to replay. Record into another one.")
     positions = {spec.name: spec.position for spec in settings.specs}
@@ -114,3 +115,4 @@ def run(args: argparse.Namespace) -> None:
             f"No sample came, so {args.out} was not written. Check that the device is sending."
         )
     log.info("Wrote %d rows to %s", recorder.rows, args.out)
+    report_progress(source)

@@ -1,7 +1,8 @@
 """Run as a service: activities by HTTP, a WebSocket and MQTT.
 
 It starts at once, and keeps looking for the devices that are absent. With --device there is one
-wearer, called `wearer`. A TOML file names several.
+wearer, called `wearer`. A TOML file names several. What they do is kept in a history, which
+`edgehar history` reads.
 
 Example:
   edgehar serve --device watch --simulate
@@ -15,14 +16,15 @@ import os
 import signal
 import threading
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from edgehar.cli.common_options import add_model_options, model_arguments
-from edgehar.cli.device_options import add_device_options, port_number
-from edgehar.cli.reading_options import reading_options
+from edgehar.cli.device_options import add_device_options, port_number, source_settings
 from edgehar.errors import InputError
 from edgehar.serve.broker import PASSWORD_VARIABLE, Broker, broker_at
+from edgehar_devices.state_folder import state_folder
 
 if TYPE_CHECKING:
     from edgehar.live.many import Wearers
@@ -31,12 +33,20 @@ log = logging.getLogger("edgehar")
 
 _TOKEN_VARIABLE = "EDGEHAR_TOKEN"
 _SHORTEST_TOKEN = 16
-_ONE_WEARER = "wearer"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", type=Path, metavar="FILE", help="a TOML file of wearers")
     add_device_options(parser, required=False)
+    parser.add_argument("--wearer", metavar="NAME", help="with --device: who wears them")
+    history = parser.add_argument_group("history").add_mutually_exclusive_group()
+    history.add_argument(
+        "--history",
+        type=Path,
+        metavar="FILE",
+        help="default: one in your state folder, or none for a simulation or a replay",
+    )
+    history.add_argument("--no-history", action="store_true", help="store nothing")
     web = parser.add_argument_group("HTTP")
     web.add_argument("--host", help="the interface (default: loopback); any other needs a token")
     web.add_argument("--port", type=port_number, help="default: 8470; 0 is any free one")
@@ -86,12 +96,14 @@ def run(args: argparse.Namespace) -> None:
             for number in (signal.SIGINT, signal.SIGTERM):
                 with suppress(NotImplementedError):  # Windows has no such handlers.
                     asyncio.get_running_loop().add_signal_handler(number, people.close)
-        await service.run(listener)
+        await service.run(listener, announce)
 
-    with listen(args.host, args.port, may_move=False) as listener:
+    def announce() -> None:
         log.info("Serving at %s", url_of(listener, None))
         if guard.token and not token:
             print(f"For this run, use {url_of(listener, guard.token)}", flush=True)
+
+    with listen(args.host, args.port, may_move=False) as listener:
         asyncio.run(serve())
 
 
@@ -99,24 +111,38 @@ def _wearers(args: argparse.Namespace) -> "Wearers":
     from edgehar.inference.model import open_model
     from edgehar.live.config import from_file
     from edgehar.live.many import WearerError, Wearers
-    from edgehar.live.source import SourceSettings
+    from edgehar.live.wearer import ONE_WEARER
 
     if bool(args.device) == bool(args.config):
         raise InputError("Give either --device for one wearer, or --config for several.")
-    if args.config and args.profile:
-        raise InputError("With --config, give each wearer's `profile` in that file.")
-    like = SourceSettings(
-        (), args.simulate, args.replay, args.speed, args.duration, reading_options(args), wait=True
-    )
+    if args.config and (args.profile or args.wearer):
+        raise InputError("With --config, give each wearer's name and `profile` in that file.")
+    like = replace(source_settings(args), specs=(), wait=True)
+    history = args.history or (not (args.no_history or like.is_emulated) and _has_state_folder())
     arguments = model_arguments(args)
     model, backend = arguments["model"], arguments.get("backend")
     if args.config:
-        return from_file(args.config, like, model, backend, None)
-    profiles = {_ONE_WEARER: args.profile} if args.profile else {}
+        return from_file(args.config, like, model, backend, None, history)
+    name = args.wearer or ONE_WEARER
+    profiles = {name: args.profile} if args.profile else {}
     try:
-        return Wearers({_ONE_WEARER: args.device}, profiles, like, open_model(model, backend))
+        return Wearers({name: args.device}, profiles, like, open_model(model, backend), history)
     except WearerError as error:
         raise InputError(error.problem) from None
+
+
+def _has_state_folder() -> bool:
+    """A unit with ProtectHome and no StateDirectory has none, and must still recognise."""
+    folder = state_folder()
+    with suppress(OSError):
+        folder.mkdir(0o700, parents=True, exist_ok=True)
+    if not (is_writable := os.access(folder, os.W_OK) and folder.is_dir()):
+        log.warning(
+            "No history is kept, since %s cannot be written. Give --history FILE, or add "
+            "StateDirectory=edgehar to the systemd unit.",
+            folder,
+        )
+    return is_writable
 
 
 def _broker(args: argparse.Namespace) -> Broker | None:

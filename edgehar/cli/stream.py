@@ -45,6 +45,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_device_options(parser)
     add_wait_option(parser)
+    group = parser.add_argument_group("history")
+    group.add_argument(
+        "--history",
+        nargs="?",
+        const=True,
+        metavar="FILE",
+        help="keep the wearer's days in FILE, or without one where `edgehar history` looks",
+    )
+    group.add_argument("--wearer", default="wearer", metavar="NAME", help="their name in it")
     group = parser.add_argument_group("live page")
     group.add_argument(
         "--web", action="store_true", help="serve a live page to this computer's browser"
@@ -70,7 +79,7 @@ def run(args: argparse.Namespace) -> None:
     from edgehar_devices.registry import role_of
 
     settings = source_settings(args)
-    live = Stream(settings, Recognizer(**model_arguments(args)))
+    live = Stream(settings, Recognizer(**model_arguments(args)), args.history, args.wearer)
     board = Board(live)
     line = json_line if args.json else text_line
     is_drawn = not (args.json or args.changes) and _can_draw()
@@ -79,7 +88,7 @@ def run(args: argparse.Namespace) -> None:
         if args.web or args.web_port is not None or args.web_host is not None:
             from edgehar.views.web.server import serving_page
 
-            page = serving_page(live, board, args.web_host, args.web_port)
+            page = serving_page(live, board, args.web_host, args.web_port, args.wearer)
             url = views.enter_context(page)
             is_for_a_phone = args.web_host is not None and sys.stderr.isatty()
             log.info("The live page is at %s%s", url, f"\n{qr_code(url)}" if is_for_a_phone else "")

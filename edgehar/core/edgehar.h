@@ -53,6 +53,7 @@ typedef struct {
   float novelty;       // Above 1, the activity is "unknown".
   float cadence;       // Steps a minute, or 0 when the wearer is not on foot.
   float intensity_mg;  // ENMO: the mean of max(size of acceleration - 1 g, 0).
+  float unmoved_s;     // For how long no sensor has moved.
   float probabilities[EDGEHAR_MAX_LABELS];
   edgehar_sensor sensors[EDGEHAR_MAX_DEVICES];  // Those that counted.
 } edgehar_prediction;

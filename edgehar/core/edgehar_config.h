@@ -7,7 +7,7 @@
 #define EDGEHAR_MAX_LABELS 256
 #define EDGEHAR_MAX_SLOTS 64
 #define EDGEHAR_MAX_CHANNELS 9
-// The most samples that may share one timestamp.
+// Fewer samples than this may share one timestamp.
 #define EDGEHAR_MAX_PACKET 512
 
 #endif

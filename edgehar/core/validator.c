@@ -64,7 +64,8 @@ static void read_sample(eh_validator *self, eh_input *input, eh_sample *sample) 
   }
 }
 
-// Spreads the packet's samples over the time since the packet before.
+// Spreads the packet's samples over the time since the packet before. The parts of one that is too
+// long to hold keep their stamp, and so are dropped with a warning.
 bool eh_validator_flush(eh_validator *self) {
   const int count = self->packet.count;
   if (!count || self->packet.released) return count;
@@ -72,7 +73,8 @@ bool eh_validator_flush(eh_validator *self) {
   const double period_s = (stamp_s - self->stamp_s) / count;
   // After a break, or a clock that was set back, the pace is the one from before.
   if (period_s > 0 && period_s <= SLOWEST_PACKET_PERIOD_S) self->period_s = period_s;
-  for (int n = 0; n < count; n++) {
+  const bool is_whole = count < EDGEHAR_MAX_PACKET && stamp_s != self->stamp_s;
+  for (int n = 0; n < count && is_whole; n++) {
     self->packet_samples[n].time_s = stamp_s - self->period_s * (count - 1 - n);
   }
   self->stamp_s = stamp_s;

@@ -18,8 +18,7 @@ static const char *wording(eh_fault fault) {
       return "has samples more than 1 s apart. Give time in seconds, at 10 Hz or more.";
     case EH_STALLED:
       return "loses most samples, as their times repeat, go back or are too large. Give each "
-             "sample "
-             "its own rising time, in seconds, as float64.";
+             "sample its own rising time, in seconds, as float64.";
     case EH_NO_ACC_AXIS:
       return "has only NaN for a$, so all its samples are dropped. Give acceleration on all three "
              "axes.";

@@ -82,6 +82,7 @@ void eh_apply_idle_prior(const edgehar *self, eh_frame *frame, edgehar_predictio
     edgehar_assign_slots(self->slot_names, model->slot_count, positions, count, slots);
   }
   prediction->is_worn = is_worn(self);
+  prediction->unmoved_s = (float)self->unmoved_s;
   prediction->sensor_count = 0;
   for (int n = 0; n < count; n++) {
     const edgehar_sensor sensor = {positions[n], rows[n]->device, slots[n]};

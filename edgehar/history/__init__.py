@@ -1,1 +1,1 @@
-"""Predictions in, bouts, changes and totals out."""
+"""Predictions in; changes, bouts, totals, tables of days, and the history file out."""

@@ -1,14 +1,17 @@
 """Time, steps and bouts for each activity: what a fitness log shows."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any
 
+from edgehar.clock import check_zone
 from edgehar.errors import InputError
-from edgehar.history.bouts import Bout, BoutLog
+from edgehar.history.bouts import Bout, bouts_of
+from edgehar.history.days import days_of, grouped
+from edgehar.history.slice_log import SliceLog
+from edgehar.history.slices import Slice, day_text
+from edgehar.history.tables import check_period, rows_of, sums_by_activity
 from edgehar.prediction import Prediction
-
-_Key = TypeVar("_Key")
 
 
 @dataclass(frozen=True)
@@ -25,18 +28,29 @@ class Total:
     """Steps a minute, for an activity on foot."""
     confidence: float
     """The mean confidence of its predictions."""
+    intensity_mg: float = 0.0
+    """The mean intensity of its predictions."""
 
 
 class Totals:
     """Adds up predictions, of files or of a stream. Time off the body is `not_worn`.
 
     `window_s` is the model's window, which is the most time that one prediction stands for.
+    Predictions with Unix times and no `clock` get their days from `timezone`, such as
+    `Europe/Berlin`, or else from this computer's.
     """
 
-    def __init__(self, predictions: Iterable[Prediction] = (), *, window_s: float = 4.0) -> None:
+    def __init__(
+        self,
+        predictions: Iterable[Prediction] = (),
+        *,
+        window_s: float = 4.0,
+        timezone: str | None = None,
+    ) -> None:
         if not window_s > 0:
             raise InputError(f"window_s must be above 0, not {window_s}. Give the model's window.")
-        self._log = BoutLog(window_s)
+        check_zone(timezone)
+        self._log = SliceLog(window_s, timezone)
         for prediction in predictions:
             self.add(prediction)
 
@@ -51,49 +65,52 @@ class Totals:
 
     @property
     def bouts(self) -> list[Bout]:
-        """Each unbroken stretch of one activity, in order. The last grows as more is added."""
-        return list(self._log.bouts)
+        """Each unbroken stretch of one activity so far, in order."""
+        return bouts_of(self._log.slices)
 
     @property
     def steps(self) -> int:
         """All steps, in all activities."""
-        return sum(bout.steps for bout in self._log.bouts)
+        return sum(each.sums.steps for each in self._log.slices)
+
+    def rows(self, by: str = "day") -> list[dict[str, Any]]:
+        """The table of `predict --by`, for `pandas.DataFrame` or `json.dumps`.
+
+        `by` is `day`, `hour`, `minute` or `bout`.
+        """
+        check_period(by)
+        return [row for day in days_of(self._log.slices) for row in rows_of(day, by)]
 
     def by_activity(self) -> dict[str, Total]:
         """Each activity's `Total`, starting with the one that took the most time."""
-        return totals_of(self._log.bouts)
+        return totals_of(self._log.slices)
 
     def by_recording(self) -> dict[tuple[str, str], dict[str, Total]]:
         """What `by_activity` gives, for each `(subject, recording)`."""
-        groups = _grouped(self._log.bouts, lambda bout: (bout.subject, bout.recording))
+        groups = grouped(self._log.slices, lambda each: each.origin[:2])
         return {names: totals_of(own) for names, own in groups.items()}
 
-    def by_day(self) -> dict[str, dict[str, Total]]:
-        """The same for each date, such as `2026-03-01`. Time without a date is under `""`."""
-        groups = _grouped(self._log.bouts, lambda bout: bout.day)
+    def by_day(self, subject: str | None = None) -> dict[str, dict[str, Total]]:
+        """The same for each date, such as `2026-03-01`. Time without a date is under `""`.
+
+        If the predictions name several people, say whose days you want.
+        """
+        people = grouped(self._log.slices, lambda each: each.origin.subject)
+        if subject is None and len(people) > 1:
+            raise InputError(
+                f"The predictions are of {len(people)} people. Choose one, as in "
+                f"by_day({min(people)!r}), or get everyone's days from rows('day')."
+            )
+        slices = self._log.slices if subject is None else people.get(subject, [])
+        groups = grouped(slices, lambda each: day_text(each.day))
         return {day: totals_of(groups[day]) for day in sorted(groups)}
 
 
-def totals_of(bouts: Iterable[Bout]) -> dict[str, Total]:
-    groups = _grouped(bouts, lambda bout: bout.activity)
-    totals = {activity: _total(own) for activity, own in groups.items()}
-    return dict(sorted(totals.items(), key=lambda item: -item[1].seconds))
-
-
-def _total(bouts: list[Bout]) -> Total:
-    seconds, steps = sum(bout.length_s for bout in bouts), sum(bout.steps for bout in bouts)
-    confident_s = sum(bout.confidence * bout.length_s for bout in bouts)
-    # Not steps over time: a bout's first steps, and its label, come seconds after the wearer's.
-    paced = [(bout.cadence, bout.length_s) for bout in bouts if bout.cadence]
-    paced_s = sum(length_s for _, length_s in paced)
-    cadence = (
-        round(sum(pace * length_s for pace, length_s in paced) / paced_s, 1) if paced_s else None
-    )
-    return Total(seconds, steps, len(bouts), cadence, confident_s / (seconds or 1))
-
-
-def _grouped(bouts: Iterable[Bout], key: Callable[[Bout], _Key]) -> dict[_Key, list[Bout]]:
-    groups: dict[_Key, list[Bout]] = {}
-    for bout in bouts:
-        groups.setdefault(key(bout), []).append(bout)
-    return groups
+def totals_of(slices: Iterable[Slice]) -> dict[str, Total]:
+    return {
+        activity: Total(
+            *(sums.ms / 1000, sums.steps, sums.bouts),
+            *(sums.mean_cadence, sums.mean_confidence, sums.mean_intensity_mg),
+        )
+        for activity, sums in sums_by_activity(slices).items()
+    }

@@ -21,6 +21,7 @@ def from_file(
     model: str | os.PathLike[str] | Model | None,
     backend: str | None,
     profiles: Mapping[str, str | os.PathLike[str]] | None,
+    history: str | os.PathLike[str] | bool | None,
 ) -> Wearers:
     """The arguments win over the file, whose paths count from its own folder."""
     file = _File(Path(path))
@@ -49,7 +50,7 @@ def from_file(
             file.refuse(("model",), str(error))
     try:
         return Wearers(
-            devices, {**own_profiles, **(profiles or {})}, like, open_model(model, backend)
+            devices, {**own_profiles, **(profiles or {})}, like, open_model(model, backend), history
         )
     except WearerError as error:
         keys = ("wearers", error.wearer, error.key)

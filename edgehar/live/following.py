@@ -2,6 +2,7 @@
 
 import asyncio
 import inspect
+import math
 from collections.abc import Callable, Iterable
 
 from edgehar.history.changes import BREAK_S, ChangeDetector
@@ -13,8 +14,6 @@ from edgehar_devices.links.radio import Radio
 from edgehar_devices.samples import Samples
 from edgehar_devices.spec import Spec
 from edgehar_devices.status import DeviceStatus
-
-_SHOWN_TO_THE_WEARER = ("activity", "confidence", "steps")
 
 
 class Follower:
@@ -29,6 +28,10 @@ class Follower:
         self.recognizer = recognizer
         self.source = Source(settings, max(recognizer.model.card.rate_hz, LEAST_RATE_HZ))
         self.hooks: list[OnSamples] = []
+        self.on_prediction: Callable[[Prediction], None] = lambda prediction: None
+        self._seconds: dict[str, float] = {}
+        """In each activity so far, for a device with a screen."""
+        self._steps, self._last_s = 0, -math.inf
         self._tell = tell
         self._changes = ChangeDetector()
         self._present: set[str] = set()
@@ -84,8 +87,9 @@ class Follower:
     def _report(self, predictions: Iterable[Prediction]) -> None:
         for prediction in predictions:
             prediction.clock = self.source.clock().text(prediction.time)
+            self.on_prediction(prediction)
             self._tell(prediction)
-            self.source.show({field: getattr(prediction, field) for field in _SHOWN_TO_THE_WEARER})
+            self._show(prediction)
             for device, position in prediction.positions.items():
                 if self._positions.get(device) != position:
                     self._positions[device] = position
@@ -97,13 +101,26 @@ class Follower:
         self._silence = asyncio.get_running_loop().call_later(BREAK_S, self._end_activity)
 
     def _end_activity(self) -> None:
-        self.source.show({})
+        self._show(None)
         for change in self._changes.flush():
             self._tell(change)
+
+    def _show(self, now: Prediction | None) -> None:
+        news: dict[str, object] = {}
+        if now:
+            covered_s = min(abs(now.time - self._last_s), self.recognizer.model.card.window_s)
+            self._seconds[now.activity] = self._seconds.get(now.activity, 0) + covered_s
+            self._steps, self._last_s = now.steps, now.time
+            news = {"activity": now.activity, "confidence": now.confidence}
+        if self._seconds:
+            self.source.show(news | {"steps": self._steps, "totals": list(self._seconds.items())})
 
     def _note_link(self, status: DeviceStatus) -> None:
         is_present = status.state == "streaming"
         if is_present != (status.name in self._present):
             self._present ^= {status.name}
+            # What waits for more samples must not be answered when they come, minutes later.
+            if not self._present and (predictions := self.recognizer.flush()):
+                self._report(predictions)
             detail = "it was removed" if status.state == "stopped" else status.detail
             self._tell(DeviceChange(status.name, is_present, detail, self.source.time_s))

@@ -17,7 +17,7 @@ from edgehar.live.events import Event
 from edgehar.live.following import Follower
 from edgehar.live.running import MOST_WAITING, Reader, Running
 from edgehar.live.source import SourceSettings
-from edgehar.live.wearer import Wearer, specs_of
+from edgehar.live.wearer import Wearer, check_wearer_name, specs_of
 from edgehar.recognizer import Recognizer
 from edgehar_devices.links.matching import peripheral_drivers
 from edgehar_devices.links.radio import Radio
@@ -30,7 +30,6 @@ log = logging.getLogger("edgehar")
 Path = str | os.PathLike[str]
 
 _RESTART_S = 10.0
-_LONGEST_NAME = 64
 _current_wearer: ContextVar[str] = ContextVar("wearer", default="")
 
 
@@ -52,6 +51,7 @@ def wearers(
     replay: Path | None = None,
     speed: float = 1.0,
     duration: float | None = None,
+    history: Path | bool | None = None,
 ) -> "Wearers":
     """Follow many people. `devices` has each one's SPECs, or is the path of a TOML file.
 
@@ -66,8 +66,8 @@ def wearers(
     if isinstance(devices, str | os.PathLike):
         from edgehar.live.config import from_file
 
-        return from_file(devices, like, model, backend, profiles)
-    return Wearers(devices, profiles or {}, like, open_model(model, backend))
+        return from_file(devices, like, model, backend, profiles, history or None)
+    return Wearers(devices, profiles or {}, like, open_model(model, backend), history or None)
 
 
 class Wearers(Running):
@@ -83,6 +83,7 @@ class Wearers(Running):
         profiles: Mapping[str, Path],
         like: SourceSettings,
         model: Model,
+        history: Path | bool | None = None,
     ) -> None:
         if not (isinstance(devices, Mapping) and devices):
             raise InputError('Name at least one wearer with devices, as in {"ann": ["watch"]}.')
@@ -90,20 +91,24 @@ class Wearers(Running):
             raise InputError(f"There is a profile for {min(strangers)!r}, who has no devices.")
         self.model = model
         self._crew = _Crew()
-        self._thread = DeviceThread(self._crew, like, MOST_WAITING * len(devices))
         self._wearers: dict[str, Wearer] = {}
         self._may_mix_up = len(devices) > 1 and not like.is_emulated
+        earlier: list[Spec] = []
         for name, texts in devices.items():
             with _blaming(name, "name"):
-                _check_name(name)
+                check_wearer_name(name)
             with _blaming(name, "profile"):
                 recognizer = Recognizer(model, profile=profiles.get(name))
             with _blaming(name, "devices"):
                 specs = parse_specs([texts] if isinstance(texts, str) else texts)
                 for spec in specs:
-                    self._check_own(spec)
+                    self._check_own(spec, earlier)
+                earlier += specs
                 follower = Follower(like.with_specs(specs), recognizer, partial(self._tell, name))
             self._crew.followers[name] = follower
+        job = self._kept(self._crew, self._crew.followers, history)
+        self._thread = DeviceThread(job, like, MOST_WAITING * len(devices))
+        for name, follower in self._crew.followers.items():
             self._wearers[name] = Wearer(follower, self._thread, self._check_own)
 
     @property
@@ -125,7 +130,7 @@ class Wearers(Running):
         """Seconds since the devices' thread last showed that it runs: for a watchdog."""
         return time.monotonic() - self._crew.beat_s
 
-    def _check_own(self, spec: Spec) -> None:
+    def _check_own(self, spec: Spec, others: Sequence[Spec] = ()) -> None:
         if not self._may_mix_up or spec.has_any_port:
             return
         if not spec.address and peripheral_drivers(drivers_for(spec.kind)):
@@ -133,7 +138,8 @@ class Wearers(Running):
                 f"{spec.kind} could be anyone's. With several wearers, give its address, as in "
                 f"{spec.kind}:A0:9E:1A:12:34:56. `edgehar scan` shows them."
             )
-        taken = (other.address for each in self._wearers.values() for other in specs_of(each))
+        others = others or [other for each in self._wearers.values() for other in specs_of(each)]
+        taken = (other.address for other in others)
         if spec.address and spec.address.lower() in map(str.lower, filter(None, taken)):
             raise InputError(f"{spec.address} is another wearer's too. Name each device once.")
 
@@ -201,14 +207,6 @@ def _blaming(wearer: str, key: str) -> Iterator[None]:
         yield
     except EdgeharError as error:
         raise WearerError(wearer, key, str(error)) from error
-
-
-def _check_name(name: object) -> None:
-    is_text = isinstance(name, str) and name.strip(". ") and name.isprintable()
-    if not (is_text and len(str(name)) <= _LONGEST_NAME):
-        raise InputError(
-            f"Give a name of 1 to {_LONGEST_NAME} printable characters, not dots alone."
-        )
 
 
 def _name_the_wearer(record: logging.LogRecord) -> bool:

@@ -8,7 +8,7 @@ from edgehar.live.events import Event
 from edgehar.live.following import Follower
 from edgehar.live.running import MOST_WAITING, Reader, Running
 from edgehar.live.source import SourceSettings
-from edgehar.live.wearer import Wearer
+from edgehar.live.wearer import ONE_WEARER, Wearer, check_wearer_name
 from edgehar.prediction import Prediction
 from edgehar.recognizer import Recognizer
 from edgehar_devices.spec import parse_specs
@@ -24,6 +24,8 @@ def stream(
     speed: float = 1.0,
     duration: float | None = None,
     wait: bool = False,
+    history: str | os.PathLike[str] | bool | None = None,
+    wearer: str = ONE_WEARER,
 ) -> "Stream":
     """Recognise activities live, from devices named as `KIND[:ADDRESS][@POSITION]`.
 
@@ -35,19 +37,23 @@ def stream(
 
     `simulate` puts emulated devices on a simulated wearer, and `replay` makes them play a
     recording, at `speed` times real time. `p.time` counts seconds from when the devices had all
-    started, and the stream ends when that reaches `duration`. With `wait`, it starts at once with
-    whatever devices are there, and keeps looking for the others.
+    started, and the stream ends when that reaches `duration`, which waits for a phone's first
+    sample. With `wait`, it starts at once with whatever devices are there, and keeps looking for
+    the others.
 
     `model` is a model file, a run's folder or a loaded `Model`, and by default the shipped model.
     `backend` is `native`, `onnx` or `tflite`. `profile` is a `Profile`, or the path of one.
 
-    What a phone's owner has to do, with the QR code, goes to the logger `edgehar` at level INFO.
-    To see it, call `logging.basicConfig(level=logging.INFO)` first.
+    `history` is a file in which to keep what `wearer` does, or True for the one that `History`
+    reads by default.
+
+    What a phone's owner has to do, with the QR code, is printed on stderr. Status lines go to the
+    logger `edgehar`, at level INFO.
     """
     settings = SourceSettings(
         tuple(parse_specs(specs)), simulate, replay, speed, duration, wait=wait
     )
-    return Stream(settings, Recognizer(model, backend=backend, profile=profile))
+    return Stream(settings, Recognizer(model, backend=backend, profile=profile), history, wearer)
 
 
 class Stream(Wearer, Running):
@@ -58,9 +64,17 @@ class Stream(Wearer, Running):
     get all of them.
     """
 
-    def __init__(self, settings: SourceSettings, recognizer: Recognizer) -> None:
+    def __init__(
+        self,
+        settings: SourceSettings,
+        recognizer: Recognizer,
+        history: str | os.PathLike[str] | bool | None = None,
+        wearer: str = ONE_WEARER,
+    ) -> None:
+        check_wearer_name(wearer)
         follower = Follower(settings, recognizer, lambda event: self._thread.outbox.put(event))
-        super().__init__(follower, DeviceThread(follower, settings, MOST_WAITING))
+        job = self._kept(follower, {wearer: follower}, history or None)
+        super().__init__(follower, DeviceThread(job, settings, MOST_WAITING))
 
     def events(self) -> Reader[Event]:
         """Each prediction, and each change of activity, position or device, for either loop."""

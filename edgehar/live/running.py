@@ -2,13 +2,18 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Iterator
+import os
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from edgehar.errors import InputError
-from edgehar.live.device_thread import DeviceThread
+from edgehar.live.device_thread import DeviceThread, Job
+from edgehar.live.following import Follower
 from edgehar.live.outbox import Cursor
+
+if TYPE_CHECKING:
+    from edgehar.history.writer import HistoryWriter
 
 log = logging.getLogger("edgehar")
 
@@ -23,6 +28,7 @@ class Running:
     """Leaving its `with` block stops the devices."""
 
     _thread: DeviceThread[Any]
+    _history: "HistoryWriter | None" = None
 
     def close(self) -> None:
         """Stop the devices, and end the iteration. Any thread may call it."""
@@ -52,6 +58,21 @@ class Running:
     async def __aexit__(self, *_: object) -> None:
         self._thread.stop()
         await asyncio.gather(asyncio.wrap_future(self._thread.closed), return_exceptions=True)
+
+    def _kept(
+        self,
+        job: Job,
+        followers: Mapping[str, Follower],
+        history: str | os.PathLike[str] | bool | None,
+    ) -> Job:
+        """With False, the last days are remembered in memory. With None, nothing is."""
+        if history is None:
+            return job
+        from edgehar.live.keeping import Keeping
+
+        keeping = Keeping(job, followers, history)
+        self._history = keeping.writer
+        return keeping
 
     def _start(self) -> None:
         if self._thread.has_started:

@@ -1,17 +1,18 @@
 """Where the samples of a stream come from: real devices, a simulated wearer or a recording."""
 
 import asyncio
+import logging
 import math
 import os
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
 from numbers import Real
 from typing import TYPE_CHECKING
 
+from edgehar.clock import LOCAL, WallClock, zone_offset_s
 from edgehar.errors import InputError
-from edgehar.recordings.tables.dates import WallClock
+from edgehar.live.progress import COUNTDOWN_S, Progress
 from edgehar_devices.capture import Capture, is_capture, read_capture
 from edgehar_devices.hub import Hub
 from edgehar_devices.links.link import OnTraffic
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
     from edgehar_devices.simulation.scene import Scene
     from edgehar_devices.simulation.wearer import Wearer
 
+log = logging.getLogger("edgehar")
+
 OnSamples = Callable[[str, Samples], None]
 
 LEAST_RATE_HZ = 25.0  # Devices filter little, so slower sampling folds impacts into the signal.
@@ -44,6 +47,8 @@ class SourceSettings:
     duration_s: float | None = None
     reading: "ReadingOptions | None" = None
     wait: bool = False
+    label: str | None = None
+    """For samples that are stored: their activity, or empty."""
 
     def __post_init__(self) -> None:
         for spec in self.specs:
@@ -84,7 +89,14 @@ class Source:
         self._is_open = False
         self._origin_s: float | None = None
         """Time 0 on the loop's clock. It holds if the source is closed and opened again."""
-        self._began_at_s = 0.0
+        self._began_at_s = time.time()
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._closed_s = math.inf
+        self.progress = Progress(settings.label or "", is_stored=settings.label is not None)
+        self.kept_devices: dict[str, str] | None = None
+        """If given, each name stays with its SPEC here, or with the device that it finds."""
+        self.earliest_s = 0.0
+        """A simulation's clock begins no earlier, since an earlier run's may have run ahead."""
         self._motions: dict[str, Motion] = {}
         self._without_gyro: set[str] = set()
         if settings.simulate:
@@ -124,13 +136,20 @@ class Source:
 
     @property
     def time_s(self) -> float:
-        return 0.0 if self._origin_s is None else asyncio.get_running_loop().time() - self._origin_s
+        """Any thread may ask."""
+        return min(max(self._signed_time_s or 0, 0), self.duration_s)
+
+    @property
+    def _signed_time_s(self) -> float | None:
+        if self._loop is None or self._origin_s is None:
+            return None
+        return min(self._loop.time(), self._closed_s) - self._origin_s
 
     def clock(self) -> WallClock:
         """Read anew each time, since a board with no clock of its own sets it while it runs."""
-        origin_s = self._began_at_s if self.settings.is_emulated else time.time() - self.time_s
-        offset = datetime.now().astimezone().utcoffset()
-        return WallClock(origin_s, round(offset.total_seconds()) if offset else 0)
+        time_s = self._signed_time_s or 0
+        origin_s = self._began_at_s if self.settings.is_emulated else time.time() - time_s
+        return WallClock(origin_s, zone_offset_s(LOCAL, origin_s + time_s))
 
     async def open(
         self,
@@ -140,14 +159,27 @@ class Source:
     ) -> None:
         def deliver(name: str, samples: Samples) -> None:
             lacks_gyro = name in self._without_gyro
+            if self.settings.label is not None:
+                self.progress.add(name, samples)
             on_samples(name, Samples(samples.time, samples.acc) if lacks_gyro else samples)
 
+        def note(status: DeviceStatus) -> None:
+            if self.kept_devices is not None and self._hub and status.state == "streaming":
+                self.kept_devices[status.name] = self._hub.exact_spec(status.name)
+            on_status(status)
+
+        self._loop, self._closed_s = asyncio.get_running_loop(), math.inf
+        self.progress.is_over = False
         if self.settings.is_emulated and not self._capture:
             from edgehar_devices.simulation.scene import Scene
 
             self.scene = Scene(self._specs, self._motions)
-        self._hub = Hub(self.scene.specs if self.scene else self._specs, self._wanted_hz, deliver)
-        self._hub.on_status, self._hub.on_traffic = on_status, self.on_traffic
+        specs = self.scene.specs if self.scene else list(map(self._as_kept, self._specs))
+        self._hub = Hub(specs, self._wanted_hz, deliver)
+        self._hub.on_status, self._hub.on_traffic = note, self.on_traffic
+        self._hub.outfit.task = lambda: self.progress.task(self._signed_time_s, self.duration_s)
+        is_stored = self.settings.label is not None or self.kept_devices is not None
+        self._hub.outfit.is_exclusive = is_stored
         radio = self.scene.radio if self.scene else radio or Radio()
         self._is_open = True
         if self._capture:
@@ -162,14 +194,21 @@ class Source:
     async def run(self) -> None:
         assert self._hub
         if self._origin_s is None:
-            self._origin_s, self._began_at_s = asyncio.get_running_loop().time(), time.time()
+            countdown_s = await self._await_phones(self._hub)
+            self._origin_s = asyncio.get_running_loop().time() + countdown_s
+            self._began_at_s = max(time.time(), self.earliest_s)
+            if label := self.settings.label:
+                length = f", for {self.duration_s:g} s" if math.isfinite(self.duration_s) else ""
+                asyncio.get_running_loop().call_at(
+                    self._origin_s, log.info, "Do %s now%s.", label, length
+                )
         if self.scene:
             self.scene.begin(self._origin_s)
         await self._hub.run(self.duration_s, self._origin_s)
 
     def add(self, spec: Spec) -> None:
         if self._hub and self._is_open:
-            self._hub.add(self.scene.add(spec) if self.scene else spec)
+            self._hub.add(self.scene.add(spec) if self.scene else self._as_kept(spec))
         self._specs.append(spec)
 
     async def remove(self, name: str) -> None:
@@ -179,16 +218,47 @@ class Source:
 
     def show(self, news: Mapping[str, object]) -> None:
         if self._hub:
-            self._hub.show(news)
+            self._hub.outfit.news = news
 
     def fail(self, error: Exception) -> None:
         if self._hub:
             self._hub.fail(error)
 
     async def close(self) -> None:
-        self._is_open = False
+        self._is_open, self.progress.is_over = False, True
+        self._closed_s = min(self._closed_s, asyncio.get_running_loop().time())
         if self._hub:
             await self._hub.close()
+
+    async def _await_phones(self, hub: Hub) -> float:
+        """A duration must not run out before its phone has come. Returns the countdown's length."""
+        is_labelled = bool(self.settings.label)
+        if self.settings.is_emulated or not (is_labelled or math.isfinite(self.duration_s)):
+            return 0
+        if not (await hub.await_phones(all_of_them=is_labelled) and is_labelled):
+            return 0
+        log.info("Put the phone where you wear it. It begins in %g s.", COUNTDOWN_S)
+        return COUNTDOWN_S
+
+    def _as_kept(self, spec: Spec) -> Spec:
+        kind, _, address = (self.kept_devices or {}).get(spec.name, "").partition(":")
+        if kind not in drivers_for(spec.kind) or (spec.address and not spec.has_port):
+            return spec
+        kept = replace(spec, kind=kind, address=address or spec.address)
+        if kept != spec:
+            log.info(
+                "%s stays with %s. To choose anew, run `edgehar history --forget-device %s`.",
+                *(spec.name, ":".join(filter(None, (kind, address))), spec.name),
+            )
+        return kept
+
+
+def report_progress(source: Source) -> None:
+    """At the end of a recording or a lesson."""
+    for spec in source.settings.specs:
+        given = spec.name, source.time_s, source.duration_s
+        level = logging.WARNING if source.progress.missing_s(*given) >= 1 else logging.INFO
+        log.log(level, "%s: %s.", spec.name, source.progress.outcome(*given))
 
 
 def _place(spec: Spec) -> str:

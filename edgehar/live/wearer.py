@@ -15,6 +15,9 @@ from edgehar_devices.status import DeviceStatus
 if TYPE_CHECKING:
     from edgehar_devices.simulation.scene import Scene
 
+ONE_WEARER = "wearer"
+_LONGEST_NAME = 64
+
 
 class Wearer:
     """One person's devices in a running `Wearers`. Get it with `people[name]`."""
@@ -101,9 +104,34 @@ class Wearer:
         return self._source.scene
 
 
+def check_wearer_name(name: object) -> None:
+    is_text = isinstance(name, str) and name.strip(". ") and name.isprintable()
+    if not (is_text and len(str(name)) <= _LONGEST_NAME):
+        raise InputError(
+            f"Give a name of 1 to {_LONGEST_NAME} printable characters, not dots alone."
+        )
+
+
 def settings_of(wearer: Wearer) -> SourceSettings:
     """For the views. It is no member, since those are promised to every program."""
     return wearer._source.settings
+
+
+def active_labels_of(wearer: Wearer) -> set[str]:
+    """Those that are exercise."""
+    card = wearer._follower.recognizer._card
+    roles = {lesson["label"]: lesson["role"] for lesson in card.lessons}
+    roles |= {label: card.role_of(label) for label in card.labels}
+    return {label for label, role in roles.items() if role not in ("rest", "none")}
+
+
+def time_s_of(wearer: Wearer) -> float:
+    return wearer._source.time_s
+
+
+def unix_time_of(wearer: Wearer) -> float:
+    """A simulation has a clock of its own."""
+    return wearer._source.clock().origin_s + wearer._source.time_s
 
 
 def specs_of(wearer: Wearer) -> list[Spec]:

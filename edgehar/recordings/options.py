@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 
+from edgehar.clock import check_zone
 from edgehar.errors import InputError, check_choice
 from edgehar_devices.units import GRAVITY_M_S2, RAD_PER_DEG
 
@@ -37,6 +38,8 @@ class ReadingOptions:
     encoding: str | None = None
     counts_per_g: float | None = None
     """The acceleration is in a sensor's raw counts, of which this many make 1 g."""
+    timezone: str | None = None
+    """The wearer's."""
 
     def __post_init__(self) -> None:
         for name in self.columns:
@@ -45,6 +48,7 @@ class ReadingOptions:
         check_choice("acceleration unit", self.acc_unit, ACC_UNITS)
         check_choice("gyroscope unit", self.gyro_unit, GYRO_UNITS)
         check_choice("date order", self.date_order, DATE_ORDERS)
+        check_zone(self.timezone)
         _check_positive("The rate must be a number of Hz", self.rate_hz)
         _check_positive("The counts per g must be a number", self.counts_per_g)
         if self.counts_per_g and self.acc_unit:

@@ -2,24 +2,27 @@
 
 import math
 import os
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from functools import partial
 from itertools import chain
 
 from edgehar.errors import InputError, RecordingError, warn
+from edgehar.inference.card import Card
 from edgehar.inference.model import Model
 from edgehar.prediction import Prediction
+from edgehar.prediction_block import Block, Wearing
 from edgehar.recognizer import Push, Recognizer, push_all
 from edgehar.recordings.containers.finding import name_of
 from edgehar.recordings.containers.source_file import warn_left_out
+from edgehar.recordings.continuing import Answer, Sequel, with_hindsight
 from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.reading import open_takes
 from edgehar.recordings.series import Series
 from edgehar.recordings.takes.open_take import OpenSensor, OpenTake
-from edgehar.recordings.takes.outline import Outline, outline_of
+from edgehar.recordings.takes.outline import outline_of
 
-Answers = Iterator[tuple[Outline, Prediction]]
+Answers = Iterator[Answer]
 
 _TURN_S = 1.0
 """Several sensors take turns this long, well within what the recognizer waits for a late one."""
@@ -39,11 +42,13 @@ def predict(
     date_order: str | None = None,
     encoding: str | None = None,
     counts_per_g: float | None = None,
+    timezone: str | None = None,
 ) -> Iterator[Prediction]:
     """Predict from a recording table or an app's export: a file, a folder or a zip.
 
     The whole input is checked before this returns. Its recordings follow one another, each on its
-    own clock. `model`, `backend` and `profile` are as for `stream`.
+    own clock, and files that go on from each other are one. `model`,
+    `backend` and `profile` are as for `stream`.
 
     The other keywords say how to read the file. Each is inferred unless it is given:
 
@@ -54,62 +59,72 @@ def predict(
     - `rate_hz` spaces the rows evenly, in place of the file's times.
     - `date_order` is `dmy`, `mdy` or `ymd`.
     - `encoding` is any of Python's, such as `cp1250`.
+    - `timezone` is the wearer's, such as `Europe/Berlin`.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError("predict takes a path. For samples in memory, use Recognizer.push.")
-    options = ReadingOptions(
-        columns or {}, time_unit, acc_unit, gyro_unit, rate_hz, date_order, encoding, counts_per_g
-    )
+    units = time_unit, acc_unit, gyro_unit, rate_hz
+    options = ReadingOptions(columns or {}, *units, date_order, encoding, counts_per_g, timezone)
     loaded = Recognizer(model, backend=backend, profile=profile).model
     answers = predict_takes(path, options, partial(Recognizer, loaded, profile=profile))
-    return (prediction for _, prediction in chain([next(answers)], answers))
+    answers = with_hindsight(answers, loaded.card)
+    return chain.from_iterable(answer.block for answer in chain([next(answers)], answers))
 
 
 def predict_takes(
-    path: str | os.PathLike[str],
-    options: ReadingOptions,
-    new_recognizer: Callable[[], Recognizer],
-    on_refusal: Callable[[RecordingError], None] = warn_left_out,
+    path: str | os.PathLike[str], options: ReadingOptions, new_recognizer: Callable[[], Recognizer]
 ) -> Answers:
-    """Yield each prediction with the take that it is from. Raises if there are none."""
-    with open_takes(path, options, on_refusal=on_refusal) as takes:
-        silent = []
+    """Raises if there are no predictions."""
+    with open_takes(path, options) as takes:
+        sequel, recognizer, recording = Sequel(), None, ""
         refused_positions: set[str | None] = set()
+        silent: dict[str, list[OpenTake]] = defaultdict(list)
+        heard_files = set()
         for take in takes:
-            recognizer, outline = new_recognizer(), outline_of(take)
-            prediction = None
-            for prediction in predict_take(take, recognizer, name_of(path), refused_positions):
-                prediction.subject, prediction.recording = take.subject, take.recording
-                if take.clock:
-                    prediction.clock = take.clock.text(prediction.time)
-                yield outline, prediction
-            if prediction is None:
-                silent.append(take)
+            outline = outline_of(take)
+            if not (continues := sequel(outline)) or recognizer is None:
+                recognizer, recording = new_recognizer(), take.recording
+            blocks = predict_take(take, recognizer, name_of(path), refused_positions)
+            block = None
+            for number, block in enumerate(blocks):
+                block.subject, block.recording, block.clock = take.subject, recording, take.clock
+                heard_files.add(take.file)
+                yield Answer(outline, block, name_of(path), number == 0, continues)
+            if block is None and not continues:
+                silent[take.file].append(take)
+        assert recognizer
         card = recognizer.model.card
-        window = f"the model's window of {card.window_s:g} s"
-        if len(silent) == len(takes):
-            runs = (run for take in takes for sensor in take.sensors for run in sensor.span.runs)
-            longest_s = max(run.last_s - run.first_s for run in runs)
-            if longest_s > card.window_s + card.hop_s and card.positions:
-                raise RecordingError(
-                    f"{name_of(path)}: none of its sensors fills one of the model's slots "
-                    f"({', '.join(card.slots)}). Say where each is worn in a `position` column, "
-                    "or use a model that was trained there."
-                )
-            raise RecordingError(
-                f"{name_of(path)}: the recording is too short. It runs for {longest_s:.1f} s, and "
-                f"has no unbroken stretch that fills {window}. Record for longer."
-            )
-        if silent:
+        problems = [_why_silent(f, own, card) for f, own in silent.items() if f not in heard_files]
+        for problem in problems if heard_files else problems[1:]:
+            warn_left_out(problem)
+        if not heard_files:
+            raise problems[0]
+        if count := sum(len(own) for file, own in silent.items() if file in heard_files):
             warn(
-                f"{name_of(path)}: {len(silent)} of {len(takes)} recordings are shorter than "
-                f"{window}, or have no sensor that fills a slot, and have no predictions."
+                f"{name_of(path)}: {count} of {len(takes)} recordings are shorter than the model's "
+                f"window of {card.window_s:g} s, or have no sensor that fills a slot, and have no "
+                "predictions."
             )
+
+
+def _why_silent(file: str, takes: list[OpenTake], card: Card) -> RecordingError:
+    runs = (run for take in takes for sensor in take.sensors for run in sensor.span.runs)
+    longest_s = max(run.last_s - run.first_s for run in runs)
+    if longest_s > card.window_s + card.hop_s and card.positions:
+        return RecordingError(
+            f"{file}: none of its sensors fills one of the model's slots "
+            f"({', '.join(card.slots)}). Say where each is worn in a `position` column, or use a "
+            "model that was trained there."
+        )
+    return RecordingError(
+        f"{file}: the recording is too short. It runs for {longest_s:.1f} s, and has no unbroken "
+        f"stretch that fills the model's window of {card.window_s:g} s. Record for longer."
+    )
 
 
 def predict_take(
     take: OpenTake, recognizer: Recognizer, name: str, refused: set[str | None]
-) -> Iterator[Prediction]:
+) -> Iterator[Block]:
     """`refused` gathers the positions that have been warned of."""
     for sensor in take.sensors:
         try:
@@ -118,17 +133,17 @@ def predict_take(
             if sensor.position not in refused:
                 warn(f"{name}: {error} The sensor is used as if it had no position.")
             refused.add(sensor.position)
-    predictions = push_all(recognizer, _in_turn(take.sensors))
-    if take.sensors[0].lacks_gravity:
-        given = {sensor.device for sensor in take.sensors if sensor.position}
-        return (_without_tilt(prediction, given) for prediction in predictions)
-    return predictions
+    given = {sensor.device for sensor in take.sensors if sensor.position}
+    for block in push_all(recognizer, _in_turn(take.sensors)):
+        if take.sensors[0].lacks_gravity:
+            block.wearings = [_without_tilt(wearing, given) for wearing in block.wearings]
+        yield block
 
 
-def _without_tilt(prediction: Prediction, given: set[str]) -> Prediction:
+def _without_tilt(wearing: Wearing, given: set[str]) -> Wearing:
     """Gravity that was put back says nothing true of how a sensor lies, or where."""
-    positions = {name: at if name in given else None for name, at in prediction.positions.items()}
-    return replace(prediction, posture=None, positions=positions)
+    positions = {name: at if name in given else None for name, at in wearing.positions.items()}
+    return Wearing(None, positions, wearing.mask)
 
 
 def _in_turn(sensors: list[OpenSensor]) -> Iterator[Push]:

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 
 from edgehar.errors import RecordingError
@@ -30,12 +30,8 @@ def open_takes(
     path: str | os.PathLike[str],
     options: ReadingOptions | None = None,
     memory_bytes: float = _MEMORY_BYTES,
-    on_refusal: Callable[[RecordingError], None] = warn_left_out,
 ) -> Iterator[list[OpenTake]]:
-    """Check everything at `path`, and keep its samples at hand: on disk, past `memory_bytes`.
-
-    `on_refusal` hears of each recording that cannot be read, where others can.
-    """
+    """Check everything at `path`, and keep its samples at hand: on disk, past `memory_bytes`."""
     options = options or ReadingOptions()
     with closing(Spool(memory_bytes)) as spool:
         takes: list[OpenTake] = []
@@ -49,7 +45,7 @@ def open_takes(
                 except RecordingError as error:
                     problems.append(error)
         for problem in problems if takes else problems[1:]:
-            on_refusal(problem)
+            warn_left_out(problem)
         if problems and not takes:
             raise problems[0]
         yield takes

@@ -9,8 +9,8 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from edgehar.atomic import locked
+from edgehar.clock import WallClock
 from edgehar.errors import RecordingError
-from edgehar.recordings.tables.dates import WallClock
 from edgehar_devices.samples import Samples
 from edgehar_devices.text import printable, to_cell
 

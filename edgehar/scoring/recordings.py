@@ -41,7 +41,8 @@ def score_recordings(
         refused_positions: set[str | None] = set()
         for name, take, own in takes:
             if own:
-                predictions = list(predict_take(take, new_recognizer(), name, refused_positions))
+                blocks = predict_take(take, new_recognizer(), name, refused_positions)
+                predictions = [prediction for block in blocks for prediction in block]
                 for answer in answers(own, predictions, after_s):
                     card.add(take.subject, answer.label, answer.activity)
     return card

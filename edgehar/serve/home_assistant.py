@@ -19,6 +19,16 @@ _SENSORS: dict[str, dict[str, str]] = {
         "state_class": "total_increasing",
         "unit_of_measurement": "steps",
     },
+    "steps_today": {
+        "icon": "mdi:shoe-print",
+        "state_class": "total_increasing",
+        "unit_of_measurement": "steps",
+    },
+    "active_minutes_today": {
+        "device_class": "duration",
+        "state_class": "total_increasing",
+        "unit_of_measurement": "min",
+    },
 }
 
 
@@ -44,7 +54,7 @@ def discovery(
 
     for field, more in _SENSORS.items():
         template = f"{{{{ value_json.{field} if {_HAS_STATE} else None }}}}"
-        own = {"name": field.capitalize(), "value_template": template}
+        own = {"name": field.capitalize().replace("_", " "), "value_template": template}
         yield message("sensor", field, own | more)
     for device in devices:
         state = f"value_json.devices.get({json.dumps(device)}, {{}}).get('state')"

@@ -3,10 +3,9 @@
 import asyncio
 import json
 import socket
+from collections.abc import Callable
 from contextlib import AsyncExitStack
-from html import escape
 from typing import TYPE_CHECKING
-from urllib.parse import quote, urlencode
 
 from aiohttp import web
 
@@ -19,6 +18,7 @@ from edgehar.serve.metrics import metrics_text
 from edgehar.serve.sockets import Sockets
 from edgehar.serve.state import State
 from edgehar.views.board import Board
+from edgehar.views.today import Days
 from edgehar.views.web.guard import Guard
 from edgehar.views.web.server import Page, Pages, serving
 
@@ -33,11 +33,13 @@ _GOODBYE_S = 1.0
 class Service:
     def __init__(self, people: Wearers, guard: Guard, broker: Broker | None = None) -> None:
         self._people = people
-        self._states = {name: State(people[name]) for name in people.names}
+        assert people._history
+        days = {name: Days(people._history, name, people[name]) for name in people.names}
+        self._states = {name: State(people[name], days[name]) for name in people.names}
         self._boards = {name: Board(people[name]) for name in people.names}
         self._sockets = Sockets(people.names)
         self._pages = Pages(
-            guard, {name: Page(people[name], self._boards[name]) for name in people.names}
+            guard, {name: Page(people[name], self._boards[name], name, days[name]) for name in days}
         )
         self._publisher: Publisher | None = None
         if broker:
@@ -46,12 +48,12 @@ class Service:
 
             self._publisher = mqtt.Publisher(broker, self._states)
 
-    async def run(self, listener: socket.socket) -> None:
+    async def run(self, listener: socket.socket, on_ready: Callable[[], None]) -> None:
         """Until the wearers are closed, or their duration is over."""
         app = self._pages.app("/wearers/{wearer:[^/]+}")
-        app.router.add_get("/", self._index)
         app.router.add_get("/v1/wearers", self._everyone)
         app.router.add_get("/v1/wearers/{wearer:[^/]+}", self._one)
+        app.router.add_get("/v1/wearers/{wearer:[^/]+}/days", self._days)
         app.router.add_get("/v1/events", self._sockets.handle, allow_head=False)
         app.router.add_get("/health", self._health)
         app.router.add_get("/metrics", self._metrics)
@@ -59,11 +61,12 @@ class Service:
         async with AsyncExitStack() as stack:
             await stack.enter_async_context(self._people)
             await stack.enter_async_context(serving(app, listener))
-            stack.callback(self._pages.end)
+            stack.push_async_callback(self._pages.end)
             if self._publisher:
                 self._publisher.start()
                 stack.callback(self._publisher.stop)
             stack.callback(asyncio.create_task(self._tick()).cancel)
+            on_ready()
             systemd.notify("READY=1")
             async for name, event in events:
                 if isinstance(event, Prediction):
@@ -81,27 +84,19 @@ class Service:
                 self._publisher.pump()
             await asyncio.sleep(_TICK_S)
 
-    async def _index(self, request: web.Request) -> web.Response:
-        token = request.query.get("token")
-        query = f"?{urlencode({'token': token})}" if token else ""
-        paths = {name: f"wearers/{quote(name, safe='')}/{query}" for name in self._states}
-        if len(paths) == 1:
-            raise web.HTTPFound(*paths.values())
-        links = "".join(
-            f'<li><a href="{escape(at)}">{escape(name)}</a>' for name, at in paths.items()
-        )
-        text = (
-            f'<!doctype html><html lang="en"><title>edgehar</title><h1>Wearers</h1><ul>{links}</ul>'
-        )
-        return web.Response(text=text, content_type="text/html")
-
     async def _everyone(self, _: web.Request) -> web.Response:
         return web.json_response({name: state.to_dict() for name, state in self._states.items()})
 
     async def _one(self, request: web.Request) -> web.Response:
+        return web.json_response(self._state(request).to_dict())
+
+    async def _days(self, request: web.Request) -> web.Response:
+        return web.json_response(await asyncio.to_thread(self._state(request).days.rows))
+
+    def _state(self, request: web.Request) -> State:
         if not (state := self._states.get(request.match_info["wearer"])):
             raise web.HTTPNotFound(text="There is no such wearer. /v1/wearers lists them.")
-        return web.json_response(state.to_dict())
+        return state
 
     async def _health(self, _: web.Request) -> web.Response:
         """Absent devices and an absent broker are no sickness: a restart would not cure them."""

@@ -8,6 +8,7 @@ from edgehar.history.changes import ActivityChange
 from edgehar.live.events import DeviceChange, Event
 from edgehar.live.wearer import Wearer
 from edgehar.prediction import Prediction
+from edgehar.views.today import Days
 
 _NOTHING_YET = dict.fromkeys(item.name for item in fields(Prediction) if item.compare) | {
     "steps": 0,
@@ -17,8 +18,8 @@ _WHILE_NO_SENSOR_COUNTS = dict.fromkeys(("activity", "confidence", "posture", "c
 
 
 class State:
-    def __init__(self, wearer: Wearer) -> None:
-        self.wearer = wearer
+    def __init__(self, wearer: Wearer, days: Days) -> None:
+        self.wearer, self.days = wearer, days
         self.latest: Prediction | None = None
         self.is_current = False
         self.predictions = 0
@@ -55,4 +56,4 @@ class State:
         for device in devices.values():
             if device["state"] == "waiting":  # What a phone is told holds its secret URL.
                 device["detail"] = "no sample has come yet"
-        return state | {"devices": devices}
+        return state | self.days.today() | {"devices": devices}

@@ -3,20 +3,23 @@
 import threading
 import time
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from edgehar.core.stages import assign_slots
-from edgehar.history.bouts import Bout, BoutLog
-from edgehar.live.wearer import Wearer, settings_of
+from edgehar.history.bouts import Bout, bouts_of
+from edgehar.history.slice_log import SliceLog
+from edgehar.history.slices import NOT_WORN
+from edgehar.live.wearer import Wearer, settings_of, time_s_of
 from edgehar.prediction import Prediction
 from edgehar.views.palette import activity_colours
+from edgehar.views.times import ago
 from edgehar_devices.samples import Samples
 from edgehar_devices.status import DeviceStatus, LinkState
 
 HISTORY_S = 120.0
 _LOST_S = 3.5
 """The core waits no longer for a device."""
-_JUST_POSTED_S = 1.0
+_JUST_POSTED_S, _FAST = 1.0, 10
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class DeviceRow:
     measured_hz: float | None
     state: LinkState
     trouble: str
+    gone_s: float | None
+    """Since its last sample, unless it is streaming or has never sent one."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,9 @@ class Snapshot:
     time: float
     prediction: Prediction | None
     """None before the first, and once the latest is out of date."""
+    activity: str | None
+    """The prediction's, or `not_worn`."""
+    steps: int
     notice: str
     """Why there is no prediction."""
     colours: dict[str, str]
@@ -52,11 +60,13 @@ class Board:
         settings = settings_of(live)
         self._live, self._card = live, live.model.card
         self._source = "simulated" if settings.simulate else "replay" if settings.replay else "live"
+        self._is_fast = settings.speed > _FAST
         self._positions = {spec.name: spec.position for spec in settings.specs}
         self._colours = activity_colours(self._card.labels)
-        self._log = BoutLog(self._card.window_s, heeds_wear=False)
+        self._log = SliceLog(self._card.window_s)
         self._latest: Prediction | None = None
-        self._posted_at_s = self._sampled_s = 0.0
+        self._posted_at_s = self._trimmed_s = 0.0
+        self._sampled_s: dict[str, float] = {}
         self._lock = threading.Lock()
         live.on_samples(self._note_time)
 
@@ -67,38 +77,45 @@ class Board:
             self._latest, self._posted_at_s = prediction, time.monotonic()
             self._positions.update(prediction.positions)
             self._log.add(prediction)
-            while self._log.bouts[0].end_s < prediction.time - HISTORY_S:
-                del self._log.bouts[0]
+            if abs(prediction.time - self._trimmed_s) > HISTORY_S:
+                self._trimmed_s, slices = prediction.time, self._log.slices
+                since_s = prediction.time - HISTORY_S
+                slices[:] = [each for each in slices if each.origin.time_s(each.end_ms) > since_s]
 
     def snapshot(self) -> Snapshot:
         statuses = {status.name: status for status in self._live.devices}
-        states = {status.state for status in statuses.values()}
+        states, now_s = {status.state for status in statuses.values()}, time_s_of(self._live)
         with self._lock:
-            prediction = self._latest if self._is_current(states) else None
+            prediction = self._latest if self._is_current(states, now_s) else None
             slots = self._slots_of(prediction)
+            gone_s = {name: max(now_s - at_s, 0) for name, at_s in dict(self._sampled_s).items()}
             return Snapshot(
                 source=self._source,
-                time=prediction.time if prediction else self._sampled_s,
+                time=prediction.time if prediction else now_s,
                 prediction=prediction,
-                notice="" if prediction else self._notice(states),
+                activity=_headline(prediction) if prediction else None,
+                steps=self._latest.steps if self._latest else 0,
+                notice=""
+                if prediction
+                else self._notice(states, min(gone_s.values(), default=None)),
                 colours=self._colours,
                 slots=self._shown_slots(slots.values()),
-                episodes=[replace(episode) for episode in self._log.bouts],
+                episodes=bouts_of(self._log.slices),
                 devices=[
-                    _row(name, position, slots.get(name), statuses.get(name))
+                    _row(name, position, slots.get(name), statuses.get(name), gone_s.get(name))
                     for name, position in self._positions.items()
                 ],
             )
 
-    def _note_time(self, _device: str, samples: Samples) -> None:
-        self._sampled_s = max(self._sampled_s, samples.time.item(-1))
+    def _note_time(self, device: str, samples: Samples) -> None:
+        self._sampled_s[device] = samples.time.item(-1)
 
-    def _is_current(self, states: set[LinkState]) -> bool:
+    def _is_current(self, states: set[LinkState], now_s: float) -> bool:
         if self._latest is None or not states & {"streaming", "stopped"}:
             return False
         # In a fast simulation the samples run far ahead of predictions that are still coming.
-        is_flowing = time.monotonic() - self._posted_at_s < _JUST_POSTED_S
-        return is_flowing or self._sampled_s - self._latest.time < _LOST_S + self._card.hop_s
+        is_flowing = self._is_fast and time.monotonic() - self._posted_at_s < _JUST_POSTED_S
+        return is_flowing or now_s - self._latest.time < _LOST_S + self._card.hop_s
 
     def _slots_of(self, prediction: Prediction | None) -> dict[str, str]:
         worn = prediction.positions if prediction else {}
@@ -111,20 +128,34 @@ class Board:
         spare = [slot for slot in self._card.slots if slot in filled and slot not in named]
         return (*named, *spare) if named else self._card.slots
 
-    def _notice(self, states: set[LinkState]) -> str:
-        if "streaming" in states:
-            return f"Gathering {self._card.window_s:g} s of motion"
+    def _notice(self, states: set[LinkState], gone_s: float | None) -> str:
         if states == {"stopped"}:
             return "Stopped"
-        return "Every sensor is gone" if self._sampled_s else "Waiting for the sensors"
+        if "streaming" in states and (gone_s is None or gone_s < _LOST_S):
+            return f"Gathering {self._card.window_s:g} s of motion"
+        return (
+            "Waiting for the sensors"
+            if gone_s is None
+            else f"Every sensor is gone. The last was heard {ago(gone_s)}"
+        )
+
+
+def _headline(prediction: Prediction) -> str:
+    return prediction.activity if prediction.worn else NOT_WORN
 
 
 def _row(
-    name: str, position: str | None, slot: str | None, status: DeviceStatus | None
+    name: str,
+    position: str | None,
+    slot: str | None,
+    status: DeviceStatus | None,
+    gone_s: float | None,
 ) -> DeviceRow:
     if status is None:
-        return DeviceRow(name, "", position, slot, None, "connecting", "")
+        return DeviceRow(name, "", position, slot, None, "connecting", "", gone_s)
     # What a waiting phone is told holds its secret URL, which is for stderr alone.
     trouble = status.detail if status.state in ("silent", "reconnecting") else ""
-    product = status.product or status.driver
-    return DeviceRow(name, product, position, slot, status.measured_hz, status.state, trouble)
+    product, state = status.product or status.driver, status.state
+    if state not in ("streaming", "stopped"):
+        return DeviceRow(name, product, position, None, status.measured_hz, state, trouble, gone_s)
+    return DeviceRow(name, product, position, slot, status.measured_hz, state, trouble, None)

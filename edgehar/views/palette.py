@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from itertools import cycle
 
+from edgehar.history.slices import NOT_WORN
 from edgehar.prediction import UNKNOWN
 
 _USUAL = {
@@ -15,12 +16,11 @@ _USUAL = {
     "still": "#7386b8",
 }
 _SPARE = ("#149bab", "#7d9a1e", "#d9485f", "#b07a52", "#6f74ee")
-_GREY = "#868c96"
-NOT_WORN_COLOUR = "#a39a8c"
+_GREYS = {UNKNOWN: "#868c96", NOT_WORN: "#a39a8c"}
 
 
 def activity_colours(labels: Iterable[str]) -> dict[str, str]:
-    """The colours of `labels` in their order, and then that of `unknown`."""
+    """The colours of `labels` in their order, and then those of `unknown` and `not_worn`."""
     labels = list(labels)
     free = cycle([*(colour for name, colour in _USUAL.items() if name not in labels), *_SPARE])
-    return {label: _USUAL.get(label) or next(free) for label in labels} | {UNKNOWN: _GREY}
+    return {label: _USUAL.get(label) or next(free) for label in labels} | _GREYS

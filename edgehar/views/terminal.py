@@ -12,6 +12,8 @@ from rich.panel import Panel
 from rich.table import Table
 from rich.text import Text
 
+from edgehar.history.slices import NOT_WORN
+from edgehar.inference.card import is_any_slot
 from edgehar.prediction import UNKNOWN
 from edgehar.views.board import Board, DeviceRow, Snapshot
 from edgehar.views.times import stopwatch
@@ -104,7 +106,7 @@ class _Drawing:
     def compact(self) -> RenderableType:
         lines = [Text(self.now.notice, "yellow")]
         if prediction := self.now.prediction:
-            activity = self._activity(prediction.activity, self.width - 5)
+            activity = self._activity(self.now.activity or "", self.width - 5)
             posture = self._posture() if prediction.posture else ""
             lines = [Text.assemble(activity, f" {prediction.confidence:.0%}  ", posture)]
             lines[0].append_text(Text("  ") + self._steps())
@@ -123,6 +125,8 @@ class _Drawing:
         prediction = self.now.prediction
         if prediction is None:
             return Text(self.now.notice, "yellow")
+        if not prediction.worn:
+            return Text("not worn", "bold yellow")
         activity = self._activity(prediction.activity, self._name_width)
         activity.align("left", self._name_width + 2)
         posture = Text.assemble(("posture ", "dim"), self._posture())
@@ -139,12 +143,10 @@ class _Drawing:
 
     def _steps(self) -> Text:
         prediction = self.now.prediction
-        if prediction is None:
-            return Text()
-        text = Text.assemble(f"{prediction.steps:,}", (" steps", "dim"))
-        if prediction.cadence is not None:
+        text = Text.assemble(f"{self.now.steps:,}", (" steps", "dim"))
+        if prediction and prediction.cadence is not None:
             text += Text.assemble(f"  {prediction.cadence:.0f}", (" a minute", "dim"))
-        return text if prediction.worn else text + Text("  not worn", "yellow")
+        return text if prediction or self.now.steps else Text()
 
     def _activity(self, name: str, width: int) -> Text:
         return self._name(name, width, f"bold {self.now.colours[name]}")
@@ -160,10 +162,10 @@ class _Drawing:
         room = self.width - self._name_width - len("   100%")
         columns = self._columns(room)
         recent = [name for name in reversed(columns) if name]
-        labels = [name for name in self.now.colours if name != UNKNOWN]
+        labels = [name for name in self.now.colours if name not in (UNKNOWN, NOT_WORN)]
         shown = list(dict.fromkeys([*recent, *labels]))[:most_lanes]
         for name in filter(shown.__contains__, self.now.colours):
-            style = "" if prediction and prediction.activity == name else "dim"
+            style = "" if self.now.activity == name else "dim"
             label = self._name(name, self._name_width, style)
             label.align("left", self._name_width + 2)
             block, blank = (self.glyphs.block, self.now.colours[name]), (self.glyphs.blank, "dim")
@@ -194,7 +196,8 @@ class _Drawing:
 
     def _cells(self, device: DeviceRow, width: int) -> tuple[Text, Text, Text, Text, Text]:
         style = "" if device.slot else "dim"
-        slot = f"{self.glyphs.on} {device.slot}" if device.slot else f"{self.glyphs.off} masked"
+        place = "anywhere" if is_any_slot(device.slot or "") else device.slot
+        slot = f"{self.glyphs.on} {place}" if place else f"{self.glyphs.off} masked"
         return (
             self._name(device.name, width, "bold" if device.slot else "dim"),
             self._name(device.position or "not known", width, style),

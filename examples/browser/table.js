@@ -33,6 +33,7 @@ export function readTable(text) {
     sensors.get(name)?.rows.push({ time: number("time"), acc, gyro, mag });
     recordings.add(`${cell("subject")},${cell("recording")}`);
   }
+  if (!sensors.size) throw new Error("No row has a time in seconds. Give times as numbers.");
   if (recordings.size > 1) throw new Error("The file holds several recordings. Give it only one.");
   for (const { rows } of sensors.values()) rows.sort((a, b) => a.time - b.time);
   return new Map([...sensors].sort(([a], [b]) => (a < b ? -1 : 1)));

@@ -13,7 +13,6 @@ from edgehar.inference.model import Model
 
 _TEMPLATES = Path(__file__).with_name("c_library")
 _WEIGHTS = "edgehar_weights.c"
-_MOST_IN_A_PACKET = 64
 _BYTES_A_LINE = 24
 
 
@@ -80,7 +79,7 @@ def _config(model: Model, detector: Model, sensors: int) -> str:
         "LABELS": max(len(each._core.labels) for each in (model, detector)),
         "SLOTS": len(model.card.slots),
         "CHANNELS": max(len(model.card.channels), 6),
-        "PACKET": _MOST_IN_A_PACKET,
+        "PACKET": "(sizeof(void *) > 4 ? 512 : 65)",
     }
     text = (FOLDER / "edgehar_config.h").read_text("utf-8").partition("\n")[2]
     sized = re.sub(r"(?<=MAX_)(\w+) \d+", lambda found: f"{found[1]} {limits[found[1]]}", text)

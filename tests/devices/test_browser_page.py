@@ -1,8 +1,16 @@
 """The phone's page in real Chromium, against a real stream on loopback."""
 
+import json
+import os
 import re
+import signal
+import ssl
+import subprocess
+import sys
 from contextlib import contextmanager
+from pathlib import Path
 from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
@@ -12,7 +20,8 @@ import edgehar
 from edgehar.views.palette import activity_colours
 from edgehar_devices.drivers.browser import page_and_headers
 from edgehar_devices.samples import joined
-from tests.views.stage import PATIENCE_S
+from tests.serve.running import free_port
+from tests.views.stage import PATIENCE_S, until
 
 expect.set_options(timeout=1000 * PATIENCE_S)
 
@@ -32,8 +41,31 @@ PLAY = """rows => {
         }
     }, 10);
 }"""
+# As in WebKit, a wake lock needs the tap's activation, which full screen uses up.
 COUNT_WAKE_LOCKS = """window.locks = 0;
-    (navigator.wakeLock ?? {}).request = async () => (locks++, {release: () => locks--});"""
+    let isUsedUp = false;
+    Element.prototype.requestFullscreen = async () => { isUsedUp = true; };
+    (navigator.wakeLock ?? {}).request = async () => {
+        if (isUsedUp || !navigator.userActivation.isActive) throw new Error("NotAllowedError");
+        locks++;
+        return {release: () => locks--};
+    };"""
+# A walk whose sideways acceleration names the phone. It pauses while `window.isStalled`.
+WALK = """(sideways => {
+    if (!window.DeviceMotionEvent) return;
+    window.signals = [];
+    navigator.vibrate = pattern => signals.push(pattern.length / 2);
+    let time = performance.now();
+    setInterval(() => {
+        for (; time < performance.now(); time += 20) {
+            const [x, y, z] = [sideways, 9.8 + 3 * Math.sin(time / 85), 2 * Math.sin(time / 170)];
+            const motion = {accelerationIncludingGravity: {x, y, z}};
+            const event = new DeviceMotionEvent("devicemotion", motion);
+            Object.defineProperty(event, "timeStamp", {value: time});
+            if (!window.isStalled) dispatchEvent(event);
+        }
+    }, 20);
+})"""
 ASK_AS_AN_IPHONE = """window.answers = ["denied", "granted"];
     DeviceMotionEvent.requestPermission = async () =>
         navigator.userActivation.isActive ? answers.shift() : "denied";
@@ -154,4 +186,160 @@ def test_a_browser_without_sensors_says_so(browser):
 def test_the_page_has_the_colours_of_the_other_views():
     html, _ = page_and_headers()
     colours = dict(re.findall(r'data-activity="(\w+)"\] \{ color: (#\w+)', html))
-    assert colours == activity_colours(edgehar.Model().card.labels)
+    assert colours.items() == activity_colours(edgehar.Model().card.labels).items() - {
+        ("not_worn", "#a39a8c")
+    }
+
+
+@pytest.fixture
+def computer(tmp_path):
+    """Starts a command for a phone, always on one port."""
+    port, processes = free_port(), []
+
+    def start(line, *words):
+        log = tmp_path / f"{len(processes)}.log"
+        words = [*line.split(), *map(str, words), "--device", f"phone:127.0.0.1:{port}"]
+        with log.open("w") as file:
+            command = [sys.executable, "-m", "edgehar", *words]
+            processes.append(subprocess.Popen(command, stdout=file, stderr=file, cwd=tmp_path))
+        url = until(lambda: re.search(r"https?://\S+", log.read_text()))[0]
+        return SimpleNamespace(url=url, process=processes[-1], said=log.read_text)
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def new_phone(browser):
+    contexts, trouble = [], []
+
+    def open_page(url, sideways=1, **options):
+        contexts.append(browser.new_context(**PHONE | options, ignore_https_errors=True))
+        contexts[-1].add_init_script(f"{WALK}({sideways})")
+        page = contexts[-1].new_page()
+        page.set_default_timeout(1000 * PATIENCE_S)
+        page.on("pageerror", lambda error: trouble.append(error.message))
+        page.goto(url)
+        page.tap("#start")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not trouble
+
+
+def recorded(path):
+    return np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1))
+
+
+def test_a_phone_that_comes_late_records_it_all_and_then_takes_the_next_command(
+    computer, new_phone, tmp_path
+):
+    first = computer("record --out a.csv --label squat_jump --duration 4")
+    with pytest.raises(subprocess.TimeoutExpired):
+        first.process.wait(30)
+    page = new_phone(first.url)
+    expect(page.locator("#figures")).to_contain_text("Pocket the phone")
+    expect(page.locator("#figures")).to_have_text(re.compile(r"Recording · \d s left"))
+    expect(page.locator("#activity")).to_have_text("squat jump")
+    expect(page.locator("#figures")).to_have_text("squat jump · 4 s recorded, 0 s missing")
+    assert first.process.wait() == 0
+    assert "4 s recorded, 0 s missing" in first.said()
+    assert recorded(tmp_path / "a.csv")[[0, -1], 0] == pytest.approx([0, 4], abs=0.1)
+    assert page.evaluate("signals") == [1, 3]
+    expect(page.locator("#link")).to_have_text("Ready for the next command")
+
+    second = computer("teach --profile me.profile --label hop --duration 10")
+    assert second.url == first.url
+    expect(page.locator("#activity")).to_have_text("hop")
+    assert second.process.wait() == 0, second.said()
+    expect(page.locator("#activity")).to_have_text("Finished")
+
+    assert computer("stream --new-code").url != first.url
+    expect(page.locator("#trouble")).to_contain_text("not valid")
+
+
+def test_the_certificate_is_kept_and_private(computer):
+    def certificate():
+        running = computer("stream")
+        pem = ssl.get_server_certificate(("127.0.0.1", urlsplit(running.url).port))
+        running.process.terminate()
+        running.process.wait()
+        return pem
+
+    assert certificate() == certificate()
+    kept = list(Path(os.environ["STATE_DIRECTORY"]).rglob("*"))
+    assert len(kept) == 3
+    assert not any(path.stat().st_mode & 0o077 for path in kept)
+
+
+@pytest.mark.parametrize("stops", [False, True])
+def test_motion_that_is_held_over_the_end_is_waited_for(stops, computer, new_phone, tmp_path):
+    running = computer("record --out a.csv --duration 8")
+    page = new_phone(running.url)
+    expect(page.locator("#figures")).to_have_text(re.compile("[1-6] s left"))
+    page.context.set_offline(True)
+    expect(page.locator("#activity")).to_have_text("Done")
+    if stops:
+        page.wait_for_timeout(500)
+        page.get_by_role("button", name="Stop").press("Enter")
+        expect(page.locator("#holding")).to_contain_text("Keep this page open")
+    until(lambda: "waiting up to" in running.said())
+    page.context.set_offline(False)
+    assert running.process.wait() == 0
+    assert "8 s recorded, 0 s missing" in running.said()
+    assert np.diff(recorded(tmp_path / "a.csv")[:, 0]).max() < 0.1
+
+
+def test_a_recording_never_changes_phones_but_survives_a_reload(computer, new_phone, tmp_path):
+    running = computer("record --out a.csv --duration 600")
+    mine = new_phone(running.url, sideways=1)
+    expect(mine.locator("#link")).to_have_text("Sending")
+    until(lambda: len((tmp_path / "a.csv").read_text()) > 1000)
+    mine.evaluate("window.isStalled = true")
+    expect(mine.locator("#link")).to_have_text("No motion")
+    mine.wait_for_timeout(2000)
+    other = new_phone(running.url, sideways=2)
+    expect(other.locator("#trouble")).to_contain_text("Another phone")
+    mine.reload()
+    mine.tap("#start")
+    until(lambda: np.diff(recorded(tmp_path / "a.csv")[:, 0]).max() > 3)
+    running.process.send_signal(signal.SIGINT)
+    assert running.process.wait() == 0
+    assert set(recorded(tmp_path / "a.csv")[:, 1]) == {1}
+    assert re.search(r"warning: phone: \d+ s recorded, [1-9]\d* s missing", running.said())
+
+
+def test_the_totals_are_the_computers_through_a_drop_a_reload_and_a_stall(computer, new_phone):
+    running = computer("stream --json")
+    page = new_phone(running.url)
+    expect(page.locator("#figures")).to_contain_text("% sure")
+    page.context.set_offline(True)
+    expect(page.locator("#activity")).to_have_text("Offline")
+    page.wait_for_timeout(3000)
+    page.context.set_offline(False)
+    expect(page.locator("#link")).to_have_text("Sending")
+    page.evaluate("window.isStalled = true")
+    expect(page.locator("#activity")).to_have_text("No motion")
+    until(lambda: "silent" in running.said())
+    page.reload()
+    page.evaluate("window.isStalled = true")
+    page.tap("#start")
+    expect(page.locator("#totals li").first).to_be_visible()
+    lines = [json.loads(line) for line in running.said().splitlines() if line.startswith("{")]
+    shown = re.findall(r"(\d+) s", page.locator("#totals").inner_text())
+    assert sum(map(int, shown)) == pytest.approx(3.5 + len(lines) / 2, abs=len(shown))
+    expect(page.locator("#figures")).to_contain_text(f"{lines[-1]['steps']} step")
+
+
+@pytest.mark.parametrize("size", [(750, 340), (320, 480)])
+def test_the_knob_stays_on_a_small_screen_under_a_long_label(size, computer, new_phone):
+    running = computer("record --out a.csv --label", "_".join(["very_long"] * 12))
+    page = new_phone(running.url, viewport=dict(zip(("width", "height"), size, strict=True)))
+    expect(page.locator("#figures")).to_contain_text("Recording")
+    page.context.set_offline(True)
+    expect(page.locator("#trouble")).to_be_visible()
+    expect(page.locator("#track")).to_be_in_viewport(ratio=1)

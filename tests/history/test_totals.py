@@ -9,6 +9,7 @@ import pytest
 
 import edgehar
 from edgehar import Prediction, Totals
+from edgehar.recordings.reading import read_takes
 from tests.motions import resting, stepping, times, write_model
 
 HOUR_S = 3600
@@ -44,7 +45,7 @@ def said(time, activity="walking", **fields):
 def test_an_hour_on_a_table_is_not_worn_back_to_its_start(evening, model):
     predictions = list(edgehar.predict(evening, model=model))
     off = [p for p in predictions if not p.worn]
-    assert off[0].time - predictions[0].time == pytest.approx(HOUR_S + 58, abs=3)
+    assert (off[0].time - predictions[0].time, len(off)) == pytest.approx((60, 70 * 60), abs=6)
     assert {p.activity for p in off} == {"still"}
     assert predictions[-1].worn
 
@@ -80,9 +81,20 @@ def test_the_commands_give_the_same_totals(evening, model, command, tmp_path):
     with table.open(newline="") as file:
         written = list(csv.DictReader(file))
     steps = sum(total.steps for total in totals.values())
-    assert list(written[0])[-4:] == ["p_walking", "steps", "cadence", "worn"]
+    assert list(written[0])[-5:-1] == ["p_walking", "steps", "cadence", "worn"]
+    assert [row["worn"] for row in written].count("0") == totals["not_worn"].seconds
     assert (int(written[-1]["steps"]), {row["worn"] for row in written}) == (steps, {"0", "1"})
     assert all(part in page.read_text() for part in ("not_worn", "1 h 10 min", f"<dd>{steps}</dd>"))
+
+
+def test_live_predictions_learn_of_it_later_and_add_up_alike(evening, model):
+    (series,) = read_takes(evening)[0].sensors
+    recognizer = edgehar.Recognizer(model)
+    live = recognizer.push("it", series.time, series.acc) + recognizer.flush()
+    assert next(p for p in live if not p.worn).time - live[0].time == pytest.approx(3658, abs=3)
+    of_file = Totals(edgehar.predict(evening, model=model), window_s=2)
+    for ours, theirs in zip(Totals(live, window_s=2).rows(), of_file.rows(), strict=True):
+        assert ours == pytest.approx(theirs | {"subject": ""}, abs=0.1)
 
 
 def test_a_sleeper_who_turns_over_is_worn(model):

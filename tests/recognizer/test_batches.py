@@ -57,7 +57,8 @@ def test_a_file_gets_the_answers_of_a_live_wearer(backend, seed, devices):
     def new():
         return edgehar.Recognizer(backend=backend)
 
-    assert list(push_all(new(), day(seed, devices))) == one_by_one(new(), day(seed, devices))
+    in_blocks = [each for block in push_all(new(), day(seed, devices)) for each in block]
+    assert in_blocks == one_by_one(new(), day(seed, devices))
     whole, live = (one_by_one(new(), day(seed, 1, turn_s=each)) for each in (40, 0.25))
     assert whole == live
 

@@ -12,7 +12,7 @@ import aiohttp
 import pytest
 
 from tests.serve.running import ODD, get, odd_config, serving
-from tests.views.stage import frames, open_url, until
+from tests.views.stage import frame, open_url, until
 
 TOKEN = "a-token-of-some-length"
 
@@ -43,8 +43,8 @@ def test_each_wearer_has_a_state_and_a_page_whatever_their_name(service):
     assert state["devices"]["shoe"]["state"] == "streaming"
     assert {"activity", "confidence", "steps", "clock"} <= state.keys()
     page = f"{service.url}wearers/{quote(ODD, safe='')}/"
-    assert [device["name"] for device in next(frames(page))["devices"]] == ["shoe"]
-    assert status_of(page) == status_of(f"{page}static/main.js") == 200
+    assert [device["name"] for device in frame(page)["devices"]] == ["shoe"]
+    assert status_of(page) == status_of(page[:-1]) == status_of(f"{page}static/main.js") == 200
     with open_url(service.url) as index:
         assert b"<b>" not in index.read()
     assert status_of(f"{service.url}v1/wearers/cy") == status_of(f"{service.url}wearers/cy/") == 404
@@ -113,7 +113,17 @@ def test_a_token_guards_every_route_and_is_in_no_log(tmp_path):
         environment = {"EDGEHAR_TOKEN": TOKEN, "NOTIFY_SOCKET": str(tmp_path / "notify")}
         with serving(tmp_path, "--device", "watch", **environment) as running:
             assert [systemd.recv(64) for _ in "ab"] == [b"READY=1", b"WATCHDOG=1"]
-            for route in ("", "v1/wearers", "v1/events", "health", "metrics", "wearers/wearer/"):
+            for route in (
+                "",
+                "v1/wearers",
+                "v1/events",
+                "health",
+                "metrics",
+                "wearers/wearer/",
+                "frame",
+                "v1/wearers/wearer/days",
+                "wearers/wearer/days",
+            ):
                 assert status_of(running.url + route) == 403
             assert status_of(f"{running.url}?token={TOKEN}") == 200
             assert (

@@ -36,7 +36,7 @@ def until(check):
 
 
 @contextmanager
-def streaming(*specs, model=None, host=None, speed=5):
+def streaming(*specs, model=None, host=None, speed=5, port=0):
     """A simulated stream with its page, wired as the command wires them."""
     settings = SourceSettings(specs, simulate=True, speed=speed)
     live = Stream(settings, Recognizer(model))
@@ -48,15 +48,15 @@ def streaming(*specs, model=None, host=None, speed=5):
             predictions.append(prediction)
 
     follower = Thread(target=follow)
-    with serving_page(live, board, host, 0) as url, live:
+    with serving_page(live, board, host, port) as url, live:
         follower.start()
-        yield SimpleNamespace(url=url, predictions=predictions)
+        yield SimpleNamespace(url=url, live=live, predictions=predictions)
     follower.join()
 
 
-def frames(url):
-    with open_url(f"{url}events") as response:
-        yield from (json.loads(line[6:]) for line in response if line.startswith(b"data: "))
+def frame(url):
+    with open_url(f"{url}frame") as response:
+        return json.load(response)
 
 
 def write_recording(path, stretches, origin_s=0):

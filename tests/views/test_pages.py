@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
@@ -9,7 +10,8 @@ from playwright.sync_api import expect
 from edgehar.cli.main import main
 from edgehar_devices.emulators.uart import UartEmulator
 from edgehar_devices.spec import Spec
-from tests.motions import resting, stepping
+from tests.motions import resting, stepping, with_thresholds
+from tests.serve.running import ODD, odd_config, serving
 from tests.views.stage import LABEL, NAME, PATIENCE_S, WATCH, streaming, until, write_recording
 
 expect.set_options(timeout=1000 * PATIENCE_S)
@@ -102,3 +104,71 @@ def test_the_report_stands_alone(page, marked_model, tmp_path):
     expect(page.locator("details td").first).to_have_text(LABEL, use_inner_text=True)
     assert_suits_a_phone_in_light_and_dark(page)
     assert (page.trouble, page.fetched) == ([], [report.as_uri()])
+
+
+def test_the_live_page_is_honest_about_its_connection(page):
+    status = page.get_by_role("status")
+    with streaming(WATCH, host="127.0.0.1") as stream:
+        page.goto(stream.url)
+        expect(page.locator("#activity")).to_have_text("walking")
+        expect(page.locator("#mask")).not_to_contain_text("any_")
+        unanswered = []
+        page.route("**/frame?*", lambda route: unanswered.append(route))
+        page.route("**/simulation?*", lambda route: route.abort())
+        expect(status).to_have_text("Connection lost, retrying")
+        page.get_by_role("button", name="running").click()
+        expect(page.locator("#refusal")).to_have_text("The stream does not answer.")
+        page.unroute_all(behavior="ignoreErrors")
+        expect(status).to_have_text("Live")
+        expect(page.locator("#refusal")).to_be_hidden()
+    expect(status).to_have_text(re.compile("Stream ended|Connection lost"))
+    with streaming(WATCH, host="127.0.0.1", port=urlsplit(stream.url).port):
+        expect(status).to_contain_text("no longer valid")
+
+
+def test_time_goes_on_and_the_steps_stay_while_every_sensor_is_gone(page):
+    with streaming(WATCH, speed=10) as stream:
+        page.goto(stream.url)
+        expect(page.locator("#steps")).to_have_text(re.compile(r"\d\d"))
+        page.get_by_role("switch", name="watch").click()
+        expect(page.locator("#activity")).to_have_text(re.compile(r"gone.* \d\d s ago"))
+        expect(page.locator("#steps")).to_have_text(str(stream.predictions[-1].steps))
+        expect(page.locator(".trouble")).to_contain_text("Last heard")
+        expect(page.locator("#clock")).not_to_have_text(page.locator("#clock").inner_text())
+
+
+def test_an_unworn_watch_says_so_and_a_wrist_admits_that_it_misses_a_ride(page, tmp_path):
+    model = with_thresholds(tmp_path / "soon.onnx", not_worn_after_s=6, idle_m_s2=50, tilt_m_s2=50)
+    with streaming(WATCH, model=model, speed=10) as stream:
+        page.goto(stream.url)
+        expect(page.locator("#activity")).to_have_text("not worn")
+        expect(page.locator("#confidence")).to_have_text("–")
+        expect(page.locator("#hint")).to_be_hidden()
+        page.get_by_role("button", name="cycling").click()
+        expect(page.locator("#hint")).to_contain_text("A wrist hardly moves")
+
+
+def test_the_overview_leads_to_each_wearers_days_and_back_in_many_tabs(page, browser, tmp_path):
+    token = "a-token-of-some-length"
+    words = "--config", odd_config(tmp_path), "--speed", 4
+    with serving(tmp_path, *words, EDGEHAR_TOKEN=token) as service:
+        page.goto(f"{service.url}?token={token}")
+        cards = page.locator("#everyone > li")
+        expect(cards.locator("a")).to_have_text(["ann", ODD])
+        expect(cards.last).to_contain_text(re.compile(r"\d\d steps today"))
+        assert_suits_a_phone_in_light_and_dark(page)
+        cards.last.click()
+        expect(page.locator("#name")).to_have_text(ODD)
+        expect(page.locator("#times")).to_contain_text("walking")
+        expect(page.locator("#calendar b").last).to_have_text(re.compile(r"\d\d"))
+        assert_suits_a_phone_in_light_and_dark(page)
+        page.get_by_role("switch", name="shoe").click()
+        page.get_by_role("link", name="Everyone").click()
+        expect(cards.last).to_contain_text(re.compile(r"shoe is gone, last heard \d+ s ago"))
+        assert page.trouble == []
+        with browser.new_context() as context:
+            tabs = [context.new_page() for _ in range(7)]
+            for tab in tabs:
+                tab.goto(f"{service.url}wearers/ann?token={token}")
+            for tab in tabs:
+                expect(tab.get_by_role("status")).to_have_text("Live")

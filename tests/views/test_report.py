@@ -9,11 +9,8 @@ from html import unescape
 import numpy as np
 import pytest
 
-import edgehar
 from edgehar.cli.main import main
-from edgehar.recordings.takes.outline import Outline, SensorOutline
-from edgehar.views.report.page import MOST_IN_FULL, Report
-from edgehar.views.report.tally import Tally
+from edgehar.views.report.page import MOST_IN_FULL
 from edgehar.views.times import length
 from tests.motions import resting, stepping, write_model
 from tests.views.stage import write_recording
@@ -82,27 +79,48 @@ def test_many_recordings_and_a_bad_file_are_all_accounted_for(predict, tmp_path)
     takes = [(f"take{n}", "watch", "", 0, 4, stepping) for n in range(MOST_IN_FULL + 3)]
     status, page = predict(write_recording(tmp_path / "many.csv", takes), tmp_path / "absent.csv")
     assert status == 1
-    assert "absent.csv" in page.split("Could not be read")[1]
+    assert "absent.csv" in page.split("Left out")[1]
     assert page.count("<h2>Timeline</h2>") == MOST_IN_FULL
     assert len(rows_under("The other 3 recordings", page)) == 3
     assert rows_under("Time in each activity", page)[0][2] == length(4 * len(takes))
 
 
-def test_a_day_of_constant_change_makes_a_small_page():
-    model, day_s = edgehar.Model(), 86_400
-    sensors = {"watch": SensorOutline(None, 50 * day_s, 50.0)}
-    tally = Tally("day", Outline("", "", None, 0.0, day_s, sensors), model.card)
-    random, shares = np.random.default_rng(0), dict.fromkeys(model.card.labels, 1 / 7)
-    moments = np.flatnonzero(random.random(day_s // 4) > 0.2) * 4.0 + 4
-    for time, label in zip(moments, random.choice(model.card.labels, len(moments)), strict=True):
-        tally.add(edgehar.Prediction(time, str(label), 0.5, shares, None, {"watch": None}, {}))
-    tally.finish()
-    report = Report(model)
-    report.add(tally)
-    page = report.html([])
-    assert tally.recognised_s + tally.uncovered.total_s == pytest.approx(day_s)
+def test_a_day_of_constant_change_makes_a_small_page(predict, tmp_path):
+    random = np.random.default_rng(0)
+    starts = np.flatnonzero(random.random(2000) > 0.2) * 43
+    stretches = [("", "watch", "", s, s + 5, random.choice([stepping, resting])) for s in starts]
+    _, page = predict(write_recording(tmp_path / "day.csv", stretches))
     assert len(page) < 100_000
     assert "The 100 longest of" in page
+
+
+def test_each_day_has_a_row_and_midnight_is_marked(predict, tmp_path, capsys):
+    stretches = [("", "watch", "", s, s + 30, stepping) for s in (0, 7200, 100_000)]
+    path = write_recording(tmp_path / "a.csv", stretches, origin_s=1_700_000_000)
+    _, page = predict(path, "--by", "day", "--json")
+    rows = [json.loads(line) for line in capsys.readouterr().out.splitlines()]
+    steps = [(row["day"], str(row["steps"])) for row in rows if row["steps"]]
+    assert re.findall(r'class="day"><p><time>(.*?)</time>.*?(\d+) steps', page) == steps
+    assert len(steps) == 3
+    assert re.search(r'd="(M[\d.]+ 0V10){2}" class="midnight"', page)
+
+
+def test_files_are_in_order_told_apart_and_all_accounted_for(predict, tmp_path):
+    stretch = ("", "watch", "", 0, 5, stepping)
+    for folder in "ann", "bo":
+        (tmp_path / folder).mkdir()
+        for day in 1, 2, 10:
+            write_recording(tmp_path / folder / f"day{day}.csv", [stretch])
+    write_recording(tmp_path / "bo" / "short.csv", [("", "watch", "", 0, 1, stepping)])
+    (tmp_path / "bo" / "empty.csv").touch()
+    status, page = predict(*sorted((tmp_path / "ann").iterdir()), tmp_path / "bo")
+    assert re.findall("<h1>(.*?)</h1>", page)[1:] == [
+        *(f"ann/day{day}.csv" for day in (1, 2, 10)),
+        *(f"bo · day{day}" for day in (1, 2, 10)),
+    ]
+    left_out = page.split("Left out")[1].split("</section>")[0]
+    assert re.findall("<p>(.*?):", left_out) == ["bo/empty.csv", "bo/short.csv"]
+    assert (status, str(tmp_path) in page) == (1, False)
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,9 @@
 
 import json
 import socket
-from contextlib import ExitStack, closing
+from contextlib import closing
 from http.client import HTTPConnection
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
@@ -12,9 +13,8 @@ import edgehar
 from edgehar.cli.main import main
 from edgehar.serve.state import State
 from edgehar.views.board import Board
-from edgehar.views.web import server
 from edgehar_devices.status import DeviceStatus
-from tests.views.stage import PATIENCE_S, SHOE, WATCH, frames, streaming, until
+from tests.views.stage import PATIENCE_S, SHOE, WATCH, frame, streaming, until
 
 JSON = {"Content-Type": "application/json"}
 BRIEFLY = ["stream", "--device", "watch", "--simulate", "--speed", "1000", "--duration", "5"]
@@ -61,7 +61,7 @@ def test_it_listens_on_loopback_and_every_answer_has_the_policy(url):
     ],
 )
 def test_host_and_origin_are_checked_on_every_route(url, header, value, status):
-    for path, body in ("/", None), ("/events", None), ("/simulation", '{"activity": null}'):
+    for path, body in ("/", None), ("/frame", None), ("/simulation", '{"activity": null}'):
         assert ask(url, path, body, **JSON, **{header: value}).status == status
 
 
@@ -80,7 +80,7 @@ def test_host_and_origin_are_checked_on_every_route(url, header, value, status):
 )
 def test_a_bad_order_changes_nothing(url, body, headers, status):
     assert ask(url, "/simulation", body, **headers).status == status
-    controls = next(frames(url))["controls"]
+    controls = frame(url)["controls"]
     assert (controls["activity"], controls["switches"]) == (None, {"shoe": True})
 
 
@@ -88,7 +88,7 @@ def test_a_chosen_interface_needs_the_token():
     with streaming(SHOE, host="127.0.0.1", speed=1) as stream:
         token = urlsplit(stream.url).query
         assert len(token) > len("token=") + 20
-        for path, body in ("/", None), ("/events", None), ("/simulation", '{"activity": null}'):
+        for path, body in ("/", None), ("/frame", None), ("/simulation", '{"activity": null}'):
             for query, status in ("", 403), ("token=%C3%A9", 403), (token[:-1], 403), (token, 200):
                 assert ask(stream.url, f"{path}?{query}", body, **JSON).status == status
         assert ask(stream.url, f"/?{token}", Host="192.0.2.1:8470").status == 200
@@ -96,22 +96,31 @@ def test_a_chosen_interface_needs_the_token():
 
 
 def test_frames_follow_the_mask_and_say_when_every_sensor_is_gone():
-    def masked(frame):
-        return [device["name"] for device in frame["devices"] if not device["slot"]]
+    def when(check):
+        return until(lambda: check(latest := frame(stream.url)) and latest)
 
-    with streaming(WATCH, SHOE, speed=10) as stream, closing(frames(stream.url)) as feed:
+    def masked(shown):
+        return [device["name"] for device in shown["devices"] if not device["slot"]]
+
+    with streaming(WATCH, SHOE, speed=10) as stream:
         order(stream.url, activity="walking")
-        until(lambda: masked(next(feed)) == [])
+        when(lambda shown: masked(shown) == [])
         order(stream.url, device="watch", on=False)
-        frame = until(lambda: masked(frame := next(feed)) == ["watch"] and frame)
-        assert frame["prediction"]["positions"] == {"shoe": "left_foot"}
-        assert frame["prediction"]["mask"][frame["devices"][1]["slot"]]
-        assert frame["devices"][0]["position"] == "wrist"
+        shown = when(lambda shown: shown["activity"] and len(shown["prediction"]["positions"]) == 1)
+        assert (masked(shown), shown["prediction"]["positions"]) == (
+            ["watch"],
+            {"shoe": "left_foot"},
+        )
+        assert shown["prediction"]["mask"][shown["devices"][1]["slot"]]
+        assert shown["devices"][0]["position"] == "wrist"
         order(stream.url, device="shoe", on=False)
-        until(lambda: next(feed)["notice"] == "Every sensor is gone")
-        assert next(feed)["prediction"] is None
+        gone = when(lambda shown: "Every sensor is gone" in shown["notice"])
+        later = when(lambda shown: shown["time"] > gone["time"] + 20)
+        assert (later["prediction"], later["steps"] >= gone["steps"] > 0) == (None, True)
+        count = len(stream.predictions)
         order(stream.url, device="watch", on=True)
-        until(lambda: masked(next(feed)) == ["shoe"])
+        when(lambda shown: masked(shown) == ["shoe"])
+    assert stream.predictions[count].time > later["time"]
 
 
 def test_a_waiting_phones_secret_url_is_not_shown(monkeypatch):
@@ -121,25 +130,7 @@ def test_a_waiting_phones_secret_url_is_not_shown(monkeypatch):
     monkeypatch.setattr(edgehar.Wearer, "devices", [status])
     snapshot = Board(live).snapshot()
     assert (snapshot.notice, snapshot.devices[0].state) == ("Waiting for the sensors", "waiting")
-    assert "secret" not in repr(snapshot) + repr(State(live).to_dict())
-
-
-def test_stalled_browsers_hold_up_nothing_and_are_let_go(monkeypatch):
-    monkeypatch.setattr(server, "MOST_VIEWERS", 2)
-    monkeypatch.setattr(server, "_PATIENCE_S", 0.5)
-    monkeypatch.setattr(server, "_FRAME_S", 0.02)
-    with streaming(WATCH, SHOE, speed=10) as stream, ExitStack() as stalled:
-        for _ in range(2):
-            reader = stalled.enter_context(socket.socket())
-            reader.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
-            reader.connect(("127.0.0.1", urlsplit(stream.url).port))
-            reader.sendall(b"GET /events HTTP/1.1\r\nHost: localhost\r\n\r\n")
-            assert reader.recv(12) == b"HTTP/1.1 200"
-        assert ask(stream.url, "/events").status == 503
-        until(lambda: ask(stream.url, "/events").status == 200)
-        until(lambda: len(stream.predictions) > 20)
-    times = [prediction.time for prediction in stream.predictions]
-    assert times == pytest.approx([times[0] + step / 2 for step in range(len(times))])
+    assert "secret" not in repr(snapshot) + repr(State(live, SimpleNamespace(today=dict)).to_dict())
 
 
 def test_a_taken_port_costs_no_prediction(capsys):

@@ -19,7 +19,7 @@ public final class Recognizer {
   public static final class Prediction {
     public double time;
     public String activity;
-    public float confidence, novelty, intensityMg;
+    public float confidence, novelty, intensityMg, unmovedS;
     public long steps;
     public boolean worn;
     /** Null when the wearer is not on foot. */
@@ -78,7 +78,7 @@ public final class Recognizer {
    * Takes any number of samples, and returns the predictions that they complete.
    *
    * @param time seconds on a clock that all devices share
-   * @param acc x, y and z of each sample in turn, in m/s² with gravity
+   * @param acc x, y and z of each sample in turn, in m/s^2 with gravity
    * @param gyro the same in rad/s, or null
    */
   public List<Prediction> push(String device, double[] time, double[] acc, double[] gyro) {
@@ -150,7 +150,8 @@ public final class Recognizer {
     prediction.novelty = numbers[1];
     prediction.cadence = numbers[2] > 0 ? Float.valueOf(numbers[2]) : null;
     prediction.intensityMg = numbers[3];
-    for (int n = 0; n < labels.size(); n++) prediction.probabilities.put(labels.get(n), numbers[4 + n]);
+    prediction.unmovedS = numbers[4];
+    for (int n = 0; n < labels.size(); n++) prediction.probabilities.put(labels.get(n), numbers[5 + n]);
     ready.add(prediction);
   }
 

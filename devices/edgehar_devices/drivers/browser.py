@@ -1,9 +1,9 @@
 """Any phone, with no app: its browser opens our page, which posts the motion back.
 
-    {"page": "ID", "rows": [[ms, ax, ay, az, gx, gy, gz], ...]}
+    {"page": "ID", "rows": [[ms, ax, ay, az, gx, gy, gz], ...], "stopped": false}
 
 Acceleration is in m/s² with gravity, and rotation is in degrees a second or null. The answer says
-what the wearer is doing, for the page to show.
+what the wearer is doing and is asked to do, for the page to show.
 """
 
 import asyncio
@@ -12,10 +12,11 @@ import hashlib
 import json
 import math
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from functools import partial
 from importlib.resources import files
 from string import Template
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,25 +24,39 @@ from edgehar_devices.driver import ListenerDriver
 from edgehar_devices.failures import PacketError
 from edgehar_devices.links.inbox import Inbox, Packet
 from edgehar_devices.links.radio import Invitation, Radio
-from edgehar_devices.samples import SI_PER_M_S2_AND_DEG, Samples, plausible
+from edgehar_devices.samples import NO_SAMPLES, SI_PER_M_S2_AND_DEG, Samples, plausible
 from edgehar_devices.spec import Spec, parse_port
 from edgehar_devices.timing.device_clock import DeviceClock
+from edgehar_devices.timing.timeouts import timeout
 
 _ABSENT_S = 3.0
+_HELD_S = 60.0
+"""The page holds twice as much, so none is lost of a drop that began as long before the end."""
+_GOODBYE_S = 1.5
 _WARNING = (
-    "The browser will warn that the connection is not private, because this computer has just "
+    "The first time, the browser warns that the connection is not private, because this computer "
     "made its own certificate. Choose Advanced and Proceed, or on an iPhone Show Details and "
     "visit this website."
 )
 
 
-def decode_post(body: bytes) -> tuple[str, Samples]:
-    """The page that sent it, and its samples on that page's clock."""
+class Post(NamedTuple):
+    phone: str
+    samples: Samples
+    """On the phone's clock."""
+    is_last: bool
+    """The wearer has stopped, so the page holds no more."""
+
+
+def decode_post(body: bytes) -> Post:
     try:
         message = json.loads(body)
         page, rows = str(message["page"]), np.array(message["rows"], float)
     except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
         raise PacketError("The body is not a message from edgehar's page.") from error
+    is_last = message.get("stopped") is True
+    if rows.shape == (0,):
+        return Post(page, NO_SAMPLES, is_last)
     if rows.ndim != 2 or rows.shape[1] != 7:
         raise PacketError("Each row needs a time and six values.")
     # Browsers coarsen their clocks, so that two events may bear one time.
@@ -51,7 +66,7 @@ def decode_post(body: bytes) -> tuple[str, Samples]:
     plausible(values[:, :3])
     plausible(values[has_gyro])
     values[~has_gyro, 3:] = np.nan
-    return page, Samples(time_ms / 1000, values if has_gyro.any() else values[:, :3])
+    return Post(page, Samples(time_ms / 1000, values if has_gyro.any() else values[:, :3]), is_last)
 
 
 def page_and_headers() -> tuple[str, dict[str, str]]:
@@ -82,7 +97,8 @@ class Browser(ListenerDriver):
         if spec.address:
             parse_port(spec.address)
         self._clock = DeviceClock(self.losses)
-        self._page, self._heard_s = "", -math.inf
+        self._phone, self._sampled_s, self._heard_s = "", -math.inf, -math.inf
+        self._answered = asyncio.Event()
         self._last_stamp_s = -math.inf
 
     @asynccontextmanager
@@ -92,9 +108,16 @@ class Browser(ListenerDriver):
         page, receive = Page(*page_and_headers()), partial(self._receive, inbox)
         async with serve_pushes(radio, self.spec.address, receive, page) as url:
             yield Invitation(f"{self.advice} {_WARNING} The page is at {url}", url)
+            # The page learns how it ended from the answer to its next post.
+            is_there = asyncio.get_running_loop().time() - self._heard_s < _ABSENT_S
+            self._answered.clear()
+            with suppress(asyncio.TimeoutError):
+                async with timeout(_GOODBYE_S * (is_there and not radio.loopback_only)):
+                    await self._answered.wait()
 
     def decode(self, packet: Packet) -> Samples:
-        _, samples = decode_post(packet.data)
+        if not (samples := decode_post(packet.data).samples):
+            return samples
         # The page sends rows again until it has had an answer, and answers get lost too.
         if self._last_stamp_s in samples.time[:-1]:
             samples = samples[samples.time > self._last_stamp_s]
@@ -103,13 +126,18 @@ class Browser(ListenerDriver):
 
     def _receive(self, inbox: Inbox, body: bytes) -> tuple[int, str]:
         try:
-            page, _ = decode_post(body)
+            post = decode_post(body)
         except PacketError as error:
             inbox.put("post", body)  # To be counted.
             return 400, str(error)
         now_s = asyncio.get_running_loop().time()
-        if page != self._page and now_s - self._heard_s < _ABSENT_S:
+        is_taken = self.outfit.is_exclusive or now_s - self._sampled_s < _ABSENT_S
+        if self._phone not in ("", post.phone) and is_taken:
             return 409, "Another phone is using this link. Give --device phone once for each."
-        self._page, self._heard_s = page, now_s
-        inbox.put("post", body)
-        return 200, json.dumps(dict(self.outfit.news))
+        if post.samples:
+            self._phone, self._sampled_s = post.phone, now_s
+            inbox.put("post", body)
+        if post.phone == self._phone:
+            self._heard_s, self.holds_s = now_s, _HELD_S * (bool(post.samples) and not post.is_last)
+            self._answered.set()
+        return 200, json.dumps({**self.outfit.news, **self.outfit.task()})

@@ -57,6 +57,10 @@ class Link(ABC, Generic[D]):
     async def close(self) -> None:
         """Stop the device and let go of it."""
 
+    @property
+    def holds_s(self) -> float:
+        return 0.0
+
     def status(self) -> DeviceStatus:
         return DeviceStatus(
             name=self.name,

@@ -59,6 +59,10 @@ class ListenerLink(Link[ListenerDriver]):
         self._enter("stopped")
         await self._serving.aclose()
 
+    @property
+    def holds_s(self) -> float:
+        return self._driver.holds_s
+
     def _announce(
         self, invitations: Mapping[str, Invitation], failures: Mapping[str, EdgeharError]
     ) -> None:
@@ -67,10 +71,11 @@ class ListenerLink(Link[ListenerDriver]):
         for kind, error in failures.items():
             log.info("%s: passing over %s. %s", self.name, kind, error)
         (first_kind, first), *others = invitations.items()
+        log.log(level, "%s: chose %s. %s", self.name, first_kind, first.instructions)
         for kind, other in others:
             log.log(level, "%s: %s will do too. %s", self.name, kind, other.instructions)
-        code = f"\n{qr_code(first.url)}" if first.url else ""  # Last, so that it stays in view.
-        log.log(level, "%s: chose %s. %s%s", self.name, first_kind, first.instructions, code)
+        if first.url:  # Last, so that it stays in view.
+            log.log(level, "%s: the code for %s:\n%s", self.name, first_kind, qr_code(first.url))
 
     async def _listen(self, kind: str) -> None:
         has_warned = False
@@ -78,7 +83,8 @@ class ListenerLink(Link[ListenerDriver]):
             is_heard = kind == self._kind and self.state == "streaming"
             packets = await self._inboxes[kind].take_all(SILENT_AFTER_S if is_heard else None)
             samples = self._decode(self._drivers[kind], packets)
-            if samples and kind != self._kind and self.state != "streaming":
+            is_free = self.state == "waiting" or not self._driver.outfit.is_exclusive
+            if samples and kind != self._kind and self.state != "streaming" and is_free:
                 log.info("%s: it came by %s", self.name, kind)
                 self._choose(kind)
             if kind == self._kind:

@@ -21,7 +21,6 @@ from itertools import count
 from aiohttp import web
 
 from edgehar_devices.failures import DeviceError
-from edgehar_devices.links.certificate import self_signed_context
 from edgehar_devices.links.radio import Radio
 from edgehar_devices.spec import parse_port
 from edgehar_devices.timing.timeouts import timeout
@@ -65,12 +64,12 @@ async def serve_pushes(
     server = servers[address]
     # The same for as long as the key is, so that a phone finds a listener that has restarted.
     stem = f"{address} page" if page else str(address)
-    paths = (_secret_path(radio.push_key, stem + "+" * earlier) for earlier in count())
+    paths = (_secret_path(radio.credentials.key, stem + "+" * earlier) for earlier in count())
     path = next(path for path in paths if path not in server.gates)
     server.gates[path] = _Gate(receive, page)
     try:
         if page and not server.tls:
-            server.tls = self_signed_context(server.host)
+            server.tls = radio.credentials.tls(server.host)
         yield f"{'https' if page else 'http'}://{server.host}:{server.port}{path}"
     finally:
         del server.gates[path]
@@ -78,8 +77,8 @@ async def serve_pushes(
             await servers.pop(address).close()
 
 
-def _secret_path(key: str, name: str) -> str:
-    digest = hmac.digest(key.encode(errors="replace"), name.encode(errors="replace"), "sha256")
+def _secret_path(key: bytes, name: str) -> str:
+    digest = hmac.digest(key, name.encode(errors="replace"), "sha256")
     return "/" + base64.urlsafe_b64encode(digest[:12]).decode()
 
 
@@ -130,7 +129,7 @@ class PushServer:
     async def _handle(self, request: web.BaseRequest) -> web.Response:
         asked = request.path.encode(errors="replace")
         response = web.Response(
-            status=403, text="Use the whole URL that edgehar printed. It changes with each run."
+            status=403, text="This link is not valid. Use the whole one that edgehar printed."
         )
         for path, gate in self.gates.items():
             if secrets.compare_digest(asked, path.encode()):

@@ -2,11 +2,10 @@
 
 import asyncio
 import math
-import os
-import secrets
 from collections.abc import AsyncIterator, Callable, Mapping
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from edgehar_devices.failures import BluetoothError, DeviceError, LinkError
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
     from bleak.backends.device import BLEDevice
     from bleak.backends.scanner import AdvertisementData
 
+    from edgehar_devices.links.credentials import Credentials
     from edgehar_devices.links.push_server import PushServer
 
 _PATIENCE_S = 10.0
@@ -57,8 +57,6 @@ class Radio:
     loopback_only = False
 
     def __init__(self, adapter: str | None = None) -> None:
-        self.push_key = os.environ.get("EDGEHAR_PUSH_KEY") or secrets.token_urlsafe(16)
-        """What the secret URLs of its listeners are made from."""
         self.push_servers: dict[str | None, PushServer] = {}
         self._adapter = adapter
         self._others: dict[str, Radio] = {}
@@ -68,6 +66,12 @@ class Radio:
         self._scanner: BleakScanner | None = None
         self._watchers: list[Callable[[Advert], None]] = []
         self._serving_gatt = False
+
+    @cached_property
+    def credentials(self) -> "Credentials":
+        from edgehar_devices.links.credentials import Credentials
+
+        return Credentials(are_kept=not self.loopback_only)
 
     def on(self, adapter: str | None) -> "Radio":
         """The radio of one Bluetooth adapter, such as `hci1`."""

@@ -56,6 +56,9 @@ class Roster:
             spec.name, spec.kind, "", spec.position, "connecting", detail, None, None, 0, 0
         )
 
+    def identity(self, spec: Spec) -> str | None:
+        return self._identities.get(spec)
+
     async def find_all(self, adapter: str | None, radio: Radio) -> list[Advert]:
         """One scan for an adapter's devices. A role that has listeners too may stay unmatched."""
         wanted = self._wanted_on(adapter)

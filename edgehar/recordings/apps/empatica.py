@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from edgehar.clock import UNIX_TIME, WallClock
 from edgehar.recordings.columns.layout import Layout
-from edgehar.recordings.tables.dates import WallClock, clock_at
+from edgehar.recordings.tables.dates import clock_at
 from edgehar.recordings.tables.table import Columns, Triple
 from edgehar.recordings.tables.text_table import TextTable
 
@@ -32,5 +33,5 @@ def describe(ordinary: Layout) -> Layout | None:
         position="wrist",
         counts_per_g=_COUNTS_PER_G,
         rate_hz=rate_hz,
-        clock=clock._replace(utc_offset_s=0),
+        clock=UNIX_TIME._replace(origin_s=clock.origin_s),
     )

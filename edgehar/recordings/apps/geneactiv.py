@@ -21,6 +21,7 @@ def describe(ordinary: Layout) -> Layout | None:
         ordinary,
         app="GENEActiv",
         columns=Columns((0,), None, {"acc": Triple((1, 2, 3), "g")}, {}),
+        subject=settings.get("subjectcode", ""),
         take=table.source.stem,
         position=known_position(settings.get("devicelocationcode", "")),
     )

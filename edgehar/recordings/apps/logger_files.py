@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from edgehar.clock import WallClock
 from edgehar.recordings.columns.layout import Layout
-from edgehar.recordings.tables.dates import WallClock
 from edgehar.recordings.tables.loggers.logger_table import LoggerTable
 
 
@@ -16,6 +16,7 @@ def describe(ordinary: Layout) -> Layout | None:
         app=table.maker,
         take=table.source.stem,
         position=table.position,
+        subject=table.subject,
         zeros_are_missing=True,
         clock=WallClock() if ordinary.columns.time else None,
     )

@@ -3,8 +3,9 @@
 import re
 from dataclasses import replace
 
+from edgehar.clock import WallClock
 from edgehar.recordings.columns.layout import Layout
-from edgehar.recordings.tables.dates import WallClock, utc_offset_s
+from edgehar.recordings.tables.dates import utc_offset_s
 
 _FILE_NAME = r"_(\d{4}-\d\d-\d\dT[\d.]+)_([0-9A-Fa-f]{12})_([A-Za-z ]+)"
 _QUANTITIES = {"Linear Acceleration": "linear", "Gravity": "gravity"}

@@ -3,9 +3,10 @@
 import re
 from dataclasses import replace
 
+from edgehar.clock import UNIX_TIME, WallClock
 from edgehar.recordings.columns.layout import Layout
 from edgehar.recordings.containers.source_file import SourceFile
-from edgehar.recordings.tables.dates import WallClock
+from edgehar.recordings.tables.dates import clock_at
 from edgehar.recordings.tables.numbers import NumberNotation
 from edgehar.recordings.tables.text_table import read_small_table
 from edgehar.recordings.vocabulary import quantities_named, words_of
@@ -36,9 +37,12 @@ def describe(ordinary: Layout) -> Layout | None:
 def _clock(source: SourceFile) -> WallClock | None:
     """The time column leaves pauses out, so it follows the clock only if there were none."""
     events = read_small_table(source.beside("meta/time.csv") or source.beside("Metadata Time.csv"))
-    starts = [event.get("system time", "") for event in events if event.get("event") == "START"]
     try:
-        (start,) = starts
-        return WallClock(int(1000 * NumberNotation([starts]).number(start)) / 1000, utc_offset_s=0)
+        (start,) = (event for event in events if event.get("event") == "START")
+        unix_time = start.get("system time", "")
+        origin_s = int(1000 * NumberNotation([[unix_time]]).number(unix_time)) / 1000
     except (ValueError, OverflowError):
         return None
+    shown = clock_at(source, start.get("system time text", ""))
+    clock = shown if shown and shown.utc_offset_s is not None else UNIX_TIME
+    return clock._replace(origin_s=origin_s)

@@ -4,6 +4,7 @@ import logging
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 from unicodedata import normalize
 
 import numpy as np
@@ -78,7 +79,7 @@ class _SortedRows:
         wanted = {quantity: at for at, quantity in enumerate(columns.triples)}
         with_kind = replace(columns, texts=columns.texts | {"kind": self._index})
         unused: set[str] = set()
-        for line, time, values, texts, _ in self._table.batches(with_kind, dates, damaged):
+        for line, time, values, texts, _, stamps in self._table.batches(with_kind, dates, damaged):
             names, codes = texts.pop("kind")
             kinds = [self._kind(name.strip()) for name in names]
             if self._names_device:
@@ -91,7 +92,8 @@ class _SortedRows:
             values = np.where(np.arange(values.shape[1]) // 3 == place[:, None], values, np.nan)
             kept = place >= 0
             texts = {name: words._replace(codes=words.codes[kept]) for name, words in texts.items()}
-            yield Batch(line[kept], time[kept], values[kept], texts)
+            stamps = list(compress(stamps, kept))
+            yield Batch(line[kept], time[kept], values[kept], texts, stamps=stamps)
         if unused:
             log.info("%s: passed over the rows of %s.", self.source.name, sorted(unused)[:_SHOWN])
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from edgehar.clock import is_zone
 from edgehar.recordings.columns.layout import Layout
 from edgehar.recordings.tables.text_table import read_small_table
 
@@ -34,6 +35,9 @@ def describe(ordinary: Layout) -> Layout | None:
     time_unit = "s" if ordinary.columns.time == (1,) else "ns"
     is_apple_watch = "gravityX" in table.header
     is_watch = is_apple_watch or name != table.source.stem
+    settings = next(iter(read_small_table(table.source.beside("Metadata.csv"))), {})
+    is_apple = is_apple_watch or settings.get("platform") == "ios"
+    zone = settings.get("recording timezone", "")
     return replace(
         ordinary,
         app="Sensor Logger",
@@ -44,12 +48,7 @@ def describe(ordinary: Layout) -> Layout | None:
         position="wrist" if is_watch else None,
         sensor_with_gravity="Gravity or Total Acceleration too, and give the whole zip or folder",
         linear_unit="g" if is_apple_watch else "m/s2",
-        acc_sign=-1 if _has_apple_signs(ordinary, is_apple_watch) else 1,
+        acc_sign=-1 if is_apple and settings.get("standardisation", "").lower() != "true" else 1,
         is_second_choice=name.endswith("Uncalibrated"),
+        zone=zone if is_zone(zone) else "",
     )
-
-
-def _has_apple_signs(ordinary: Layout, is_apple_watch: bool) -> bool:
-    settings = next(iter(read_small_table(ordinary.table.source.beside("Metadata.csv"))), {})
-    is_apple = is_apple_watch or settings.get("platform") == "ios"
-    return is_apple and settings.get("standardisation", "").lower() != "true"

@@ -1,5 +1,6 @@
 """Splits a table's rows by recording and sensor, and counts those that are of no use."""
 
+import logging
 from collections import Counter
 from typing import NamedTuple
 
@@ -12,13 +13,15 @@ from edgehar.recordings.clocks.placeholders import MissingMarks
 from edgehar.recordings.clocks.row_store import ROW_FIELDS, Spool, StoredRows
 from edgehar.recordings.clocks.unwrapping import Unwrapper
 from edgehar.recordings.columns.layout import Layout
-from edgehar.recordings.tables.dates import DateReader
+from edgehar.recordings.tables.dates import DateReader, offset_changes
 from edgehar.recordings.tables.numbers import is_number
 from edgehar.recordings.tables.table import Batch, SkippedRows, TextColumn
 from edgehar.recordings.tables.text_lines import from_code_page, tidied
 from edgehar_devices.text import from_cell
 
 _LARGEST_VALUE = 1e9
+
+log = logging.getLogger("edgehar")
 
 
 class SensorKey(NamedTuple):
@@ -39,8 +42,9 @@ class RowCollector:
         self.labels = {"": 0}
         self.layout, self._spool = layout, spool
         self._marks, self._zeros = MissingMarks(), SkippedRows()
-        is_local_time = bool(dates and dates.clock and dates.clock.utc_offset_s is None)
-        self._clock = Unwrapper(dates.wraps_at_s if dates else layout.time_wraps_at, is_local_time)
+        self._is_local_time = bool(dates and dates.clock and dates.clock.utc_offset_s is None)
+        wraps_at = dates.wraps_at_s if dates else layout.time_wraps_at
+        self.unwrapper = Unwrapper(wraps_at, self._is_local_time)
         self._drops_zeros = layout.zeros_are_missing or _cannot_be_zero(layout, quantities)
         order = list(layout.columns.triples)
         self._values = [3 * order.index(name) + axis for name in quantities for axis in range(3)]
@@ -84,8 +88,12 @@ class RowCollector:
                 self._rows_seen[stored] += len(own)
             own = own if is_sample is usable else own[is_sample[indices]]
             if len(own):
-                self._clock.unwrap(own["time"], own["line"], key[:2], stored)
+                self.unwrapper.unwrap(own["time"], own["line"], key[:2], stored)
                 stored.append(own)
+                if batch.stamps and not self._is_local_time:
+                    stamps = [batch.stamps[row] for row in indices[is_sample[indices]].tolist()]
+                    for at in offset_changes(stamps):
+                        stored.stamps[own["time"].item(at)] = stamps[at]
                 if batch.is_held:
                     stored.held_lines += own["line"].tolist()
         return usable
@@ -97,10 +105,9 @@ class RowCollector:
             warn(f"{name}: read {marks.cause} as a missing value, in {marks}.")
         if zeros.count > limits.FEW_ROWS and not self.layout.zeros_are_missing:
             warn(f"{name}: skipped {zeros}: zeros are no samples, but a sleeping logger's filling.")
-        if line := self._clock.summer_ends_at_line:
-            warn(
-                f"{name}, line {line}: the clock goes back by one hour, as at the end of summer "
-                "time. The recording goes on, and its clock times stay in summer time."
+        if line := self.unwrapper.summer_ends_at_line:
+            log.info(
+                "%s, line %d: the clock goes back by an hour, as summer time ends.", name, line
             )
 
     def _by_key(self, batch: Batch, rows: Ints) -> dict[SensorKey, Ints]:
@@ -122,7 +129,9 @@ class RowCollector:
         subject, recording, device, position = (
             self._name(words.names[words.codes[row]]) if words else "" for words in columns
         )
-        return SensorKey(subject, recording, device, position.lower())
+        return SensorKey(
+            subject or self._name(self.layout.subject), recording, device, position.lower()
+        )
 
     def _name(self, cell: str) -> str:
         if cell not in self._names:

@@ -66,6 +66,8 @@ class StoredRows:
         self.is_newest_first = False
         self.held_lines: list[int] = []
         """Of the rows whose values hold from the row before them on."""
+        self.stamps: dict[float, str] = {}
+        """By time, the dates of enough rows to tell each offset from UTC."""
         self._spool, self._dtype = spool, dtype
         self._blocks: list[Rows | int] = []
         self._starts = [0]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edgehar.arrays import Floats
+from edgehar.clock import is_since_1970
 from edgehar.errors import warn
 from edgehar.recordings import limits
 from edgehar.recordings.clocks.row_store import StoredRows
@@ -15,7 +16,6 @@ from edgehar.recordings.options import TIME_UNITS
 # Narrower than a factor of 1,000, so that at most one unit fits.
 _LIKELY_RATES_HZ = (limits.MIN_RATE_HZ, 2_500.0)
 _RATE_LIMITS = f"{limits.MIN_RATE_HZ:g} to {limits.MAX_RATE_HZ:,g} Hz"
-_YEARS_2001_TO_2100_S = (1e9, 4.1e9)
 _SHEET_DAYS = (36_526, 73_051)
 """The years 2000 to 2100, as spreadsheets count days."""
 _BURST_ROWS = 64
@@ -168,10 +168,6 @@ def measure_spacing(source: SourceFile, stored: StoredRows) -> Spacing:
     is_batched = bool((repeats > 0.2 and not are_copies) or bunched > 0.45)
     step = mean_step if is_batched or not repeats else tick
     return Spacing(source, stored, step, tick, time, is_batched)
-
-
-def is_since_1970(time_s: float) -> bool:
-    return _YEARS_2001_TO_2100_S[0] <= time_s < _YEARS_2001_TO_2100_S[1]
 
 
 def _alternates(acc: Floats, period: int, ratio: float) -> bool:

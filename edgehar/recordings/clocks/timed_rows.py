@@ -6,22 +6,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from edgehar.clock import DAY_S, UNIX_TIME, WallClock, is_since_1970
 from edgehar.errors import warn
 from edgehar.recordings import limits
 from edgehar.recordings.clocks.collecting import RowCollector, SensorKey, collect_rows
 from edgehar.recordings.clocks.ordering import ClockSpan, find_spans
 from edgehar.recordings.clocks.row_store import Spool
-from edgehar.recordings.clocks.sample_rate import is_since_1970, measure_spacing
+from edgehar.recordings.clocks.sample_rate import Spacing, measure_spacing
 from edgehar.recordings.columns.choosing import missing_column
 from edgehar.recordings.columns.layout import Layout
 from edgehar.recordings.containers.source_file import SourceFile
 from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.series import Labels
 from edgehar.recordings.tables.dates import (
-    DAY_S,
     DateReader,
-    WallClock,
     are_dates_in_digits,
+    clock_at,
     is_date_or_clock,
 )
 from edgehar.recordings.tables.numbers import is_number
@@ -115,13 +115,32 @@ def _timed(
             continue
         if spacing is longest:
             spacing.remark_on_rate(unit_s)
-        clock = dates.clock if dates else _clock(layout, spans[0], unit_s)
+        clock = _stamped_clock(spacing, unit_s, dates)
+        clock = clock or (dates.clock if dates else _clock(layout, spans[0], unit_s))
+        if clock and (ends_s := collector.unwrapper.summer_ends_s.get(spacing.stored)):
+            winters = (clock._replace(shift_s=-3600 * (n + 1)) for n in range(len(ends_s)))
+            clock = clock._replace(changes=tuple(zip(ends_s, winters, strict=True)))
         yield TimedRows(layout, key, collector.quantities, spans, labels, clock)
     if overlapping.count:
         warn(
             f"{source.name}, line {overlapping.line}: {overlapping.cause}. They are mixed in by "
             "time. If they are another sensor's, add a device column."
         )
+
+
+def _stamped_clock(spacing: Spacing, unit_s: float, dates: DateReader | None) -> WallClock | None:
+    """From rows that give their offset from UTC. The first ties the time to the clock."""
+    changes: list[tuple[float, WallClock]] = []
+    first = None
+    for time, stamp in sorted(spacing.stored.stamps.items()):
+        own = clock_at(spacing.source, stamp)
+        if own is None or own.utc_offset_s is None:
+            continue
+        if not changes:
+            first = dates.clock if dates else own._replace(origin_s=own.origin_s - time * unit_s)
+        if first and not (changes and changes[-1][1].utc_offset_s == own.utc_offset_s):
+            changes.append((time * unit_s, first._replace(utc_offset_s=own.utc_offset_s)))
+    return changes[0][1]._replace(changes=tuple(changes[1:])) if changes else None
 
 
 def _clock(layout: Layout, span: ClockSpan, unit_s: float) -> WallClock | None:
@@ -131,4 +150,4 @@ def _clock(layout: Layout, span: ClockSpan, unit_s: float) -> WallClock | None:
         return layout.clock
     if unit_s == DAY_S and span.first_s > _SPREADSHEET_DAY_OF_1970 * DAY_S:
         return WallClock(-_SPREADSHEET_DAY_OF_1970 * DAY_S)
-    return WallClock(utc_offset_s=0) if is_since_1970(span.spacing.typical_time * unit_s) else None
+    return UNIX_TIME if is_since_1970(span.spacing.typical_time * unit_s) else None

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from edgehar.clock import WallClock
 from edgehar.errors import RecordingError
-from edgehar.recordings.tables.dates import WallClock, clock_at
+from edgehar.recordings.tables.dates import clock_at
 from edgehar.recordings.tables.table import Columns, Table, cells_of
 
 
@@ -40,6 +41,9 @@ class Layout:
     """`11:15:24.6` is 6 ms past the second."""
     clock: WallClock | None = None
     clock_starts_at_first_row: bool = False
+    zone: str = ""
+    subject: str = ""
+    """Whom the logger was set up for. A column that names people comes first."""
 
     def timed_by(
         self, index: int | None, rate_hz: float | None, wraps_at: float | None = None

@@ -10,6 +10,7 @@ from pathlib import Path, PurePath
 from typing import IO, Any
 
 from edgehar.errors import MissingExtraError, RecordingError
+from edgehar.labels import natural_order
 from edgehar.recordings import limits
 from edgehar.recordings.containers import zips
 from edgehar.recordings.containers.documents import workbook
@@ -100,7 +101,7 @@ def _counted(name: str, sources: Iterable[SourceFile]) -> list[SourceFile]:
     found = list(islice(sources, limits.FILES + 1))
     if len(found) > limits.FILES:
         raise RecordingError(f"{name}: it holds over {limits.FILES:,} files. Give a part of it.")
-    return sorted(found, key=lambda source: source.path)
+    return sorted(found, key=lambda source: list(map(natural_order, source.path.parts)))
 
 
 def _file_source(path: Path, root: Path) -> SourceFile:

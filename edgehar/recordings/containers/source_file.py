@@ -1,5 +1,6 @@
 """One file's bytes, wherever it lies and whether or not it is gzip."""
 
+import warnings
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,7 +9,7 @@ from functools import cached_property, partial
 from pathlib import PurePath
 from typing import IO
 
-from edgehar.errors import EdgeharError, RecordingError, warn
+from edgehar.errors import EdgeharError, EdgeharWarning, RecordingError
 from edgehar.recordings import limits
 
 BLOCK_BYTES = 2**18
@@ -16,8 +17,12 @@ _START_BYTES = 2**12
 PARQUET, _GZIP = b"PAR1", b"\x1f\x8b"
 
 
+class LeftOutWarning(EdgeharWarning):
+    """A file in a folder or a zip gave nothing."""
+
+
 def warn_left_out(problem: EdgeharError) -> None:
-    warn(f"Left out {problem}")
+    warnings.warn(f"Left out {problem}", LeftOutWarning, stacklevel=2)
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,18 @@
-"""Dates and clock times: read from cells, and written back beside predictions."""
+"""Reads dates and clock times from cells."""
 
 import math
 import re
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from edgehar.arrays import Floats
+from edgehar.clock import DAY_S, WallClock
 from edgehar.recordings.containers.source_file import SourceFile
 from edgehar.recordings.options import DATE_ORDERS
 
-DAY_S = 86_400
 _EPOCH = datetime(1970, 1, 1)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = r"(\d{1,4}|[a-z]{3,9})([-/. ])(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})"
@@ -30,29 +29,8 @@ _DIGITS = (
     r"(?P<second>[0-5]\d)[.,]?(?P<fraction>\d{1,9})?(?:\.0)?(?P<half>)(?P<zone>)"
 )
 """A date and a time as one number."""
+_ZONE_EVERY = 256
 _PARTS = ("date", "hour", "minute", "second", "fraction", "half", "zone")
-
-
-class WallClock(NamedTuple):
-    """Tells the time of day from a time on the samples' clock."""
-
-    origin_s: float = 0.0
-    """Added to a sample's time, it gives seconds since 1970, or since midnight if undated."""
-    utc_offset_s: int | None = None
-    """None where the file names no time zone."""
-    is_dated: bool = True
-
-    def text(self, time: float) -> str:
-        """ISO 8601 to the millisecond; empty for a time that no calendar has."""
-        milliseconds = round(1000 * (time + self.origin_s + (self.utc_offset_s or 0)))
-        try:
-            stamp = (_EPOCH + timedelta(milliseconds=milliseconds)).isoformat("T", "milliseconds")
-        except OverflowError:
-            return ""
-        if self.utc_offset_s is not None:
-            hours, minutes = divmod(abs(self.utc_offset_s) // 60, 60)
-            stamp += f"{'-' if self.utc_offset_s < 0 else '+'}{hours:02}:{minutes:02}"
-        return stamp if self.is_dated else stamp.partition("T")[2]
 
 
 def utc_offset_s(zone: str) -> int:
@@ -60,6 +38,19 @@ def utc_offset_s(zone: str) -> int:
     digits = "".join(filter(str.isdecimal, zone)) or "0"
     hours, minutes = (digits[:-2], digits[-2:]) if len(digits) > 2 else (digits, "0")
     return (-1 if "-" in zone else 1) * (3600 * int(hours) + 60 * int(minutes))
+
+
+def offset_changes(stamps: Sequence[str]) -> list[int]:
+    """The first and the last of these, and those on both sides of a change of offset from UTC."""
+
+    def zone(stamp: str) -> str | None:
+        found = re.fullmatch(_STAMP, stamp.strip())
+        return found["zone"] if found else None
+
+    is_even = len({zone(stamp) for stamp in (*stamps[::_ZONE_EVERY], stamps[-1])}) == 1
+    zones = [] if is_even else list(map(zone, stamps))
+    changes = [at for at in range(1, len(zones)) if zones[at] != zones[at - 1]]
+    return [0, *changes, *(at - 1 for at in changes), len(stamps) - 1]
 
 
 def is_date_or_clock(cell: str) -> bool:

@@ -38,19 +38,21 @@ class ParquetTable:
         self, columns: Columns, dates: DateReader | None, damaged: SkippedRows
     ) -> Iterator[Batch]:
         texts = {name: self.header[index] for name, index in columns.texts.items()}
-        used = {self.header[index] for index in (*columns.time, *columns.values)}
+        clocks = [] if columns.clock is None else [columns.clock]
+        used = {self.header[index] for index in (*columns.time, *columns.values, *clocks)}
         first = 1
         with self._opened(read_dictionary=list(texts.values())) as file:
             for rows in file.iter_batches(_BATCH_ROWS, columns=[*used, *texts.values()]):
                 times = [rows[self.header[index]] for index in columns.time]
+                dated = times if dates else [rows[self.header[index]] for index in clocks]
+                stamps = list(map(" ".join, zip(*map(_as_text, dated), strict=True)))
                 if dates:
-                    stamps = map(" ".join, zip(*map(_as_text, times), strict=True))
-                    time = dates.read_all(list(stamps))
+                    time = dates.read_all(stamps)
                 else:
                     time = _as_numbers(times[0]) if times else np.zeros(len(rows))
                 values = np.stack([_as_numbers(rows[self.header[i]]) for i in columns.values], 1)
                 words = {name: _as_words(rows[column]) for name, column in texts.items()}
-                yield Batch(np.arange(first, first + len(rows)), time, values, words)
+                yield Batch(np.arange(first, first + len(rows)), time, values, words, False, stamps)
                 first += len(rows)
 
     @contextmanager

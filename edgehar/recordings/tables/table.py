@@ -1,6 +1,6 @@
 """What every kind of table offers: a header to examine, and then its rows in batches."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
@@ -34,6 +34,8 @@ class Columns:
     triples: dict[str, Triple]
     """By quantity: `acc`, `linear`, `gravity`, `gyro` or `mag`."""
     texts: dict[str, int]
+    clock: int | None = None
+    """Beside a time in numbers, the same as a date with its offset from UTC."""
 
     @property
     def values(self) -> list[int]:
@@ -68,6 +70,8 @@ class Batch(NamedTuple):
     texts: dict[str, TextColumn]
     is_held: bool = False
     """Its one row stands for all the time since the row before, in which a logger slept."""
+    stamps: Sequence[str] = ()
+    """Each row's date and time as text, where the table has them."""
 
 
 class SkippedRows:

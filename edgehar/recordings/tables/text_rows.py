@@ -46,13 +46,15 @@ class RowParser:
         self._columns, self._dates, self._damaged = columns, dates, damaged
         self._numbers = [*columns.values, *(() if dates else columns.time)]
         self._texts = [*columns.texts.values(), *(columns.time if dates else ())]
+        self._texts += [] if dates or columns.clock is None else [columns.clock]
         self._notation = NumberNotation(cells_of(table, index) for index in self._numbers)
         widths = Counter(map(len, table.sample))
         self._width = max(widths, key=widths.__getitem__, default=len(table.header))
         self._usual_widths = {width for width, count in widths.items() if count > 5}
         self._usual_ends = {_end(row) for row in table.sample if len(row) in self._usual_widths}
         label = columns.texts.get("label")
-        self._least_width = 1 + max(i for i in self._numbers + self._texts if i != label)
+        needed = set(self._numbers + self._texts) - {label, columns.clock}
+        self._least_width = 1 + max(needed)
         self._recent: list[str] = []
 
     def parse(self, block: Lines) -> Iterator[Batch]:
@@ -95,8 +97,7 @@ class RowParser:
         texts = self._load(lines, dtype=object, usecols=self._texts, ndmin=2) if self._texts else []
         cells = [column.tolist() for column in np.transpose(texts)]
         if self._dates:
-            stamps = map(" ".join, zip(*cells[len(self._columns.texts) :], strict=True))
-            values = np.column_stack([values, self._dates.read_all(list(stamps))])
+            values = np.column_stack([values, self._dates.read_all(self._stamps(cells))])
         return self._batch(numbers, values, cells)
 
     def _load(self, lines: list[str], **options: Any) -> Any:
@@ -193,7 +194,11 @@ class RowParser:
         texts = {
             name: TextColumn.of(c) for name, c in zip(self._columns.texts, cells, strict=False)
         }
-        return Batch(numbers, time, values[:, :count], texts)
+        return Batch(numbers, time, values[:, :count], texts, stamps=self._stamps(cells))
+
+    def _stamps(self, cells: list[list[str]]) -> list[str]:
+        parts = cells[len(self._columns.texts) :]
+        return parts[0] if len(parts) == 1 else list(map(" ".join, zip(*parts, strict=True)))
 
     def _is_cut_off(self, line: str) -> bool:
         """Whether a last line with no line ending stops short of what the lines before it do."""

@@ -4,6 +4,7 @@ import logging
 from collections import Counter, defaultdict
 from itertools import islice
 
+from edgehar.clock import WallClock
 from edgehar.errors import warn
 from edgehar.recordings import limits
 from edgehar.recordings.clocks.collecting import SensorKey
@@ -48,7 +49,7 @@ def assemble_takes(
                 "goes back, so what follows is read as another recording. If it is another "
                 "sensor, add a device column."
             )
-        recording = "/".join(filter(None, (name, recording)))
+        stated, recording = recording, "/".join(filter(None, (name, recording)))
         for part in range(max(len(first.spans) for first in firsts)):
             present = [
                 _sensor(device, channels, part, scales)
@@ -56,9 +57,21 @@ def assemble_takes(
                 if part < len(_first(channels).spans)
             ]
             numbered = f"{recording}#{part + 1}" if part else recording
-            takes.append(OpenTake(subject, numbered, present, firsts[0].clock))
+            clock = _local_clock(firsts[0], present, options)
+            takes.append(OpenTake(subject, numbered, present, clock, firsts[0].source.name, stated))
     _check_longest([sensor for take in takes for sensor in take.sensors])
     return takes
+
+
+def _local_clock(
+    first: TimedRows, sensors: list[OpenSensor], options: ReadingOptions
+) -> WallClock | None:
+    clock = first.clock
+    zone = options.timezone or first.layout.zone or (clock and clock.zone)
+    if not (clock and clock.is_dated and zone):
+        return clock
+    runs = sorted((run.first_s, run.last_s) for sensor in sensors for run in sensor.span.runs)
+    return clock.in_zone(zone, runs)
 
 
 def _check_longest(sensors: list[OpenSensor]) -> None:
@@ -80,7 +93,7 @@ def _with_gravity_if_any(sensors: list[Channels]) -> list[Channels]:
     rows = _first(lacking[0])
     if len(kept) < len(sensors):
         name = rows.key.device or rows.key.position or rows.layout.device
-        warn_left_out(rows.source.error(f"gravity is missing from {name}, and others have it."))
+        warn(f"Left out {rows.source.name}: gravity is missing from {name}, and others have it.")
     if any(map(lacks_gravity, kept)):
         warn(
             f"{rows.source.name}: gravity is missing from the acceleration, so a stand-in is "

@@ -81,7 +81,7 @@ def _as_told(layout: Layout, told: Columns, options: ReadingOptions) -> Layout:
     layout = replace(layout, columns=columns, counts_per_g=counts_per_g)
     if options.rate_hz:
         if layout.columns.time and not layout.clock_starts_at_first_row:
-            layout = replace(layout, clock=None)
+            layout = replace(layout, clock=None, columns=replace(columns, clock=None))
         return layout.timed_by(None, options.rate_hz)
     if "time" in options.columns and told.time != columns.time:
         columns = replace(columns, time=told.time, time_unit=told.time_unit)

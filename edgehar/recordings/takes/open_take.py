@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from edgehar.arrays import Floats
+from edgehar.clock import WallClock
 from edgehar.recordings.clocks.ordering import ClockSpan
 from edgehar.recordings.clocks.row_store import Rows
 from edgehar.recordings.series import Labels, Series
-from edgehar.recordings.tables.dates import WallClock
 from edgehar.recordings.takes.gravity import StandInGravity
 
 _REACH_S = 0.25
@@ -86,6 +86,10 @@ class OpenTake:
     recording: str
     sensors: list[OpenSensor]
     clock: WallClock | None
+    file: str
+    """As messages show it."""
+    stated_recording: str
+    """The part of its name that a column gives."""
 
 
 class _Follower:

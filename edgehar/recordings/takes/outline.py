@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from edgehar.recordings.tables.dates import WallClock
+from edgehar.clock import WallClock
 from edgehar.recordings.takes.open_take import OpenSensor, OpenTake
 
 
@@ -22,13 +22,16 @@ class Outline:
     end_s: float
     sensors: dict[str, SensorOutline]
     """By device."""
+    file: str = ""
+    stated_recording: str = ""
 
 
 def outline_of(take: OpenTake) -> Outline:
     start_s = min(sensor.span.first_s for sensor in take.sensors)
     end_s = max(sensor.span.last_s for sensor in take.sensors)
     sensors = {sensor.device: _of_sensor(sensor) for sensor in take.sensors}
-    return Outline(take.subject, take.recording, take.clock, start_s, end_s, sensors)
+    names = take.file, take.stated_recording
+    return Outline(take.subject, take.recording, take.clock, start_s, end_s, sensors, *names)
 
 
 def _of_sensor(sensor: OpenSensor) -> SensorOutline:

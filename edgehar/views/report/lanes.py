@@ -2,25 +2,29 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from itertools import groupby
 
+from edgehar.clock import DAY_S
 from edgehar.views.report.markup import Markup, tag
-from edgehar.views.report.tally import COLUMNS, Lane, Tally
+from edgehar.views.report.tally import Span, Tally, seconds_in
+from edgehar.views.timelines import LEVELS, outline, shares
 from edgehar.views.times import stopwatch
 
-_LEVELS = 10
+COLUMNS = 720
 _MOST_TICKS = 8
-_DAY_S = 86_400
+_MOST_MIDNIGHTS = 62
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 43_200)
 
 
 def timeline(tally: Tally, colours: Mapping[str, str]) -> Markup:
+    spans: dict[str, list[Span]] = {name: [] for name in colours}
+    for bout in tally.bouts:
+        spans[bout.activity].append((bout.start_s, bout.end_s))
     activities = [
-        _lane(tally, name, tally.activities[name], style=f"--colour:{colour}")
-        for name, colour in colours.items()
-        if name in tally.activities
+        _lane(tally, name, own, style=f"--colour:{colours[name]}")
+        for name, own in spans.items()
+        if own
     ]
-    gaps = [_lane(tally, "gaps", tally.uncovered, data_kind="gaps")] if tally.gaps.count else []
+    gaps = [_lane(tally, "gaps", tally.gaps, data_kind="gaps")] if tally.gaps else []
     sensors = [
         _lane(tally, name, use.counted, data_kind="sensor") for name, use in tally.sensors.items()
     ]
@@ -44,9 +48,8 @@ def beginning(tally: Tally) -> str:
     return f"{start} UTC{zone.removeprefix('+00:00')}" if zone else start
 
 
-def is_coarse(tally: Tally) -> bool:
-    """Whether a column spans several predictions."""
-    return tally.column_s > 1
+def column_s(tally: Tally) -> float:
+    return (tally.end_s - tally.start_s) / COLUMNS
 
 
 def _day_and_clock(tally: Tally, time_s: float) -> tuple[str, str]:
@@ -54,37 +57,49 @@ def _day_and_clock(tally: Tally, time_s: float) -> tuple[str, str]:
     return day, clock[:8]
 
 
-def _lane(tally: Tally, name: str, lane: Lane, **attributes: str) -> Markup:
-    """A column is as high as the share of its time, and anything at all shows."""
-    shares = (lane.columns_s.get(column, 0) / tally.column_s for column in range(COLUMNS))
-    levels = _LEVELS if is_coarse(tally) else 1
-    heights = (min(levels, math.ceil(share * levels - 1e-4)) for share in shares)
-    steps = "".join(f"V{levels - height}h{len(list(run))}" for height, run in groupby(heights))
+def _lane(tally: Tally, name: str, spans: list[Span], **attributes: str) -> Markup:
+    """A column that spans several predictions is as high as the share of its time."""
+    levels = LEVELS if column_s(tally) > 1 else 1
+    midnights = list(_round_times_s(tally, DAY_S)) if tally.clock and tally.clock.is_dated else []
+    lines = "".join(f"M{s / column_s(tally):.1f} 0V{levels}" for s in midnights)
+    share = seconds_in(spans) / (tally.end_s - tally.start_s)
     drawing = tag(
         "svg",
-        tag("path", d=f"M0 {levels}{steps}V{levels}z"),
+        tag("path", d=outline(shares(spans, tally.start_s, tally.end_s, COLUMNS), levels)),
+        tag("path", d=lines, class_="midnight") if 0 < len(midnights) <= _MOST_MIDNIGHTS else "",
         viewBox=f"0 0 {COLUMNS} {levels}",
         preserveAspectRatio="none",
         role="img",
-        aria_label=f"{name}: {lane.total_s / (tally.end_s - tally.start_s):.0%} of the recording",
+        aria_label=f"{name}: {share:.0%} of the recording",
     )
     return tag("div", tag("span", name, title=name), drawing, class_="lane", **attributes)
 
 
 def _ticks(tally: Tally) -> Iterator[Markup]:
+    """A phone shows only every other one, and always those with a date among them."""
     span_s = tally.end_s - tally.start_s
-    days_s = _DAY_S * math.ceil(span_s / _MOST_TICKS / _DAY_S)
+    days_s = DAY_S * math.ceil(span_s / _MOST_TICKS / DAY_S)
     step_s = next((step for step in _TICK_STEPS_S if span_s / step <= _MOST_TICKS), days_s)
-    clock = tally.clock if beginning(tally) else None
-    # On a wall clock, the ticks fall on round times of day.
-    offset_s = (
-        -(tally.start_s + clock.origin_s + (clock.utc_offset_s or 0)) % step_s if clock else 0
-    )
-    while offset_s <= span_s:
-        day, text = _day_and_clock(tally, tally.start_s + offset_s)
-        if not clock:
+    offsets_s = list(_round_times_s(tally, step_s))
+    texts = [_day_and_clock(tally, tally.start_s + offset_s) for offset_s in offsets_s]
+    dated = next((n for n, (day, clock) in enumerate(texts) if day and clock == "00:00:00"), 0)
+    for number, (offset_s, (day, text)) in enumerate(zip(offsets_s, texts, strict=True)):
+        if not beginning(tally):
             text = stopwatch(offset_s)
         elif step_s >= 60:
             text = day[5:] if day and text == "00:00:00" else text[:5]
-        yield tag("span", text, style=f"left:{offset_s / span_s:.2%}")
+        kind = "minor" if (number - dated) % 2 else ""
+        yield tag("span", text, style=f"left:{offset_s / span_s:.2%}", class_=kind)
+
+
+def _round_times_s(tally: Tally, step_s: int) -> Iterator[float]:
+    """From the start. On a wall clock, they fall on round times of day, in winter as in summer."""
+
+    def ahead_s(offset_s: float) -> float:
+        clock = tally.clock.at(tally.start_s + offset_s) if tally.clock else None
+        return tally.start_s + clock.origin_s + clock.offset_s if clock and beginning(tally) else 0
+
+    offset_s = -ahead_s(0) % step_s
+    while offset_s <= tally.end_s - tally.start_s:
+        yield offset_s + (ahead_s(0) - ahead_s(offset_s)) * (step_s > 3600)
         offset_s += step_s

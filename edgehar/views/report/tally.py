@@ -1,100 +1,86 @@
-"""What a report keeps of one recording. Its memory grows only with the number of bouts."""
+"""What a report keeps of one recording. Its memory grows only with its minutes and changes."""
 
-import heapq
-import math
-from collections import defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from edgehar.history.bouts import Bout, BoutLog
+import numpy as np
+
+from edgehar.clock import WallClock
+from edgehar.history.bouts import Bout, bouts_of
+from edgehar.history.slice_log import SliceLog
 from edgehar.inference.card import Card
-from edgehar.prediction import Prediction
+from edgehar.prediction_block import Block
 from edgehar.recordings.takes.outline import Outline, SensorOutline
 
-COLUMNS = 720
-MOST_LISTED = 100
+Span = tuple[float, float]
+
 _LEAST_GAP_S = 0.25
 
 
 @dataclass
-class Lane:
-    """The seconds that something lasted, in all and in each column of the timeline."""
-
-    total_s: float = 0.0
-    columns_s: defaultdict[int, float] = field(default_factory=lambda: defaultdict(float))
-
-
-class Longest:
-    """Counts stretches of time, and keeps the longest."""
-
-    def __init__(self) -> None:
-        self.count = 0
-        self._heap: list[tuple[float, int, Bout]] = []
-
-    def add(self, episode: Bout) -> None:
-        self.count += 1
-        push = heapq.heappush if self.count <= MOST_LISTED else heapq.heappushpop
-        push(self._heap, (episode.length_s, -self.count, episode))
-
-    def in_order(self) -> list[Bout]:
-        return sorted((episode for *_, episode in self._heap), key=lambda each: each.start_s)
-
-
 class SensorUse:
-    def __init__(self, sensor: SensorOutline) -> None:
-        self.given_position, self.samples, self.rate_hz = sensor
-        self.counted = Lane()
-        self.seconds_at: defaultdict[str, float] = defaultdict(float)
+    outline: SensorOutline
+    counted: list[Span] = field(default_factory=list)
+    answers_at: Counter[str] = field(default_factory=Counter)
 
 
 class Tally:
-    def __init__(self, name: str, take: Outline, card: Card) -> None:
-        self.name, self.clock = name, take.clock
-        self.start_s, self.end_s = take.start_s, take.end_s
-        self.column_s = (self.end_s - self.start_s) / COLUMNS
+    """Its times are on the clock of the recording's first file."""
+
+    def __init__(self, name: str, subject: str, card: Card) -> None:
+        self.name, self._subject, self._card = name, subject, card
+        self.log = SliceLog(card.window_s)
+        self.sensors: dict[str, SensorUse] = {}
         self.labels: tuple[str, ...] = ()
-        self.activities: defaultdict[str, Lane] = defaultdict(Lane)
-        self.sensors = {device: SensorUse(sensor) for device, sensor in take.sensors.items()}
-        self.uncovered = Lane()
-        self.episodes, self.gaps = Longest(), Longest()
-        self._log = BoutLog(card.window_s)
-        self._card = card
-        self._covered_until_s = self.start_s
+        self.start_s = self.end_s = self._last_s = 0.0
+        self.clock: WallClock | None = None
 
-    @property
+    def add(self, take: Outline, block: Block, is_first: bool) -> None:
+        if not self.labels:
+            self.labels, self.clock, self.start_s = block.labels, take.clock, take.start_s
+            self.sensors = {device: SensorUse(sensor) for device, sensor in take.sensors.items()}
+            self._last_s = -np.inf
+        shift_s = take.clock.origin_s - self.clock.origin_s if take.clock and self.clock else 0
+        if is_first and take.clock and self.clock and take.start_s + shift_s > self.start_s:
+            later = [(take.start_s, take.clock._replace(changes=())), *take.clock.changes]
+            moved = [(s + shift_s, c._replace(origin_s=c.origin_s - shift_s)) for s, c in later]
+            self.clock = self.clock._replace(changes=(*self.clock.changes, *moved))
+        self.end_s = take.end_s + shift_s
+        self.log.add_block(block, self._subject, self.name)
+        self._note_sensors(block, shift_s)
+
+    @cached_property
     def bouts(self) -> list[Bout]:
-        return self._log.bouts
+        origin_s = self.clock.origin_s if self.clock else 0
+        slices = (
+            each._replace(origin=each.origin._replace(clock=clock._replace(origin_s=origin_s)))
+            if (clock := each.origin.clock)
+            else each
+            for each in self.log.slices
+        )
+        return bouts_of(slices)
 
-    @property
-    def recognised_s(self) -> float:
-        return sum(lane.total_s for lane in self.activities.values())
+    @cached_property
+    def gaps(self) -> list[Span]:
+        """Even an unbroken recording has less than a hop without a prediction, here and there."""
+        ends_s = [self.start_s, *(bout.end_s for bout in self.bouts)]
+        starts_s = [*(bout.start_s for bout in self.bouts), self.end_s]
+        usual_s = self._card.hop_s + _LEAST_GAP_S
+        return [(a, b) for a, b in zip(ends_s, starts_s, strict=True) if b - a > usual_s]
 
-    def add(self, prediction: Prediction) -> None:
-        covered_s = self._log.add(prediction)
-        self.labels = self.labels or tuple(prediction.probabilities)
-        for device, position in prediction.positions.items():
-            self._paint(self.sensors[device].counted, prediction.time - covered_s, prediction.time)
-            if position:
-                self.sensors[device].seconds_at[position] += covered_s
+    def _note_sensors(self, block: Block, shift_s: float) -> None:
+        ends_s = block.records["time"] + shift_s
+        starts_s = np.maximum(ends_s - self._card.window_s, np.append(self._last_s, ends_s[:-1]))
+        self._last_s = ends_s[-1]
+        is_break = (np.diff(block.wearing_indices) != 0) | (starts_s[1:] != ends_s[:-1])
+        firsts = np.flatnonzero(np.append(True, is_break)).tolist()
+        for first, stop in zip(firsts, [*firsts[1:], len(ends_s)], strict=True):
+            for device, position in block.wearings[block.wearing_indices[first]].positions.items():
+                self.sensors[device].counted.append((starts_s[first], ends_s[stop - 1]))
+                if position:
+                    self.sensors[device].answers_at[position] += stop - first
 
-    def finish(self) -> None:
-        """The activities are drawn only now, since time not worn is known only afterwards."""
-        for bout in self._log.bouts:
-            self._note_gap(bout.start_s, max(0, self._card.hop_s - self._card.window_s))
-            self._covered_until_s = max(self._covered_until_s, bout.end_s)
-            self._paint(self.activities[bout.activity], bout.start_s, bout.end_s)
-            self.episodes.add(bout)
-        self._note_gap(self.end_s, self._card.hop_s)
 
-    def _note_gap(self, until_s: float, usual_s: float) -> None:
-        """`usual_s` goes without a prediction at this place even in an unbroken recording."""
-        gap = Bout("", self._covered_until_s, until_s)
-        if gap.length_s > usual_s + _LEAST_GAP_S:
-            self.gaps.add(gap)
-            self._paint(self.uncovered, gap.start_s, gap.end_s)
-
-    def _paint(self, lane: Lane, start_s: float, end_s: float) -> None:
-        left, right = ((time_s - self.start_s) / self.column_s for time_s in (start_s, end_s))
-        for column in range(max(0, int(left)), min(COLUMNS, math.ceil(right))):
-            inside_s = (min(right, column + 1) - max(left, column)) * self.column_s
-            lane.columns_s[column] += inside_s
-        lane.total_s += end_s - start_s
+def seconds_in(spans: list[Span]) -> float:
+    return sum(end_s - start_s for start_s, end_s in spans)

@@ -1,37 +1,41 @@
 """Serves the live page, of one wearer or of several.
 
-Nothing is queued for a browser. Each connection reads the board when it is ready for a frame, so
-a slow one skips frames and holds up nothing but itself.
+A page asks for each frame. So nothing is queued for a slow browser, no connection is held, of which
+a browser has only six, and a page knows at once when no answer comes.
 """
 
 import asyncio
 import json
+import secrets
 import socket
 import threading
+import time
 from collections.abc import AsyncIterator, Iterator, Mapping
 from concurrent.futures import Future
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import asdict
 from importlib.resources import files
 from pathlib import PurePath
+from typing import Any
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from edgehar.errors import InputError
+from edgehar.errors import EdgeharError, InputError
+from edgehar.live.predictions import Stream
 from edgehar.live.wearer import Wearer
 from edgehar.views.board import HISTORY_S, Board
+from edgehar.views.times import ago
+from edgehar.views.today import Days
 from edgehar.views.web.address import listen, url_of
 from edgehar.views.web.controls import Controls
 from edgehar.views.web.guard import HEADERS, Guard
 from edgehar.views.web.traces import Traces
 from edgehar_devices.links.push_server import server_log
-from edgehar_devices.timing.timeouts import timeout
 
-MOST_VIEWERS = 16
 _MOST_CONNECTING = 512
-_FRAME_S = 0.2
-_PATIENCE_S = 10.0
+_GOODBYE_S = 1.2
+"""Long enough for each open page to ask once more."""
 _MOST_BODY_BYTES = 4096
 _TYPES = {
     ".html": "text/html",
@@ -42,15 +46,18 @@ _TYPES = {
 
 
 @contextmanager
-def serving_page(live: Wearer, board: Board, host: str | None, port: int | None) -> Iterator[str]:
+def serving_page(
+    live: Stream, board: Board, host: str | None, port: int | None, name: str = ""
+) -> Iterator[str]:
     """Serve one wearer's page from a thread of its own, and yield its URL."""
     guard, stopped = Guard(host), Future[None]()
-    pages = Pages(guard, {"": Page(live, board)})
+    days = Days(live._history, name, live) if live._history else None
+    pages = Pages(guard, {"": Page(live, board, "", days)})
 
     async def run() -> None:
         async with serving(pages.app(""), listener):
             await asyncio.wrap_future(stopped)
-            pages.end()
+            await pages.end()
 
     with listen(host, port) as listener:
         url = url_of(listener, guard.token)
@@ -81,28 +88,44 @@ async def serving(app: web.Application, listener: socket.socket) -> AsyncIterato
 class Page:
     """What one wearer's page is drawn from."""
 
-    def __init__(self, live: Wearer, board: Board) -> None:
+    def __init__(self, live: Wearer, board: Board, name: str, days: Days | None) -> None:
         self.board, self.traces, self.controls = board, Traces(), Controls(live)
+        self.name, self.days = name, days
         live.on_samples(self.traces.add)
 
-    def frame(self, seen_s: dict[str, float], is_last: bool) -> bytes:
+    def frame(self, seen_s: dict[str, float]) -> dict[str, Any]:
         snapshot = self.board.snapshot()
-        frame = asdict(snapshot) | {
+        frame = asdict(snapshot)
+        for device in frame["devices"]:
+            device["gone"] = "" if device["gone_s"] is None else ago(device["gone_s"])
+        return frame | {
+            "wearer": self.name,
+            "has_days": bool(self.days),
             # A list, since JavaScript reorders an object's keys where they are numbers.
             "colours": list(snapshot.colours.items()),
             "history_s": HISTORY_S,
             "signals": self.traces.unseen(seen_s),
+            "seen_s": seen_s,
             "controls": self.controls.state(),
-            "ended": is_last,
         }
-        return f"data: {json.dumps(frame, separators=(',', ':'))}\n\n".encode()
+
+    def summary(self) -> dict[str, Any]:
+        now = self.board.snapshot()
+        gone = [
+            (each.name, "" if each.gone_s is None else ago(each.gone_s))
+            for each in now.devices
+            if each.state != "streaming"
+        ]
+        shown = {"name": self.name, "activity": now.activity, "gone": gone}
+        today = self.days.today() if self.days else {}
+        return shown | {"colour": now.colours.get(now.activity or ""), **today}
 
 
 class Pages:
     def __init__(self, guard: Guard, pages: Mapping[str, Page]) -> None:
         self._guard, self._pages = guard, pages
         self._has_ended = False
-        self._viewers = 0
+        self._run, self._asked_s = secrets.token_hex(4), -_GOODBYE_S
         package = files("edgehar.views")
         assets = [*package.iterdir(), *package.joinpath("web/page").iterdir()]
         self._assets = {
@@ -115,20 +138,30 @@ class Pages:
         """`root` is each page's path, with `{wearer}` in it. The guard covers added routes."""
         app = web.Application(middlewares=[self._guarded], client_max_size=_MOST_BODY_BYTES)
         app.on_response_prepare.append(self._add_headers)
-        app.router.add_get(f"{root}/", self._asset)
+        app.router.add_get(f"{root}/", self._live_page)
         app.router.add_get(f"{root}/static/{{name}}", self._asset)
-        app.router.add_get(f"{root}/events", self._events, allow_head=False)
+        app.router.add_get(f"{root}/frame", self._frame)
+        app.router.add_get(f"{root}/days", self._days)
         app.router.add_post(f"{root}/simulation", self._simulation)
+        if root:
+            app.router.add_get(root, self._with_last_slash)
+            app.router.add_get("/", self._overview_page)
+            app.router.add_get("/static/{name}", self._asset)
+            app.router.add_get("/frame", self._overview)
         return app
 
-    def end(self) -> None:
+    async def end(self) -> None:
         self._has_ended = True
+        await asyncio.sleep(_GOODBYE_S * (time.monotonic() - self._asked_s < _GOODBYE_S))
 
     @web.middleware
     async def _guarded(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         # The static files are the package's own, and hold nothing of the wearer's.
         self._guard.check(request, needs_token="name" not in request.match_info)
-        return await handler(request)
+        try:
+            return await handler(request)
+        except EdgeharError as error:
+            raise web.HTTPServiceUnavailable(text=str(error)) from error
 
     async def _add_headers(self, request: web.Request, response: web.StreamResponse) -> None:
         response.headers.update(HEADERS)
@@ -137,40 +170,49 @@ class Pages:
 
     def _page(self, request: web.Request) -> Page:
         if not (page := self._pages.get(request.match_info.get("wearer", ""))):
-            raise web.HTTPNotFound(text="There is no such wearer.")
+            raise web.HTTPNotFound(text="There is no such wearer. The front page lists them.")
         return page
 
+    async def _live_page(self, request: web.Request) -> web.Response:
+        self._page(request)
+        return self._file("index.html")
+
+    async def _overview_page(self, _: web.Request) -> web.Response:
+        return self._file("overview.html")
+
+    async def _with_last_slash(self, request: web.Request) -> web.Response:
+        path, mark, query = request.raw_path.partition("?")
+        return web.Response(status=302, headers={"Location": f"{path}/{mark}{query}"})
+
     async def _asset(self, request: web.Request) -> web.Response:
-        name = request.match_info.get("name", "index.html")
-        if "name" not in request.match_info:
-            self._page(request)
+        return self._file(request.match_info["name"])
+
+    def _file(self, name: str) -> web.Response:
         if name not in self._assets:
             raise web.HTTPNotFound
         content_type = _TYPES[PurePath(name).suffix]
         return web.Response(body=self._assets[name], content_type=content_type, charset="utf-8")
 
-    async def _events(self, request: web.Request) -> web.StreamResponse:
-        page = self._page(request)
-        if self._viewers >= MOST_VIEWERS:
-            raise web.HTTPServiceUnavailable(text=f"{MOST_VIEWERS} pages are open. Close one.")
-        response = web.StreamResponse(headers={"Content-Type": "text/event-stream"})
+    async def _frame(self, request: web.Request) -> web.Response:
+        """`seen` is the last frame's `seen_s`, so that no signal is sent twice."""
         seen_s: dict[str, float] = {}
-        self._viewers += 1
-        try:
-            await response.prepare(request)
-            while True:
-                is_last = self._has_ended
-                async with timeout(_PATIENCE_S):
-                    await response.write(page.frame(seen_s, is_last))
-                if is_last:
-                    break
-                await asyncio.sleep(_FRAME_S)
-        except (ConnectionError, asyncio.TimeoutError):
-            if request.transport:
-                request.transport.abort()
-        finally:
-            self._viewers -= 1
-        return response
+        if request.query.get("run") == self._run:
+            with suppress(ValueError, TypeError, RecursionError, OverflowError):
+                seen = dict(json.loads(request.query.get("seen", "")))
+                seen_s = {device: float(time_s) for device, time_s in seen.items()}
+        return self._answer(self._page(request).frame(seen_s))
+
+    async def _overview(self, _: web.Request) -> web.Response:
+        return self._answer({"wearers": [page.summary() for page in self._pages.values()]})
+
+    def _answer(self, frame: dict[str, Any]) -> web.Response:
+        self._asked_s = time.monotonic()
+        return web.json_response(frame | {"run": self._run, "ended": self._has_ended})
+
+    async def _days(self, request: web.Request) -> web.Response:
+        if not (days := self._page(request).days):
+            raise web.HTTPNotFound(text="No history is kept.")
+        return web.json_response(await asyncio.to_thread(days.for_the_page))
 
     async def _simulation(self, request: web.Request) -> web.Response:
         controls = self._page(request).controls

@@ -99,7 +99,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    require_extra("train", "Evaluating", "torch", "joblib", "matplotlib")
+    require_extra("train", "Evaluating", "torch", "matplotlib")
     from edgehar_trainer.evaluation.plan import FOLDS_FOLDER, check_folder
     from edgehar_trainer.evaluation.workers import Workers
     from edgehar_trainer.runs.writing import locked_folder

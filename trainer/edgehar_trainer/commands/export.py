@@ -100,10 +100,10 @@ def _export_for_the_core(args: argparse.Namespace, format: str) -> None:
     from edgehar.lessons.examples import with_profile
     from edgehar_exporters import c_folder
 
-    if format == "tflite" or args.float or args.one_sensor:
+    if format == "tflite" or args.float or args.one_sensor or str(args.folder).endswith(".tflite"):
         raise InputError(
-            "A C library, or a model with a profile, is made from the int8 ONNX file. Use --format "
-            "c or onnx, without --float and --one-sensor."
+            "A C library, or a model with a profile, is made from the int8 .onnx file. Use --format"
+            " c or onnx, without --float and --one-sensor."
         )
     if not args.out:
         raise InputError(f"Add --out, with the {'folder' if format == 'c' else 'file'} to write.")

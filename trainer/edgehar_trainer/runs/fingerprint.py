@@ -18,9 +18,7 @@ def training_code(*stages: str) -> str:
     """The fingerprint of all that trains a network, and of these further parts of the trainer."""
     names = ("settings.py", "windows", "networks", "methods", *stages)
     loop = (Path(__file__).with_name(f"{name}.py") for name in ("loop", "training", "validation"))
-    return fingerprint(
-        [*SIGNAL_CODE, *loop, *(_TRAINER / n for n in names)]
-    )
+    return fingerprint([*SIGNAL_CODE, *loop, *(_TRAINER / n for n in names)])
 
 
 def fingerprint(paths: Iterable[Path], *more: object) -> str:

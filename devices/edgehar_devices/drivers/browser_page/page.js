@@ -1,72 +1,91 @@
 const POST_EVERY_MS = 200, RETRY_MS = 1000, PATIENCE_MS = 4000;
-const KEPT_MS = 30_000;  // Of motion that has not been delivered yet.
-const NO_MOTION_MS = 5000, GONE_MS = 15_000;
+const KEPT_MS = 120_000;  // Of motion that has not been delivered yet.
+const NO_MOTION_MS = 5000, STALLED_MS = 2000, GONE_MS = 15_000;
 const TRACED = 240, GRAVITY = 9.81;
 
 const DENIED = "Motion access was refused. Close the browser altogether, scan the code again, and " +
   "choose Allow. In Chrome, see Site settings > Motion sensors.";
 const NO_MOTION = "This browser gives no motion. Open the link on a phone, in Safari or Chrome, " +
   "and see that its settings allow motion sensors.";
+const STALLED = "No motion is coming. Keep this page in front, with the screen on.";
 const LOST = "The computer does not answer. Stay on its Wi-Fi: this page keeps trying.";
-const GONE = `${LOST} If edgehar was started again, scan its new code.`;
+const GONE = `${LOST} If edgehar printed another address, scan its code.`;
+const HOLDING = "Keep this page open: it still has motion for the computer, and keeps trying.";
 const AWAKE = "Touches are ignored, so it can go in a pocket. Leave the screen on.";
 const MAY_SLEEP = "Touches are ignored, but this browser cannot keep the screen on. " +
   "Turn off auto-lock and low power mode.";
 
 // Apple's browsers give acceleration the opposite sign. An iPad calls itself a Mac.
 const SIGN = /iPhone|iPad|Macintosh/.test(navigator.userAgent) ? -1 : 1;
-const PAGE = Math.random().toString(36).slice(2);
+const PHONE = phoneId();
 
 const element = id => document.getElementById(id);
 const sleep = ms => new Promise(resolve => setTimeout(resolve, ms));
 
-let run = null;
+let run = null;  // From Start to Stop.
+let rows = [];  // They are kept until the computer has answered.
+let news = {}, newsAt = 0;  // The computer's last answer.
+let trouble = null, phase = null, speaker = null;
+
+// A reload is the same phone, so it must not be taken for a second one.
+function phoneId() {
+  const fresh = Math.random().toString(36).slice(2);
+  try {
+    return localStorage.phone ??= fresh;
+  } catch {
+    return fresh;
+  }
+}
 
 function say(id, text) {
   if (element(id).textContent !== text) element(id).textContent = text;  // Or it is read out again.
 }
 
 async function start() {
-  // Both need the tap, so neither may wait for the other.
+  // All need the tap, so none may wait for another. Full screen uses the tap up, so it is last.
+  const mine = {sizes: [], movedAt: Infinity, ending: new AbortController()};
+  keepAwake(mine);
+  speaker ??= window.AudioContext && new AudioContext();
   const permission = window.DeviceMotionEvent?.requestPermission?.().catch(() => "denied");
   document.documentElement.requestFullscreen?.()
     .then(() => screen.orientation.lock("portrait"))
     .catch(() => {});
-  if (await permission === "denied") return stop(DENIED);
+  const isDenied = await permission === "denied";
+  if (isDenied || run) end(mine);
+  if (isDenied) return stop(DENIED);
   if (run) return;
 
-  const mine = run = {rows: [], sizes: [], totalsMs: new Map(), ending: new AbortController()};
+  run = mine;
   const options = {signal: mine.ending.signal, passive: false};
   addEventListener("devicemotion", note, options);
-  document.addEventListener("visibilitychange", keepAwake, options);
+  document.addEventListener("visibilitychange", () => keepAwake(mine), options);
   for (const type of ["touchstart", "touchmove", "contextmenu"]) {
     addEventListener(type, event => event.preventDefault(), options);
   }
   setTimeout(() => run === mine && !mine.sizes.length && stop(NO_MOTION), NO_MOTION_MS);
   showPocket(true);
-  showLink("Connecting");
-  showNews({});
-  element("totals").replaceChildren();
-  keepAwake();
-  deliver(mine);
+  show();
+}
+
+function end(mine) {
+  mine?.ending.abort();
+  mine?.wakeLock?.release();
 }
 
 function stop(reason = "") {
-  run?.ending.abort();
-  run?.wakeLock?.release();
+  end(run);
   run = null;
   if (document.fullscreenElement) document.exitFullscreen();
   showPocket(false);
-  showLink("");
   say("refusal", reason);
+  show();
 }
 
-async function keepAwake() {
+async function keepAwake(mine) {
   if (document.hidden) return;  // That released the lock, which is taken again on return.
-  const mine = run;
   try {
     mine.wakeLock = await navigator.wakeLock.request("screen");
-    if (run !== mine) mine.wakeLock.release();
+    if (mine.ending.signal.aborted) mine.wakeLock.release();
     say("awake", AWAKE);
   } catch {
     say("awake", MAY_SLEEP);
@@ -75,39 +94,36 @@ async function keepAwake() {
 
 function note({timeStamp, accelerationIncludingGravity: acc, rotationRate: turn}) {
   if (![acc?.x, acc?.y, acc?.z].every(Number.isFinite)) return;
-  const row = [timeStamp, SIGN * acc.x, SIGN * acc.y, SIGN * acc.z, turn?.alpha, turn?.beta, turn?.gamma];
-  run.rows.push(row.map(value => Number.isFinite(value) ? +value.toFixed(3) : null));
-  while (run.rows[0][0] < timeStamp - KEPT_MS) run.rows.shift();
+  const time = performance.timeOrigin + timeStamp;  // It goes on through a reload.
+  const row = [time, SIGN * acc.x, SIGN * acc.y, SIGN * acc.z, turn?.alpha, turn?.beta, turn?.gamma];
+  rows.push(row.map(value => Number.isFinite(value) ? +value.toFixed(3) : null));
+  while (rows[0][0] < time - (news.phase === "finished" ? RETRY_MS : KEPT_MS)) rows.shift();
+  run.movedAt = performance.now();
   run.sizes = [...run.sizes.slice(1 - TRACED), Math.hypot(acc.x, acc.y, acc.z)];
   drawTrace(run.sizes);
 }
 
-// One post at a time keeps the rows in order. They are kept until the computer has answered.
-async function deliver(mine) {
-  let answeredAt = performance.now();
-  for (let pause = POST_EVERY_MS; run === mine; await sleep(pause)) {
-    const rows = [...mine.rows];
-    if (!rows.length) continue;
-    const answer = await post(rows);
-    if (run !== mine) return;
-    if (answer) {
-      addToTotals(mine.totalsMs, answer.news?.activity, performance.now() - answeredAt);
-      answeredAt = performance.now();
-      mine.rows = mine.rows.filter(([time]) => time > rows.at(-1)[0]);
-    }
-    pause = answer?.news ? POST_EVERY_MS : RETRY_MS;
-    if (answer?.news) showLink("Sending");
-    else if (answer) showLink("Waiting", answer.refusal);
-    else showLink("Reconnecting", performance.now() - answeredAt > GONE_MS ? GONE : LOST);
-    showNews(answer?.news);
+// One post at a time keeps the rows in order. After Stop, it goes on until the computer knows.
+async function deliver() {
+  let hasSaidStop = true;
+  for (let pause = POST_EVERY_MS; ; await sleep(pause)) {
+    if (!run && (hasSaidStop || news.phase === "finished")) continue;
+    const [sent, stopped] = [[...rows], !run];
+    const answer = await post({page: PHONE, rows: sent, stopped});
+    hasSaidStop = stopped && Boolean(answer);
+    if (answer && sent.length) rows = rows.filter(([time]) => time > sent.at(-1)[0]);
+    if (answer?.news) [news, newsAt] = [answer.news, performance.now()];
+    trouble = answer?.news ? null : answer?.refusal ?? LOST;
+    pause = trouble ? RETRY_MS : POST_EVERY_MS;
+    show();
   }
 }
 
-async function post(rows) {
+async function post(message) {
   const impatience = new AbortController();
-  const timer = setTimeout(() => impatience.abort(), PATIENCE_MS);
+  const timer = setTimeout(() => impatience.abort(), PATIENCE_MS + message.rows.length);
   try {
-    const body = JSON.stringify({page: PAGE, rows});
+    const body = JSON.stringify(message);
     const response = await fetch(location.pathname, {method: "POST", body, signal: impatience.signal});
     return response.ok ? {news: await response.json()} : {refusal: await response.text()};
   } catch {
@@ -123,33 +139,77 @@ function showPocket(isIn) {
   document.documentElement.classList.toggle("pocketed", isIn);
 }
 
-function showLink(state, trouble = "") {
-  say("link", state);
-  say("trouble", trouble);
-  element("link").classList.toggle("lost", Boolean(trouble));
+// The computer's last word on the time, carried on through a break in the network.
+function taskNow() {
+  const leftS = news.left_s == null ? null : news.left_s - (performance.now() - newsAt) / 1000;
+  const isOver = news.phase === "recording" && leftS !== null && leftS <= 0;
+  return {phase: isOver ? "over" : news.phase, leftS: leftS === null ? null : Math.max(Math.ceil(leftS), 0)};
 }
 
-function showNews(news) {
-  const {activity, confidence, steps} = news ?? {};
+function linkNow() {
+  const isFinished = news.phase === "finished";
+  if (!run) return ["", trouble === LOST && rows.length && !isFinished ? HOLDING : ""];
+  if (trouble && trouble !== LOST) return ["Waiting", trouble];
+  if (isFinished) return ["Ready for the next command", ""];
+  if (trouble) return ["Reconnecting", performance.now() - newsAt > GONE_MS ? GONE : LOST];
+  if (performance.now() - run.movedAt > STALLED_MS) return ["No motion", STALLED];
+  return [news.phase ? "Sending" : "Connecting", ""];
+}
+
+function wordsFor({phase, leftS}, problem) {
+  const {activity, confidence, steps = 0, label, result} = news;
+  const counted = news.totals && `${steps} step${steps === 1 ? "" : "s"}`;
+  const left = leftS === null ? "" : `${duration(leftS)} left`;
+  if (phase === "finished") return ["Finished", label, result || counted];
+  if (trouble && trouble !== LOST) return ["Waiting"];
+  if (phase === "countdown") return [`${leftS}`, "Pocket the phone", `then: ${label}`];
+  if (phase === "over") return ["Done", label, "sending the rest"];
+  if (phase === "recording") return [label || "Recording", label && "Recording", left];
+  if (problem) return [trouble ? "Offline" : "No motion", counted];
+  if (!activity) return ["Sensing", counted ?? (label ? `Next: ${label}` : "Move as you usually would")];
+  return [activity, `${Math.round(100 * confidence)}% sure`, counted];
+}
+
+function show() {
+  const [task, [link, problem]] = [taskNow(), linkNow()];
+  say("link", link);
+  say("trouble", problem);
+  say("holding", run ? "" : problem);
+  element("link").classList.toggle("lost", Boolean(problem));
+  const [headline, ...figures] = wordsFor(task, problem);
   const {dataset} = element("activity").parentElement;
-  if (activity) dataset.activity = activity;
+  if (!problem && (task.phase === "recording" || headline === news.activity)) dataset.activity = headline;
   else delete dataset.activity;
-  say("activity", activity?.replaceAll("_", " ") ?? (news ? "Sensing" : "Offline"));
-  const figures = activity && `${Math.round(100 * confidence)}% sure · ${steps} step${steps === 1 ? "" : "s"}`;
-  say("figures", figures ?? (news ? "Move as you usually would" : ""));
-}
-
-// Nobody sees the screen in a pocket, and taking the phone out changes the answer.
-function addToTotals(totalsMs, activity, ms) {
-  if (!activity) return;
-  totalsMs.set(activity, (totalsMs.get(activity) ?? 0) + Math.min(ms, RETRY_MS));
-  element("totals").replaceChildren(...[...totalsMs].map(([name, totalMs]) => {
-    const chip = document.createElement("li"), seconds = Math.ceil(totalMs / 1000);
-    const time = seconds < 120 ? `${seconds} s` : `${Math.round(seconds / 60)} min`;
+  say("activity", headline.replaceAll("_", " "));
+  say("figures", figures.filter(Boolean).join(" · ").replaceAll("_", " "));
+  // Nobody sees the screen in a pocket, and taking the phone out changes the answer.
+  element("totals").replaceChildren(...(news.label ? [] : news.totals ?? []).map(([name, seconds]) => {
+    const chip = document.createElement("li");
     chip.dataset.activity = name;
-    chip.textContent = `${name.replaceAll("_", " ")} ${time}`;
+    chip.textContent = `${name.replaceAll("_", " ")} ${duration(Math.round(seconds))}`;
     return chip;
   }));
+
+  const isOn = phase => phase === "recording";
+  if (run && isOn(task.phase) !== isOn(phase)) signal(isOn(task.phase) ? [880] : [660, 660, 440]);
+  phase = task.phase;
+}
+
+function duration(seconds) {
+  return seconds < 120 ? `${seconds} s` : `${Math.round(seconds / 60)} min`;
+}
+
+// An iPhone does not vibrate for a page, and any phone may be muted, so there is both.
+function signal(tonesHz) {
+  navigator.vibrate?.(tonesHz.flatMap(() => [300, 100]));
+  speaker?.resume();
+  tonesHz.forEach((frequency, n) => {
+    if (!speaker) return;
+    const tone = new OscillatorNode(speaker, {frequency}), at = speaker.currentTime + 0.4 * n;
+    tone.connect(speaker.destination);
+    tone.start(at);
+    tone.stop(at + 0.3);
+  });
 }
 
 function drawTrace(sizes) {
@@ -184,3 +244,5 @@ function stopBySliding(knob) {
 
 element("start").onclick = start;
 stopBySliding(element("stop"));
+setInterval(show, POST_EVERY_MS);
+deliver();

@@ -60,6 +60,7 @@ class Gt3xTable(LoggerTable):
         # This one firmware turned the axes by a quarter.
         self._is_turned = serial.startswith("MOS") and info.get("firmware") == "1.6.0"
         self.position = known_position(f"{info.get('side', '')} {info.get('limb', '')}")
+        self.subject = info.get("subjectname", "")
         super().__init__(source, options)
 
     def decode(self) -> Iterator[Decoded]:

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
+from urllib.parse import parse_qs
 
 import numpy as np
 
 from edgehar.arrays import Floats
 from edgehar.recordings.containers.source_file import SourceFile
+from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.tables.loggers.logger_table import Decoded, LoggerTable
 
 Sectors = np.ndarray[Any, np.dtype[np.void]]
@@ -30,6 +32,7 @@ _SECTOR = np.dtype(
     ]
 )
 _DATA_MARK = b"AX\xfc\x01"
+_NOTES = slice(64, 512)
 _PACKED = 0x30
 _CAPACITY = np.zeros(256, int)
 _CAPACITY[[_PACKED, 0x32, 0x62, 0x92]] = 120, 80, 40, 26
@@ -45,6 +48,11 @@ class CwaTable(LoggerTable):
     @staticmethod
     def matches(source: SourceFile) -> bool:
         return source.start.startswith(b"MD\xfc") or source.start[1024:1028] == _DATA_MARK
+
+    def __init__(self, source: SourceFile, options: ReadingOptions) -> None:
+        notes = source.start[_NOTES].rstrip(b" \0\xff").decode(errors="replace")
+        self.subject = parse_qs(notes).get("_sc", [""])[0]
+        super().__init__(source, options)
 
     def decode(self) -> Iterator[Decoded]:
         """Each block is timed with the end of the one before, so that no seam shows."""

@@ -39,6 +39,7 @@ class GeneactivTable(LoggerTable):
                 "it lacks its calibration. Download it from the logger again."
             ) from None
         self.position = known_position(settings.get("devicelocationcode", ""))
+        self.subject = settings.get("subjectcode", "")
         super().__init__(source, options)
 
     def decode(self) -> Iterator[Decoded]:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from edgehar.clock import DAY_S
 from edgehar.recordings import limits
 from edgehar.recordings.containers.source_file import SourceFile
-from edgehar.recordings.tables.dates import DAY_S
 from edgehar.recordings.tables.loggers.logger_table import Decoded
 
 _LATEST_START_S = 2.5

@@ -31,6 +31,7 @@ class LoggerTable(ABC):
     block_name: ClassVar[str]
     """What its maker calls the pieces of the file, each of which is sound or damaged."""
     position: str | None = None
+    subject = ""
 
     def __init__(self, source: SourceFile, options: ReadingOptions) -> None:
         self.source = source

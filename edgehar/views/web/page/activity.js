@@ -1,8 +1,9 @@
 // The activity now, its probabilities, and the timeline.
 
-import { byId, fill, setAttributes, setText } from "./dom.js";
+import { byId, fill, setAttributes, setText, spoken } from "./dom.js";
 
 const TICKS = 4;
+const NO_LABELS = ["unknown", "not_worn"];
 
 const percent = (share) => (share === undefined ? "–" : `${Math.round(100 * share)}%`);
 
@@ -13,19 +14,19 @@ export function stopwatch(seconds) {
   return `${hours ? `${hours}:${pad(minutes)}` : minutes}:${pad(whole % 60)}`;
 }
 
-export function showActivity({ prediction, notice, colours }) {
+export function showActivity({ prediction: latest, activity, steps, notice, colours }) {
   const headline = byId("activity");
-  setText(headline, prediction ? prediction.activity : notice);
-  headline.classList.toggle("notice", !prediction);
-  headline.style.setProperty("--colour", new Map(colours).get(prediction?.activity) ?? "");
+  const prediction = latest?.worn ? latest : null;
+  setText(headline, spoken(activity) ?? notice);
+  headline.classList.toggle("notice", !activity);
+  headline.style.setProperty("--colour", new Map(colours).get(activity) ?? "");
   setText(byId("confidence"), percent(prediction?.confidence));
-  const posture = prediction?.worn === false ? "not worn" : prediction?.posture;
-  setText(byId("posture"), posture?.replaceAll("_", " ") ?? "–");
-  setText(byId("steps"), prediction?.steps.toLocaleString("en") ?? "–");
+  setText(byId("posture"), prediction?.posture?.replaceAll("_", " ") ?? "–");
+  setText(byId("steps"), steps.toLocaleString("en"));
   setText(byId("cadence"), prediction?.cadence ? `${Math.round(prediction.cadence)} a minute` : "–");
 
   const shares = new Map(Object.entries(prediction?.probabilities ?? {}));
-  const classes = colours.filter(([name]) => name !== "unknown" || shares.has(name));
+  const classes = colours.filter(([name]) => !NO_LABELS.includes(name) || shares.has(name));
   fill(byId("probabilities"), "probability", classes, (row, [name, colour]) => {
     row.classList.toggle("chosen", name === prediction?.activity);
     row.style.setProperty("--colour", colour);
@@ -38,12 +39,12 @@ export function showActivity({ prediction, notice, colours }) {
 export function showTimeline({ time, episodes, colours, history_s: span }) {
   const left = time - span;
   const during = (name) => episodes.filter((each) => each.activity === name && each.end_s > left);
-  const lanes = colours.filter(([name]) => name !== "unknown" || during(name).length);
+  const lanes = colours.filter(([name]) => !NO_LABELS.includes(name) || during(name).length);
   fill(byId("lanes"), "lane", lanes, (lane, [name, colour]) => {
     const blocks = during(name).map((each) => [Math.max(0, each.start_s - left), each.end_s - left]);
     const seconds = blocks.reduce((sum, [start, end]) => sum + end - start, 0);
     lane.style.setProperty("--colour", colour);
-    setText(lane.querySelector("span"), name);
+    setText(lane.querySelector("span"), spoken(name));
     setAttributes(lane.querySelector("svg"), {
       viewBox: `0 0 ${span} 1`,
       "aria-label": `${Math.round(seconds)} of the last ${span} seconds`,

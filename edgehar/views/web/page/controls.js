@@ -2,6 +2,8 @@
 
 import { byId, fill, setText } from "./dom.js";
 
+const NO_ANSWER = "The stream does not answer.";
+
 async function send(order) {
   let refusal = "";
   try {
@@ -10,16 +12,23 @@ async function send(order) {
       headers: { "Content-Type": "application/json" },
       body: JSON.stringify(order),
     });
-    if (response.ok) showControls({ controls: await response.json() });
+    if (response.ok) showChoices(await response.json());
     else refusal = await response.text();
   } catch {
-    refusal = "The stream does not answer.";
+    refusal = NO_ANSWER;
   }
   setText(byId("refusal"), refusal);
   byId("refusal").hidden = !refusal;
 }
 
-export function showControls({ controls: { switches, activities, activity } }) {
+export function showControls({ controls, devices, activity }) {
+  if (byId("refusal").textContent === NO_ANSWER) byId("refusal").hidden = true;
+  const isAtWrists = devices.every(({ slot, position }) => !slot || !position || /wrist$/.test(position));
+  byId("hint").hidden = !(controls.activity === "cycling" && activity !== "cycling" && isAtWrists);
+  showChoices(controls);
+}
+
+function showChoices({ switches, activities, activity }) {
   const devices = Object.entries(switches);
   byId("controls").hidden = !devices.length;
   fill(byId("switches"), "switch", devices, (button, [device, on]) => {

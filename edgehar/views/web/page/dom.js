@@ -2,6 +2,8 @@
 
 export const byId = (id) => document.getElementById(id);
 
+export const spoken = (activity) => (activity === "not_worn" ? "not worn" : activity);
+
 /** Leaves an unchanged text alone, so that a screen reader does not say it again. */
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;

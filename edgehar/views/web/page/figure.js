@@ -65,6 +65,6 @@ export function showMask({ slots, devices }) {
     const device = devices.find((each) => each.slot === slot);
     cell.classList.toggle("filled", Boolean(device));
     setText(cell.querySelector("b"), device?.name ?? "–");
-    setText(cell.querySelector("span"), slot);
+    setText(cell.querySelector("span"), /^any_\d+$/.test(slot) ? "anywhere" : slot);
   });
 }

@@ -35,11 +35,12 @@ export function showSignals({ devices, signals }) {
   }
   fill(byId("devices"), "device", devices, (row, device) => {
     const rate = device.measured_hz === null ? "" : `${device.measured_hz.toFixed(1)} Hz · `;
+    const heard = device.gone && `Last heard ${device.gone}.`;
     Object.assign(row.dataset, { device: device.name, state: device.state });
     row.classList.toggle("masked", !device.slot);
     setText(row.querySelector(".name"), device.name);
     setText(row.querySelector(".product"), device.product);
-    setText(row.querySelector(".trouble"), device.trouble);
+    setText(row.querySelector(".trouble"), [device.trouble.replace(/\.$/, ""), heard].filter(Boolean).join(". "));
     setText(row.querySelector(".link"), rate + device.state);
     row.querySelector("canvas").setAttribute("aria-label", `The last ${SPAN_S} s of ${device.name}`);
   });
