@@ -56,6 +56,7 @@ nav:
       - Embedding: embedding.md
       - Devices: devices.md
       - Files: files.md
+      - Days and history: days.md
       - Views: views.md
       - Service: service.md
       - Deploying: deploying.md

@@ -14,6 +14,7 @@ BENCHMARKS = {
     "wearer-time": ("wearer.timing", "how long adapting and teaching take"),
     "speed": ("speed.run", "the runtime's speed and memory, against rivals"),
     "cortex-m": ("embedded.cortex_m", "the C export's size and instructions, on an emulated chip"),
+    "history": ("history", "the size and speed of a year's history, and what kills do to it"),
     "soak": ("soak", "hours of streaming from emulated devices on failing links"),
     "soak-service": ("soak_service", "`edgehar serve` with a failing broker, and for a week"),
     "page": ("page.write", "measures nothing: writes docs/results.md from the stored results"),

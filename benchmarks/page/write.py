@@ -18,7 +18,7 @@ from benchmarks.paths import IMAGES, ROOT, STORED
 PAGE = ROOT / "docs" / "results.md"
 WITH_TABLES = (
     ROOT / "README.md",
-    *(ROOT / "docs" / f"{name}.md" for name in ("model-card", "speed", "porting")),
+    *(ROOT / "docs" / f"{name}.md" for name in ("model-card", "speed", "porting", "days")),
 )
 
 _INTRODUCTION = """

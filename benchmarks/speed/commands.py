@@ -59,7 +59,7 @@ def live() -> None:
         medians = (statistics.median(each[key] for each in own) for own in probes.values())
         return [title, *map(form.format, medians)]
 
-    with _csv([_busy_wrist(50)[: 40 * 50]], 50) as path:
+    with _csv([busy_wrist(50)[: 40 * 50]], 50) as path:
         bare = {"bare": lambda: python("-c", "import numpy, onnxruntime").cpu_s}
         start_s = _medians(bare | _predicting(path), 3 * _ROUNDS)
 
@@ -87,7 +87,7 @@ def live() -> None:
 
 
 def busy_hours() -> None:
-    with _csv([_busy_wrist(50)[: 4 * _HOUR_S * 50]], 50) as path:
+    with _csv([busy_wrist(50)[: 4 * _HOUR_S * 50]], 50) as path:
         parse = f"import numpy; numpy.loadtxt({str(path)!r}, delimiter=',', skiprows=1)"
         others = {
             "`numpy.loadtxt`, which only parses": lambda: python("-c", parse).cpu_s,
@@ -101,7 +101,7 @@ def busy_hours() -> None:
 
 def week() -> None:
     """Each five hours are one of the busy wrist, and four of a sensor's noise."""
-    busy, random = _busy_wrist(30), np.random.default_rng(0)
+    busy, random = busy_wrist(30), np.random.default_rng(0)
     hour = _HOUR_S * 30
     hours = (
         random.normal([0, 5.9, 7.8], 0.03, (hour, 3)) if n % 5 else busy[n % 4 * hour :][:hour]
@@ -119,7 +119,7 @@ def week() -> None:
     show("week", [["", "CPU time", "Faster by", "Peak memory"], *rows])
 
 
-def _busy_wrist(rate_hz: int) -> Floats:
+def busy_wrist(rate_hz: int) -> Floats:
     """SPHERE's recordings of life in a house, end to end."""
     parts = []
     for series in (series for take in read_set("sphere") for series in take.sensors):

@@ -43,6 +43,7 @@ def fuzz(folder, target, *options, **more):
         folder / target,
         f"-artifact_prefix={folder}/",
         "-timeout=60",
+        "-rss_limit_mb=0",  # Linux would count the peak of the process that starts it.
     ]
     return subprocess.run([*words, *options], cwd=HERE / "models", text=True, **more)
 

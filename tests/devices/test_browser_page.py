@@ -243,14 +243,14 @@ def test_a_phone_that_comes_late_records_it_all_and_then_takes_the_next_command(
         first.process.wait(30)
     page = new_phone(first.url)
     expect(page.locator("#figures")).to_contain_text("Pocket the phone")
-    expect(page.locator("#figures")).to_have_text(re.compile(r"Recording · \d s left"))
+    expect(page.locator("#figures")).to_have_text(re.compile(r"Recording\s\d s left"))
     expect(page.locator("#activity")).to_have_text("squat jump")
-    expect(page.locator("#figures")).to_have_text("squat jump · 4 s recorded, 0 s missing")
+    expect(page.locator("#figures")).to_contain_text("squat jump 4 s recorded, 0 s missing")
     assert first.process.wait() == 0
     assert "4 s recorded, 0 s missing" in first.said()
     assert recorded(tmp_path / "a.csv")[[0, -1], 0] == pytest.approx([0, 4], abs=0.1)
     assert page.evaluate("signals") == [1, 3]
-    expect(page.locator("#link")).to_have_text("Ready for the next command")
+    expect(page.locator("#link")).to_have_text("Ready")
 
     second = computer("teach --profile me.profile --label hop --duration 10")
     assert second.url == first.url

@@ -9,7 +9,7 @@ import pytest
 import edgehar
 from benchmarks.shipped.labels import EVALUATION_SETS
 from edgehar_trainer.datasets.credits import CREDITS
-from edgehar_trainer.recipes import training
+from edgehar_trainer.recipes import derived, training
 from edgehar_trainer.recipes.corpus import PUBLISHED, read_corpus
 from edgehar_trainer.recipes.public_sets import TRAINING_SETS, UNLICENSED, Without
 from edgehar_trainer.recipes.shipped import model_file
@@ -26,6 +26,8 @@ WITHOUT = Without(sets=tuple(name for name in TRAINING_SETS if name not in FEW))
 def recipe(tmp_path, monkeypatch):
     data_path("fallalld.parquet")
     monkeypatch.setenv("EDGEHAR_DATA", str(DATA))
+    drawn = derived._drawn
+    monkeypatch.setattr(derived, "_drawn", lambda *given: drawn(*given[:2], given[2] // 25))
     whole = Recipe(WITHOUT, runs=tmp_path)
     short = {task: replace(getattr(whole, task), steps=30) for task in ("activity", "position")}
     return replace(whole, **short)

@@ -12,7 +12,7 @@ from pathlib import Path
 import torch
 from torch import Tensor
 
-from edgehar.errors import InputError
+from edgehar.errors import InputError, warn
 from edgehar_trainer.methods.descent import training_device
 from edgehar_trainer.methods.registry import build_method, options_of
 from edgehar_trainer.progress import tracked
@@ -29,6 +29,8 @@ from edgehar_trainer.windows.mounting import choose_mounting
 
 _USUAL_S = 1200
 _MOST_GROWTH = 5
+_RESAMPLER = "core:"
+"""Marks a digest of the core's samples. Earlier releases rounded them otherwise."""
 _MAY_CHANGE = ("device", "threads")
 _GENERATOR_LOCK = threading.RLock()
 """A Dask worker runs folds in threads, which share torch's generator."""
@@ -61,10 +63,10 @@ def train(
     path = None if folder is None else Path(folder)
     weights = balancing_weights(windows, settings.class_balance) if weights is None else weights
     domains = windows.person if domains is None else domains
-    data_id = windows.digest(weights, domains) if path else ""
+    data_id = _RESAMPLER + windows.digest(weights, domains) if path else ""
     saved = Checkpoint.load(path) if path and (path / CHECKPOINT_FILE).exists() else None
     if path and saved:
-        _check_same_run(saved, settings, data_id, path)
+        _check_same_run(saved, settings, windows, data_id, path)
         if saved.is_finished:
             return load_run(path)
 
@@ -114,10 +116,19 @@ def _with_steps_of_epochs(windows: int, settings: Settings) -> Settings:
     return replace(settings, steps=steps * settings.epochs, checkpoint_steps=steps)
 
 
-def _check_same_run(saved: Checkpoint, settings: Settings, data_id: str, folder: Path) -> None:
+def _check_same_run(
+    saved: Checkpoint, settings: Settings, windows: Windows, data_id: str, folder: Path
+) -> None:
     before, now = to_table(saved.settings), to_table(settings)
     changed = [key for key in now if key not in _MAY_CHANGE and before.get(key) != now[key]]
-    if changed or saved.data_id != data_id:
+    is_same = saved.data_id == data_id
+    if saved.data_id and not saved.data_id.startswith(_RESAMPLER) and not changed:
+        is_same = saved.layout == windows.layout
+        warn(
+            f"An earlier edgehar began the run in {folder}, so only its labels and sensors can be "
+            "compared. If these recordings are not its own, pass --overwrite."
+        )
+    if changed or not is_same:
         what = f"other settings ({', '.join(changed)})" if changed else "other recordings"
         raise InputError(
             f"{folder} holds a run with {what}. Choose another folder, or pass --overwrite."

@@ -11,6 +11,7 @@ const STALLED = "No motion is coming. Keep this page in front, with the screen o
 const LOST = "The computer does not answer. Stay on its Wi-Fi: this page keeps trying.";
 const GONE = `${LOST} If edgehar printed another address, scan its code.`;
 const HOLDING = "Keep this page open: it still has motion for the computer, and keeps trying.";
+const NEXT = "Leave this page open for the next command.";
 const AWAKE = "Touches are ignored, so it can go in a pocket. Leave the screen on.";
 const MAY_SLEEP = "Touches are ignored, but this browser cannot keep the screen on. " +
   "Turn off auto-lock and low power mode.";
@@ -150,7 +151,7 @@ function linkNow() {
   const isFinished = news.phase === "finished";
   if (!run) return ["", trouble === LOST && rows.length && !isFinished ? HOLDING : ""];
   if (trouble && trouble !== LOST) return ["Waiting", trouble];
-  if (isFinished) return ["Ready for the next command", ""];
+  if (isFinished) return ["Ready", ""];
   if (trouble) return ["Reconnecting", performance.now() - newsAt > GONE_MS ? GONE : LOST];
   if (performance.now() - run.movedAt > STALLED_MS) return ["No motion", STALLED];
   return [news.phase ? "Sending" : "Connecting", ""];
@@ -160,10 +161,10 @@ function wordsFor({phase, leftS}, problem) {
   const {activity, confidence, steps = 0, label, result} = news;
   const counted = news.totals && `${steps} step${steps === 1 ? "" : "s"}`;
   const left = leftS === null ? "" : `${duration(leftS)} left`;
-  if (phase === "finished") return ["Finished", label, result || counted];
+  if (phase === "finished") return ["Finished", label, result || counted, NEXT];
   if (trouble && trouble !== LOST) return ["Waiting"];
-  if (phase === "countdown") return [`${leftS}`, "Pocket the phone", `then: ${label}`];
-  if (phase === "over") return ["Done", label, "sending the rest"];
+  if (phase === "countdown") return [`${leftS}`, "Pocket the phone", `Next: ${label}`];
+  if (phase === "over") return ["Done", label, "Sending the rest"];
   if (phase === "recording") return [label || "Recording", label && "Recording", left];
   if (problem) return [trouble ? "Offline" : "No motion", counted];
   if (!activity) return ["Sensing", counted ?? (label ? `Next: ${label}` : "Move as you usually would")];
@@ -181,7 +182,7 @@ function show() {
   if (!problem && (task.phase === "recording" || headline === news.activity)) dataset.activity = headline;
   else delete dataset.activity;
   say("activity", headline.replaceAll("_", " "));
-  say("figures", figures.filter(Boolean).join(" · ").replaceAll("_", " "));
+  say("figures", figures.filter(Boolean).join(news.label || task.phase === "finished" ? "\n" : " · ").replaceAll("_", " "));
   // Nobody sees the screen in a pocket, and taking the phone out changes the answer.
   element("totals").replaceChildren(...(news.label ? [] : news.totals ?? []).map(([name, seconds]) => {
     const chip = document.createElement("li");
