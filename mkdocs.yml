@@ -35,9 +35,9 @@ plugins:
   - mkdocstrings:
       handlers:
         python:
-          paths: [., devices]
+          paths: [., devices, exporters, trainer]
           options:
-            preload_modules: [edgehar_devices]
+            preload_modules: [edgehar_devices, edgehar_trainer]
             filters: ["!^_"]
             heading_level: 3
             inherited_members: true

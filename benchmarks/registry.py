@@ -7,6 +7,7 @@ BENCHMARKS = {
     "shipped-methods": ("shipped.methods", "the published methods in the shipped recipe"),
     "papers": ("papers.run", "each method under the papers' protocols"),
     "own-models": ("training.own_models", "what `edgehar train` makes of a few minutes of data"),
+    "reps": ("training.reps", "how many sets of an exercise are found and counted"),
     "training-time": ("training.cpu_time", "each method's time and score on 20 minutes of data"),
     "training-scale": ("training.scale", "time and memory of training on ten times the data"),
     "adapting": ("wearer.adapting", "accuracy after adapting from one person to another"),

@@ -17,59 +17,85 @@ if TYPE_CHECKING:
     from edgehar.prediction import Prediction
     from edgehar.recognizer import Recognizer
     from edgehar.recordings.predicting import predict
+    from edgehar.scoring.recordings import score
+    from edgehar.scoring.scorecard import Scorecard
     from edgehar.teaching.profile import Profile
     from edgehar_devices.status import DeviceStatus
+    from edgehar_trainer.api.adapt import Adapted, adapt
+    from edgehar_trainer.api.evaluate import Evaluation, evaluate
+    from edgehar_trainer.api.export import Exported, export
+    from edgehar_trainer.api.train import Trained, train
 
 __version__ = "0.1.0"
 __all__ = [
     "ActivityChange",
+    "Adapted",
     "Bout",
     "ChangeDetector",
     "DeviceChange",
     "DeviceStatus",
     "EdgeharError",
     "EdgeharWarning",
+    "Evaluation",
     "Event",
+    "Exported",
     "History",
     "Model",
     "PositionChange",
     "Prediction",
     "Profile",
     "Recognizer",
+    "Scorecard",
     "Stream",
     "Total",
     "Totals",
+    "Trained",
     "Wearer",
     "Wearers",
+    "adapt",
+    "evaluate",
+    "export",
     "predict",
+    "score",
     "stream",
+    "train",
     "wearers",
 ]
 
 # Imported on first use, so that reading a file does not pay for asyncio and Bluetooth.
 _MODULES = {
-    "ActivityChange": "history.changes",
-    "Bout": "history.bouts",
-    "ChangeDetector": "history.changes",
-    "DeviceChange": "live.events",
-    "DeviceStatus": "live.wearer",
-    "EdgeharError": "errors",
-    "EdgeharWarning": "errors",
-    "Event": "live.events",
-    "History": "history.history",
-    "Model": "inference.model",
-    "PositionChange": "live.events",
-    "Prediction": "prediction",
-    "Profile": "teaching.profile",
-    "Recognizer": "recognizer",
-    "Stream": "live.predictions",
-    "Total": "history.totals",
-    "Totals": "history.totals",
-    "Wearer": "live.wearer",
-    "Wearers": "live.many",
-    "predict": "recordings.predicting",
-    "stream": "live.predictions",
-    "wearers": "live.many",
+    "ActivityChange": "edgehar.history.changes",
+    "Adapted": "edgehar_trainer.api.adapt",
+    "Bout": "edgehar.history.bouts",
+    "ChangeDetector": "edgehar.history.changes",
+    "DeviceChange": "edgehar.live.events",
+    "DeviceStatus": "edgehar.live.wearer",
+    "EdgeharError": "edgehar.errors",
+    "EdgeharWarning": "edgehar.errors",
+    "Evaluation": "edgehar_trainer.api.evaluate",
+    "Event": "edgehar.live.events",
+    "Exported": "edgehar_trainer.api.export",
+    "History": "edgehar.history.history",
+    "Model": "edgehar.inference.model",
+    "PositionChange": "edgehar.live.events",
+    "Prediction": "edgehar.prediction",
+    "Profile": "edgehar.teaching.profile",
+    "Recognizer": "edgehar.recognizer",
+    "Scorecard": "edgehar.scoring.scorecard",
+    "Stream": "edgehar.live.predictions",
+    "Total": "edgehar.history.totals",
+    "Totals": "edgehar.history.totals",
+    "Trained": "edgehar_trainer.api.train",
+    "Wearer": "edgehar.live.wearer",
+    "Wearers": "edgehar.live.many",
+    "adapt": "edgehar_trainer.api.adapt",
+    "evaluate": "edgehar_trainer.api.evaluate",
+    "export": "edgehar_trainer.api.export",
+    "predict": "edgehar.recordings.predicting",
+    "score": "edgehar.scoring.recordings",
+    "stream": "edgehar.live.predictions",
+    "train": "edgehar_trainer.api.train",
+    "wearers": "edgehar.live.many",
 }
 
 
@@ -78,7 +104,7 @@ if not TYPE_CHECKING:  # A type checker would take any name for one of these.
     def __getattr__(name: str) -> Any:
         if name not in _MODULES:
             raise AttributeError(f"module 'edgehar' has no attribute {name!r}")
-        globals()[name] = getattr(import_module(f"edgehar.{_MODULES[name]}"), name)
+        globals()[name] = getattr(import_module(_MODULES[name]), name)
         return globals()[name]
 
 

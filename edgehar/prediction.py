@@ -34,7 +34,7 @@ class Prediction:
     steps: int = 0
     """The steps since the recognizer or the recording began. The count never falls."""
     cadence: float | None = None
-    """Steps a minute, or None when the wearer is not on foot."""
+    """Steps, pedal turns or repetitions a minute, or None if there are none or no sensor tells."""
     worn: bool = True
     """False once no sensor has moved at all for an hour. In a file, also during that hour."""
     subject: str = field(default="", compare=False)
@@ -49,6 +49,8 @@ class Prediction:
     """For how long no sensor has moved, in seconds."""
     timezone: str = field(default="", compare=False)
     """The zone of `clock`, such as `Europe/Berlin`, where the file or the caller names one."""
+    reps: int | None = None
+    """The repetitions so far in this bout of a repeated exercise. None in any other activity."""
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain JSON values, as `--json` prints them. Empty names are left out."""

@@ -36,7 +36,8 @@ class Block:
 
     def __iter__(self) -> Iterator[Prediction]:
         names = ("time", "label", "confidence", "probabilities", "novelty", "steps", "cadence")
-        columns = [self.records[name] for name in (*names, "worn", "intensity_mg", "unmoved_s")]
+        others = ("worn", "intensity_mg", "unmoved_s", "reps")
+        columns = [self.records[name] for name in names + others]
         rows = zip(*(each.tolist() for each in (self.wearing_indices, *columns)), strict=True)
         activities, clock = (*self.labels, UNKNOWN), self.clock
         zone = clock.zone if clock and clock.zone != LOCAL else ""
@@ -60,4 +61,5 @@ class Block:
                 intensity_mg=more[0],
                 unmoved_s=more[1],
                 timezone=zone,
+                reps=None if more[2] < 0 else more[2],
             )

@@ -210,19 +210,8 @@ class Recognizer:
     def _read_predictions(self, count: int) -> None:
         records, activities = self._records, self._activities
         for at in range(0, count * PREDICTION_SIZE, PREDICTION_SIZE):
-            (
-                time,
-                steps,
-                posture,
-                label,
-                is_worn,
-                heard,
-                confidence,
-                novelty,
-                cadence,
-                mg,
-                lain_s,
-            ) = PREDICTION_HEAD.unpack_from(records, at)
+            head = PREDICTION_HEAD.unpack_from(records, at)
+            time, steps, posture, label, is_worn, heard, reps, confidence, novelty = head[:9]
             sensors = records[at + SENSORS_AT : at + SENSORS_AT + heard * SENSOR.size].tobytes()
             if sensors != self._sensors:
                 self._name_sensors(sensors)
@@ -237,10 +226,12 @@ class Recognizer:
                 self._mask.copy(),
                 novelty,
                 steps,
-                cadence or None,
+                head[9] or None,
                 is_worn == 1,
             )
-            prediction.intensity_mg, prediction.unmoved_s = mg, lain_s
+            prediction.intensity_mg, prediction.unmoved_s = head[10:]
+            if reps >= 0:
+                prediction.reps = reps
             self._ready.append(prediction)
 
     def _gather(self, count: int) -> None:

@@ -18,7 +18,10 @@ from benchmarks.paths import IMAGES, ROOT, STORED
 PAGE = ROOT / "docs" / "results.md"
 WITH_TABLES = (
     ROOT / "README.md",
-    *(ROOT / "docs" / f"{name}.md" for name in ("model-card", "speed", "porting", "days")),
+    *(
+        ROOT / "docs" / f"{name}.md"
+        for name in ("model-card", "speed", "porting", "days", "embedding")
+    ),
 )
 
 _INTRODUCTION = """
@@ -48,7 +51,7 @@ def render_tables(page: Path) -> str:
 def _table(name: str) -> str:
     if name in TABLES:
         return TABLES[name]()
-    return table(json.loads((STORED / "speed" / f"{name}.json").read_text("utf-8")))
+    return table(json.loads(next(STORED.rglob(f"{name}.json")).read_text("utf-8")))
 
 
 if __name__ == "__main__":

@@ -89,7 +89,7 @@ def _split(takes: list[Take], number: int, people: int) -> tuple[list[Take], lis
     return [t for t in takes if t.subject in own], [t for t in takes if t.subject not in own]
 
 
-def _trained(takes: list[Take], start: str | None = None, **table: object) -> Model:
+def trained(takes: list[Take], start: str | None = None, **table: object) -> Model:
     begun = open_start(start) if start else None
     settings = begun.settings(table) if begun else from_table(table)
     windows = (begun.windows if begun else training_windows)(takes, settings)
@@ -124,12 +124,12 @@ def turned_sensor(split: int) -> Iterator[tuple[str, float]]:
         for take, s in sensors
     ]
     for method in METHODS:
-        yield f"pocket {method}", _right(_trained(own, method=method, seed=split), others)
+        yield f"pocket {method}", _right(trained(own, method=method, seed=split), others)
     own, others = _split(_worn("wisdm", "wrist", _WATCH, 60), split, 2)
     random = np.random.default_rng(split)
     others = [replace(take, sensors=(turned(take.sensors[0], random),)) for take in others]
     for method in METHODS:
-        yield f"watch {method}", _right(_trained(own, method=method, seed=split), others)
+        yield f"watch {method}", _right(trained(own, method=method, seed=split), others)
 
 
 def chores(split: int) -> Iterator[tuple[str, float]]:
@@ -138,7 +138,7 @@ def chores(split: int) -> Iterator[tuple[str, float]]:
     for data_set, labels in _CHORES.items():
         own, others = _split(_worn(data_set, "wrist", labels, 20), split, 3)
         for name, changes in (("default", {}), ("no background", {"background": 0.0})):
-            model = _trained(own, seed=split, **changes)
+            model = trained(own, seed=split, **changes)
             card = _scored(model, gaits)
             yield f"{data_set} {name} right", _right(model, others)
             refused = (1 - card.share(gait, labels) for gait in card.confusion)
@@ -150,8 +150,8 @@ def from_shipped(split: int) -> Iterator[tuple[str, float]]:
     labels = _CHORES["smartfall"]
     new = (labels * 2)[2 * split :][:2]
     own, others = _split(_worn("smartfall", "wrist", new, 60), split, 3)
-    extended = _trained(own, "shipped", seed=split)
-    yield "new from nothing", _right(_trained(own, seed=split), others)
+    extended = trained(own, "shipped", seed=split)
+    yield "new from nothing", _right(trained(own, seed=split), others)
     yield "new from shipped", _right(extended, others)
     known = {
         "wrist gaits": _worn("realworld", "wrist", _REALWORLD_GAITS, 60),
@@ -168,7 +168,7 @@ def shortcuts(split: int) -> Iterator[tuple[str, float]]:
     """Only the stairs are recorded in another way. New people do each activity the other's way."""
     own, others = _split(_worn("motionsense", "thigh", ("walking", "stairs_up"), 40), split, 6)
     for name, change in _OTHER_WAYS.items():
-        model = _trained(_changed(own, "stairs_up", change), seed=split)
+        model = trained(_changed(own, "stairs_up", change), seed=split)
         for label, share in _scored(model, _changed(others, "walking", change)).recalls.items():
             yield f"{name} {label}", 100 * share
 
@@ -184,7 +184,7 @@ def rest(split: int) -> Iterator[tuple[str, float]]:
     labels = (*_WATCH, "writing", "typing")
     takes = _worn("wisdm", "wrist", (*labels, "standing", "sitting"), 60)
     own, others = _split([t for t in takes if int(t.subject) < _FIRST_TUNED_ON], split, 3)
-    model = _trained([take for take in own if take.sensors[0].labels[0] in labels], seed=split)
+    model = trained([take for take in own if take.sensors[0].labels[0] in labels], seed=split)
     card = _scored(model, others + _worn("pebble", "wrist", ("watch_on_table",), 300))
     for label in ("watch_on_table", "standing", "sitting"):
         yield f"{label} named", 100 * card.share(label, labels)
@@ -206,7 +206,7 @@ def one_walk(split: int) -> Iterator[tuple[str, float]]:
         wearer = sorted(served, key=served.__getitem__)[split]
         shown, later = halves([take for take in walks if take.subject == wearer])
         others = [take for take in takes if take.subject != wearer]
-        for when, model in (("before", Model()), ("after", _trained(shown, "shipped", seed=split))):
+        for when, model in (("before", Model()), ("after", trained(shown, "shipped", seed=split))):
             yield f"{data_set} own walking {when}", _right(model, later)
             for label, share in _scored(model, others).recalls.items():
                 yield f"{data_set} {label} {when}", 100 * share

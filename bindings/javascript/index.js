@@ -13,7 +13,8 @@ import { compile, Core, read } from "./core.js";
  * @property {Record<string, boolean>} mask Each of the model's slots, and whether it was filled.
  * @property {number} novelty How unlike the training data the motion is. Above 1 it is `unknown`.
  * @property {number} steps Since the recognizer began.
- * @property {number | null} cadence Steps a minute, or null when the wearer is not on foot.
+ * @property {number | null} cadence Steps, pedal turns or repetitions a minute, or null.
+ * @property {number | null} reps So far in this bout of a repeated exercise, or null.
  * @property {boolean} worn False once no sensor has moved for an hour.
  * @property {number} intensity_mg ENMO: the mean of max(size of acceleration − 1 g, 0).
  * @property {number} unmoved_s For how long no sensor has moved.
@@ -23,7 +24,7 @@ import { compile, Core, read } from "./core.js";
 
 // These follow edgehar_config.h, and `edgehar_prediction` as it lies in 32-bit memory.
 const MAX_DEVICES = 32;
-const PROBABILITIES_AT = 56;
+const PROBABILITIES_AT = 60;
 const SENSORS_AT = PROBABILITIES_AT + 4 * 256;
 const SENSOR_SIZE = 12;
 const WARNING_SIZE = 2048;
@@ -211,7 +212,7 @@ export class Recognizer {
     return {
       time: view.getFloat64(0, true),
       activity: labels[whole(24)] ?? "unknown",
-      confidence: real(36),
+      confidence: real(40),
       probabilities: Object.fromEntries(
         labels.map((name, n) => [name, real(PROBABILITIES_AT + 4 * n)]),
       ),
@@ -220,12 +221,13 @@ export class Recognizer {
         sensors.map((at) => [this.#device(whole(at + 4)), this.#core.text(whole(at))]),
       ),
       mask: Object.fromEntries(slots.map((name, n) => [name, filled.includes(n)])),
-      novelty: real(40),
+      novelty: real(44),
       steps: Number(view.getBigInt64(8, true)),
-      cadence: real(44) || null,
+      cadence: real(48) || null,
+      reps: whole(36) < 0 ? null : whole(36),
       worn: whole(28) === 1,
-      intensity_mg: real(48),
-      unmoved_s: real(52),
+      intensity_mg: real(52),
+      unmoved_s: real(56),
     };
   }
 }

@@ -79,9 +79,9 @@ static void report(JNIEnv *env, jobject self, const edgehar_prediction *p) {
   if ((*env)->ExceptionCheck(env)) return;
   (*env)->SetFloatArrayRegion(env, array, 0, count, numbers);
   (*env)->SetFloatArrayRegion(env, array, count, EDGEHAR_MAX_LABELS, p->probabilities);
-  jmethodID callback = method(env, self, "onPrediction", "(DJIZ[B[F)V");
+  jmethodID callback = method(env, self, "onPrediction", "(DJIIZ[B[F)V");
   if (!callback) return;
-  (*env)->CallVoidMethod(env, self, callback, p->time_s, (jlong)p->steps, p->label,
+  (*env)->CallVoidMethod(env, self, callback, p->time_s, (jlong)p->steps, p->reps, p->label,
                          (jboolean)p->is_worn, posture, array);
   for (int n = 0; n < p->sensor_count; n++) {
     tell(env, self, "onSensor", p->sensors[n].device, p->sensors[n].position);

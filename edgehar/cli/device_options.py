@@ -51,6 +51,12 @@ def add_emulation_options(parser: argparse.ArgumentParser) -> None:
         help="let emulated devices play a recording, or the driver what doctor saved",
     )
     group.add_argument(
+        "--activity",
+        metavar="NAME",
+        help="what the simulated wearer does, such as walking or arm_raise (default: the label, "
+        "if they can do it, or else a routine of two minutes)",
+    )
+    group.add_argument(
         "--speed", type=positive_number, default=1.0, metavar="X", help="run them X times as fast"
     )
 
@@ -76,6 +82,7 @@ def source_settings(args: argparse.Namespace) -> "SourceSettings":
         args.duration,
         reading_options(args),
         getattr(args, "wait", False),
+        activity=args.activity,
     )
 
 

@@ -88,7 +88,11 @@ def _check_device(args: argparse.Namespace, made_with: str) -> list["Finding"]:
     if args.save and args.save.exists():
         raise InputError(f"Cannot save as {args.save}, which exists. Name a new file.")
     settings = SourceSettings(
-        tuple(parse_specs(args.device)), args.simulate, args.replay, args.speed
+        tuple(parse_specs(args.device)),
+        args.simulate,
+        args.replay,
+        args.speed,
+        activity=args.activity,
     )
     examination = Examination(settings, args.duration or (math.inf if args.replay else _DURATION_S))
     thread: DeviceThread[None] = DeviceThread(examination, settings, outbox_size=1)

@@ -9,9 +9,12 @@ def plain_line(prediction: Prediction) -> str:
         f"{device}@{position}" if position and position != device else device
         for device, position in prediction.positions.items()
     )
-    cadence = "" if prediction.cadence is None else f", {prediction.cadence:.0f}/min"
-    steps = f"  {prediction.steps} steps{cadence}" if prediction.steps else ""
+    counts = [f"{prediction.steps} steps"] * bool(prediction.steps)
+    counts += [f"{prediction.reps} reps"] * (prediction.reps is not None)
+    counts += [f"{prediction.cadence:.0f}/min"] if prediction.cadence else []
+    counted = f"  {', '.join(counts)}" if counts else ""
     return printable(
         f"{prediction.time:8.1f} s  {prediction.activity:<12} {prediction.confidence:4.0%}  "
-        f"{prediction.posture or '-':<16} {worn}{steps}" + ("" if prediction.worn else "  not worn")
+        f"{prediction.posture or '-':<16} {worn}{counted}"
+        + ("" if prediction.worn else "  not worn")
     )

@@ -81,6 +81,7 @@ class CsvRows(Output):
                 "cadence": "" if each.cadence is None else each.cadence,
                 "worn": int(each.worn),
                 "intensity_mg": round(each.intensity_mg, 1),
+                "reps": "" if each.reps is None else each.reps,
             }
             if not self._has_header:
                 csv.writer(self._file, lineterminator="\n").writerow(map(to_cell, row))
@@ -110,7 +111,7 @@ class Summary(Output):
             row = {"activity": activity, "seconds": total.seconds}
             row |= {"share": round(total.seconds / total_s, 4), **self._heading}
             row |= {"steps": total.steps, "cadence": total.cadence, "bouts": total.bouts}
-            print(json.dumps(row | {"intensity_mg": total.intensity_mg}))
+            print(json.dumps(row | {"intensity_mg": total.intensity_mg, "reps": total.reps}))
 
     def _print_table(self, totals: dict[str, Total], total_s: float) -> None:
         _print_heading(self._heading)
@@ -118,8 +119,9 @@ class Summary(Output):
         for activity, total in totals.items():
             spent = f"{table_output.duration(total.seconds):>9} {total.seconds / total_s:5.0%}"
             steps = f" {total.steps:7} steps" if total.steps else ""
+            reps = f" {total.reps:7} reps" if total.reps else ""
             cadence = f"  {total.cadence:.0f}/min" if total.cadence else ""
-            print(f"{printable(activity):<{width}} {spent}{steps}{cadence}")
+            print(f"{printable(activity):<{width}} {spent}{steps}{reps}{cadence}")
         print(f"{'total':<{width}} {table_output.duration(total_s):>9}")
 
 

@@ -16,8 +16,7 @@ from functools import partial
 
 from edgehar.cli.common_options import add_model_options, model_arguments, pairs_of
 from edgehar.cli.reading_options import add_reading_options, reading_options
-from edgehar.recognizer import Recognizer
-from edgehar.scoring.recordings import score_recordings
+from edgehar.scoring.recordings import score
 from edgehar.views.scorecard import confusion_table, headline, people_table
 
 
@@ -37,10 +36,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    arguments = model_arguments(args)
-    arguments["model"] = Recognizer(**arguments).model
-    new_recognizer = partial(Recognizer, **arguments)
-    card = score_recordings(args.data, reading_options(args), new_recognizer, dict(args.map))
+    options = model_arguments(args) | vars(reading_options(args))
+    card = score(args.data, labels=dict(args.map), **options)
     if args.json:
         print(json.dumps(card.to_dict()))
         return

@@ -69,12 +69,14 @@ def print_rows(rows: Iterable[Row], by: str) -> None:
 
     days = groupby(rows, lambda row: (row["subject"], row["day"], row.get("recording")))
     for number, (names, of_day) in enumerate(days):
-        lines = [["activity", "time", "steps", "bouts", "cadence", "intensity"]]
+        own_rows = list(of_day)
+        counts = ["steps", *["reps"] * any(row["reps"] for row in own_rows), "bouts"]
+        lines = [["activity", "time", *counts, "cadence", "intensity"]]
         starts = ["start"]
-        for start, own in groupby(of_day, lambda row: row.get("start", "")):
+        for start, own in groupby(own_rows, lambda row: row.get("start", "")):
             period = list(own)
             if by in ("day", "bout") or period[0]["activity"] != NO_DATA:
-                lines += map(_cells, period)
+                lines += (_cells(row, counts) for row in period)
                 starts += [start.rpartition("T")[2].partition(".")[0][:8]] * len(period)
         heading = printable("  ".join(filter(None, dict.fromkeys(names))))
         table = aligned(lines).split("\n")
@@ -88,12 +90,12 @@ def duration(seconds: float) -> str:
     return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
 
 
-def _cells(row: Row) -> list[str]:
+def _cells(row: Row, counts: list[str]) -> list[str]:
     cadence, intensity_mg = row["cadence"], row["intensity_mg"]
     return [
         row["activity"],
         duration(row["seconds"]),
-        *(str(row[key] or "") for key in ("steps", "bouts")),
+        *(str(row[key] or "") for key in counts),
         f"{cadence:.0f}/min" if cadence else "",
         "" if intensity_mg is None else f"{intensity_mg:.0f} mg",
     ]

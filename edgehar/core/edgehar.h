@@ -49,9 +49,10 @@ typedef struct {
   int32_t label;         // The activity's index, or -1.
   int32_t is_worn;       // 0 once no sensor has moved for an hour.
   int32_t sensor_count;
+  int32_t reps;  // So far in this bout of a repeated exercise, or -1 in any other activity.
   float confidence;
   float novelty;       // Above 1, the activity is "unknown".
-  float cadence;       // Steps a minute, or 0 when the wearer is not on foot.
+  float cadence;       // Steps, pedal turns or repetitions a minute, or 0.
   float intensity_mg;  // ENMO: the mean of max(size of acceleration - 1 g, 0).
   float unmoved_s;     // For how long no sensor has moved.
   float probabilities[EDGEHAR_MAX_LABELS];

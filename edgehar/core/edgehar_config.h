@@ -9,5 +9,7 @@
 #define EDGEHAR_MAX_CHANNELS 9
 // Fewer samples than this may share one timestamp.
 #define EDGEHAR_MAX_PACKET 512
+// 0 leaves out the code that counts repetitions.
+#define EDGEHAR_COUNTS_REPS 1
 
 #endif

@@ -30,7 +30,7 @@ FOLDER = Path(__file__).parent
 
 # These and the layouts below follow edgehar_config.h and edgehar.h.
 MAX_DEVICES, MAX_LABELS = 32, 256
-PREDICTION_HEAD = struct.Struct(f"dq{struct.calcsize('P')}xPiiifffff")
+PREDICTION_HEAD = struct.Struct(f"dq{struct.calcsize('P')}xPiiiifffff")
 """Up to the probabilities, without the activity's text."""
 SENSOR = struct.Struct("Pii")
 SENSORS_AT = struct.calcsize(f"{PREDICTION_HEAD.format}{MAX_LABELS}f0P")
@@ -68,7 +68,7 @@ class Request(Structure):
 def prediction_dtype(label_count: int, size: int) -> np.dtype[np.void]:
     """`PREDICTION_HEAD` and the probabilities, at the start of `size` bytes."""
     fields: list[Any] = [("time", "f8"), ("steps", "i8"), ("activity", "P"), ("posture", "P")]
-    fields += [(name, "i4") for name in ("label", "worn", "sensor_count")]
+    fields += [(name, "i4") for name in ("label", "worn", "sensor_count", "reps")]
     measures = "confidence", "novelty", "cadence", "intensity_mg", "unmoved_s"
     fields += [*((name, "f4") for name in measures), ("probabilities", "f4", (label_count,))]
     return np.dtype([*fields, ("rest", f"V{size - np.dtype(fields).itemsize}")])

@@ -49,6 +49,11 @@ static eh_shape shape_of(const edgehar_settings *settings) {
   self.device_count = settings->device_count > 0 ? settings->device_count : EDGEHAR_MAX_DEVICES;
   self.device_count = eh_smaller(self.device_count, EDGEHAR_MAX_DEVICES);
   self.row_capacity = self.batch - 1 + self.device_count;
+  self.trace_step = eh_larger((int)(model->rate_hz / EH_TRACE_HZ), 1);
+  for (int n = 0; n < model->label_count; n++) {
+    if (eh_role_of(model, n) != EH_EXERCISE) continue;
+    self.trace_length = points_in(EH_TRACE_S, model) / self.trace_step;
+  }
   return self;
 }
 
@@ -59,7 +64,7 @@ static uint64_t lay_out(edgehar *self, const edgehar_settings *settings) {
   const eh_shape sizes = shape_of(settings);
   const size_t point = (size_t)sizes.stride * sizeof(float);
   const int requested = model->network.architecture == EH_NO_NETWORK ? sizes.row_capacity : 0;
-  size_t scratch_size = eh_cadence_scratch_size(sizes.history);
+  size_t scratch_size = eh_cadence_scratch_size(eh_larger(sizes.history, sizes.trace_length));
   if (eh_scratch_size(model) > scratch_size) scratch_size = eh_scratch_size(model);
   if (detector && eh_scratch_size(detector) > scratch_size)
     scratch_size = eh_scratch_size(detector);
@@ -85,6 +90,9 @@ static uint64_t lay_out(edgehar *self, const edgehar_settings *settings) {
   float *points = take(&memory, (int64_t)sizes.row_capacity * sizes.history, point);
   const int64_t ring_points = sizes.capacities[0] + sizes.capacities[1];
   float *rings = take(&memory, sizes.device_count * ring_points, point);
+  const size_t traced = EH_TRACE_CHANNELS * sizeof(float);
+  float *traces = take(&memory, (int64_t)sizes.device_count * sizes.trace_length, traced);
+  float *pattern = take(&memory, sizes.trace_length / 3, traced);
   if (!self) return memory.used;
 
   memset(self, 0, offsetof(edgehar, devices));
@@ -100,6 +108,8 @@ static uint64_t lay_out(edgehar *self, const edgehar_settings *settings) {
   self->request.frames = self->request_frames = request_frames;
   self->request.windows = self->request_windows = request_windows;
   self->rings = rings;
+  self->traces = traces;
+  self->set.pattern = pattern;
   for (int n = 0; n < sizes.batch; n++) {
     frames[n].probabilities = probabilities + (ptrdiff_t)n * model->label_count;
   }

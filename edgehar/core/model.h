@@ -15,7 +15,8 @@ typedef enum {
   EH_WALK = 2,
   EH_RUN = 4,
   EH_STAIRS = 8,
-  EH_CYCLE = 16
+  EH_CYCLE = 16,
+  EH_EXERCISE = 32
 } eh_role;
 #define EH_ON_FOOT (EH_WALK | EH_RUN | EH_STAIRS)
 
@@ -105,6 +106,11 @@ static inline const eh_label *eh_labels(const edgehar_model *model) {
 
 static inline const char *eh_slot_name(const edgehar_model *model, int slot) {
   return eh_at(model, ((const eh_offset *)eh_at(model, model->slots))[slot]);
+}
+
+// -1 is "unknown".
+static inline int32_t eh_role_of(const edgehar_model *model, int label) {
+  return label < 0 ? EH_NONE : eh_labels(model)[label].role;
 }
 
 // The probability that the label has one of these roles.

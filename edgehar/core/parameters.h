@@ -125,6 +125,33 @@ PARAMETER(cadence_every_s, 0.9)
 // The share of the earlier scores that is kept, so that one odd window halves no cadence.
 PARAMETER(cadence_memory, 0.6)
 
+// ---- Repeated motion. SPAR's shoulder exercises chose these.
+
+// Turning at 1 rad/s counts as much as this many m/s². Some exercises hardly tilt a sensor.
+PARAMETER(turning_m_s, 3)
+// Cycles with this standard deviation are only half alike, so that a tremor is no repetition.
+PARAMETER(faint_m_s2, 0.15)
+// A motion repeats if a cycle is this like the one before.
+PARAMETER(period_similarity, 0.7)
+// By how much a multiple of a period must be better, to be the period itself.
+PARAMETER(period_margin, 0.1)
+// Skipping is a little slower than this, and brushing teeth is faster.
+PARAMETER(shortest_period_s, 0.4)
+// So much motion must repeat at least, since two of anything can look alike.
+PARAMETER(rep_compared_s, 2)
+// A cycle this like the template counts. A set's first and last are seldom like the others.
+PARAMETER(rep_similarity, 0.4)
+// In cycles, how soon a repetition can follow another, and how late without a pause.
+PARAMETER(rep_soonest, 0.6)
+PARAMETER(rep_latest, 1.6)
+// How far each repetition moves the template and the cadence, so that they follow a tiring wearer.
+PARAMETER(rep_learning_rate, 0.3)
+// A bout of no more repetitions gives them up, if the same motion goes on as another exercise.
+PARAMETER(rep_false_start, 4)
+// After those, a window is worth this share of its evidence, since each repetition tells the same.
+// So a set stays one bout.
+PARAMETER(rep_news_share, 0.02)
+
 // ---- Posture
 
 // Halfway between standing and sitting.

@@ -206,6 +206,9 @@ static void decide(edgehar *self, eh_frame *frame, edgehar_prediction *predictio
   eh_apply_idle_prior(self, frame, prediction);
   eh_smooth(self, frame, since_s, prediction);
   eh_count_steps(self, frame, since_s, network_log_odds, prediction);
+  prediction->reps = -1;
+  if (EDGEHAR_COUNTS_REPS && self->shape.trace_length)
+    eh_count_reps(self, frame, since_s, prediction);
   prediction->posture = eh_follow_posture(self, frame);
   prediction->intensity_mg = intensity_mg(frame);
   prediction->time_s = self->last_s = frame->end_s;

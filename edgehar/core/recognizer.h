@@ -1,7 +1,7 @@
 // A recognizer's state, and its stages in their order:
 //
 //   validate -> resample -> frame -> position -> mask -> gating -> network
-//            -> stairs -> lessons -> wear -> smoothing -> steps, posture
+//            -> stairs -> lessons -> wear -> smoothing -> steps, reps, posture
 
 #ifndef EDGEHAR_RECOGNIZER_H
 #define EDGEHAR_RECOGNIZER_H
@@ -15,8 +15,11 @@
 #define EH_WAIT_S 2.6
 // A shorter window blurs a stride into its steps.
 #define EH_CADENCE_WINDOW_S 3.0
+// A trace is a sensor's recent motion at a low rate. It holds three of the slowest repetitions.
+#define EH_TRACE_S 27.0
+#define EH_TRACE_HZ 10.0
 
-enum { EH_POSITION_SIZE = 96, EH_BINS = 144, EH_PACES = 116 };
+enum { EH_POSITION_SIZE = 96, EH_BINS = 144, EH_PACES = 116, EH_TRACE_CHANNELS = 6 };
 
 typedef enum {
   EH_NOWHERE,
@@ -79,6 +82,8 @@ typedef struct {
   eh_site site;
   float upright[3];  // Its mean acceleration while the wearer walks.
   int upright_windows;
+  int traced;  // The points in its trace, which ends at `traced_s`.
+  double traced_s;
 
   eh_validator validator;  // Last, since it is not cleared whole.
 } eh_device;
@@ -135,12 +140,31 @@ typedef struct {
   double pending;  // Steps that count once the evidence confirms the walk.
 } eh_walk;
 
+typedef struct {
+  float points, similarity;  // Both are 0 if the motion does not repeat.
+} eh_period;
+
+// One bout of a repeated exercise. Ages and lengths are in a trace's points.
+typedef struct {
+  bool is_open;
+  int label, reps;
+  int device, length;  // Whose cycle the template is. The length is 0 while there is none.
+  float *pattern;      // The template: a mean of recent repetitions.
+  int counted_age;     // Of the last repetition's end. Nothing before it counts again.
+  int opened_age;      // The same, as the bout found it.
+  float peak;          // The newest repetition's similarity so far, or 0 once it has passed.
+  int gap;             // From the one before it.
+  float interval;
+  int spare_samples;  // The newest, which do not fill a point yet.
+} eh_set;
+
 // The sizes that the settings call for.
 typedef struct {
   int channels, stride;  // Of a point. ENMO follows the channels.
   int history;           // Points in a row: the window, or more where the cadence needs them.
   int resampler_count, capacities[2];
   int device_count, batch, row_capacity;
+  int trace_step, trace_length;  // Samples to a point, and points. None without an exercise.
 } eh_shape;
 
 struct edgehar {
@@ -148,7 +172,7 @@ struct edgehar {
   const edgehar_kernel *kernel;
   const char *slot_names[EDGEHAR_MAX_SLOTS];
   eh_shape shape;
-  float *rings, *detector_points, *detector_embedding;
+  float *rings, *traces, *detector_points, *detector_embedding;
   void *scratch;
 
   bool is_known[EDGEHAR_MAX_DEVICES];
@@ -179,6 +203,7 @@ struct edgehar {
   eh_smoother smoother;
   eh_cadence_tables cadence;
   eh_walk walk;
+  eh_set set;
   double settled_steps, shown_steps;
 
   eh_device
@@ -239,6 +264,9 @@ void eh_smooth(edgehar *self, const eh_frame *frame, double since_s,
 float eh_gait_log_odds(const edgehar_model *model, const float *probabilities);
 void eh_count_steps(edgehar *self, const eh_frame *frame, double since_s, float network_log_odds,
                     edgehar_prediction *prediction);
+void eh_count_reps(edgehar *self, const eh_frame *frame, double since_s,
+                   edgehar_prediction *prediction);
+bool eh_is_in_set(const edgehar *self);
 const char *eh_follow_posture(edgehar *self, const eh_frame *frame);
 
 // cadence.c
@@ -246,5 +274,15 @@ void eh_cadence_init(edgehar *self);
 size_t eh_cadence_scratch_size(int length);
 // Adds the window's score for each pace to `scores`, and returns the best pace, in steps a minute.
 float eh_score_paces(edgehar *self, eh_window window, int length, bool is_running, float *scores);
+
+// period.c
+// 1 for equal stretches of motion, and about 0 or less for unrelated or idle ones.
+float eh_similarity(const eh_parameters *parameters, const float *a, const float *b, int stride,
+                    int length);
+// Compares the window's newest `compared_s`, or newest cycle if longer, with what came before.
+eh_period eh_find_period(const edgehar *self, eh_window window, int length, float rate_hz,
+                         float compared_s);
+// Turns a minute, or 0 if no sensor on a leg tells.
+float eh_pedal_cadence(const edgehar *self, const eh_frame *frame);
 
 #endif

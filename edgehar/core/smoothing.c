@@ -4,10 +4,10 @@
 
 #include "recognizer.h"
 
-static void filter(eh_smoother *self, const edgehar_model *model, const eh_frame *frame) {
+static void filter(eh_smoother *self, const edgehar_model *model, const eh_frame *frame,
+                   float hop_s) {
   const eh_parameters *parameters = &model->parameters;
   const eh_label *labels = eh_labels(model);
-  const float hop_s = (float)model->hop_s;
   const float switching = 1 - expf(-parameters->switches_per_s * hop_s);
   const float weight = eh_min(parameters->evidence_per_s * hop_s, 1);
   const float rate = 1 - expf(-hop_s / parameters->novelty_memory_s);
@@ -52,7 +52,13 @@ void eh_smooth(edgehar *self, const eh_frame *frame, double since_s,
   const eh_parameters *parameters = &model->parameters;
   const int count = model->label_count;
   eh_smoother *smoother = &self->smoother;
-  (since_s > 0 ? filter : start)(smoother, model, frame);
+  if (since_s > 0) {
+    const bool is_in_set = EDGEHAR_COUNTS_REPS && eh_is_in_set(self);
+    filter(smoother, model, frame,
+           (float)model->hop_s * (is_in_set ? parameters->rep_news_share : 1));
+  } else {
+    start(smoother, model, frame);
+  }
   eh_normalize(smoother->belief, count);
 
   float novelty = smoother->novelty;

@@ -92,14 +92,15 @@ static bool add_steps(edgehar *self, const eh_row *row, double since_s, float lo
 void eh_count_steps(edgehar *self, const eh_frame *frame, double since_s, float network_log_odds,
                     edgehar_prediction *prediction) {
   const edgehar_model *model = self->model;
-  const int role = prediction->label < 0 ? EH_NONE : eh_labels(model)[prediction->label].role;
-  const bool may_step = frame->is_moving && prediction->label >= 0 && role != EH_CYCLE;
+  const int role = eh_role_of(model, prediction->label);
+  const bool may_step =
+      frame->is_moving && prediction->label >= 0 && !(role & (EH_CYCLE | EH_EXERCISE));
   float log_odds = 0;
   const eh_row *row = may_step ? stepping_row(model, frame, network_log_odds, &log_odds) : NULL;
   eh_walk *walk = &self->walk;
   if (since_s == 0) self->settled_steps = self->shown_steps;
   if (since_s == 0 || !row) walk->has_begun = false;
-  prediction->cadence = 0;
+  prediction->cadence = role == EH_CYCLE ? eh_pedal_cadence(self, frame) : 0;
   if (row) {
     if (!walk->has_begun) *walk = (eh_walk){.has_begun = true, .measured_s = -INFINITY};
     if (frame->end_s - walk->measured_s >= model->parameters.cadence_every_s) {

@@ -29,9 +29,11 @@ class Bout:
     day: str = ""
     """Its local date, such as `2026-03-01`. Empty if the predictions have no dates."""
     cadence: float | None = None
-    """The mean steps a minute, or None if the wearer was not on foot."""
+    """The mean steps, pedal turns or repetitions a minute, or None."""
     intensity_mg: float = 0.0
     """The mean intensity of its predictions."""
+    reps: int | None = None
+    """The repetitions, if the activity is a repeated exercise."""
 
     @property
     def length_s(self) -> float:
@@ -67,4 +69,5 @@ def _bout(slices: list[Slice]) -> Bout:
         day_text(first.day),
         sums.mean_cadence,
         sums.mean_intensity_mg,
+        sums.counted_reps,
     )

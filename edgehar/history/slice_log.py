@@ -14,7 +14,7 @@ from edgehar.prediction_block import Block, Records
 
 _RECORD = np.dtype(
     [(name, "f8") for name in ("time", "confidence", "cadence", "intensity_mg", "unmoved_s")]
-    + [(name, "i8") for name in ("steps", "worn", "label")]
+    + [(name, "i8") for name in ("steps", "reps", "worn", "label")]
 )
 _MOST_PENDING = 4096
 _ROUNDING_MS = 10
@@ -26,6 +26,8 @@ class _Last(NamedTuple):
     names: tuple[str, ...]
     time_ms: int
     steps: int
+    activity: str
+    reps: int
     is_worn: bool
 
 
@@ -54,7 +56,8 @@ class SliceLog:
             self._origin = origin
         measures = new.time, new.confidence, new.cadence or 0, new.intensity_mg, new.unmoved_s
         label = self._labels.setdefault(new.activity, len(self._labels))
-        self._pending.append((*measures, new.steps, new.worn, label))
+        reps = -1 if new.reps is None else new.reps
+        self._pending.append((*measures, new.steps, reps, new.worn, label))
 
     def add_block(self, block: Block, subject: str, recording: str) -> None:
         self._cut_pending()
@@ -132,6 +135,12 @@ class SliceLog:
         # Any more were taken before anyone kept this log.
         are_new = records["steps"] <= _MOST_STEPS_PER_S * self._window_ms / 1000
         steps = np.where(is_first, records["steps"] * are_new, steps)
+        labels, reps = records["label"], np.maximum(records["reps"], 0)
+        is_same = np.append(
+            bool(last and last.activity == activities[labels[0]]), np.diff(labels) == 0
+        )
+        more_reps = np.diff(reps, prepend=last.reps if last else 0)
+        more_reps = np.where(follows & is_same & (more_reps >= 0), more_reps, reps)
 
         elapsed_ms = np.cumsum(ms)
         earlier_ms = self._unmoved_ms if last else 0
@@ -142,19 +151,28 @@ class SliceLog:
         end_ms = time_ms + (origin.clock.origin_ms if origin.clock else 0)
         local_ms = end_ms + origin.offset_ms
         minutes = (local_ms - ms) // MINUTE_MS, (local_ms - 1) // MINUTE_MS
-        kinds = np.stack([records["label"], is_worn, *minutes])
+        kinds = np.stack([labels, is_worn, *minutes])
         starts = np.flatnonzero(np.append(True, np.diff(kinds).any(axis=0)) | ~follows)
-        cadence, intensity = records["cadence"], records["intensity_mg"]
-        weighed = [mean * ms for mean in (intensity, cadence > 0, cadence, records["confidence"])]
-        columns = np.rint([ms, steps, 0 * ms, *weighed]).astype(np.int64)
-        sums = np.add.reduceat(columns, starts, axis=1).T.tolist()
+        cadence = records["cadence"]
+        columns = {"ms": ms, "steps": steps, "bouts": 0 * ms, "reps": more_reps}
+        means = {
+            "intensity": records["intensity_mg"],
+            "paced_ms": cadence > 0,
+            "cadence": cadence,
+            "exercise_ms": records["reps"] >= 0,
+            "confidence": records["confidence"],
+        }
+        columns |= {name: mean * ms for name, mean in means.items()}
+        table = np.rint([columns[name] for name in Sums._fields]).astype(np.int64)
+        sums = np.add.reduceat(table, starts, axis=1).T.tolist()
         for at, values in zip(starts.tolist(), sums, strict=True):
             if was_worn[at] and not is_worn[at]:
                 whole_ms = int(unmoved_ms[at]) or round(1000 * default("not_worn_after_s"))
                 self._date_back(whole_ms - int(ms[at]), origin)
-            activity = activities[records["label"][at]] if is_worn[at] else NOT_WORN
+            activity = activities[labels[at]] if is_worn[at] else NOT_WORN
             self._append(Slice(origin, int(end_ms[at] - ms[at]), activity, Sums(*values)))
-        self._last = _Last(origin[:2], int(time_ms[-1]), int(records["steps"][-1]), is_worn[-1])
+        newest = int(time_ms[-1]), int(records["steps"][-1]), activities[labels[-1]], int(reps[-1])
+        self._last = _Last(origin[:2], *newest, is_worn[-1])
         self._unmoved_ms = int(unmoved_ms[-1])
 
     def _append(self, new: Slice) -> None:

@@ -22,10 +22,17 @@ class Sums(NamedTuple):
     paced_ms: int = 0
     """The time that had a cadence."""
     cadence: int = 0
+    exercise_ms: int = 0
+    """The time in which repetitions were counted."""
+    reps: int = 0
     confidence: int = 0
 
     def times(self, factor: float) -> "Sums":
         return Sums(*(round(value * factor) for value in self))
+
+    @property
+    def counted_reps(self) -> int | None:
+        return self.reps if self.exercise_ms else None
 
     @property
     def mean_cadence(self) -> float | None:

@@ -95,4 +95,5 @@ def _row(names: dict[str, str], activity: str, sums: Sums) -> Row:
         "bouts": sums.bouts,
         "cadence": sums.mean_cadence,
         "intensity_mg": None if activity == NO_DATA else sums.mean_intensity_mg,
+        "reps": sums.counted_reps,
     }

@@ -25,11 +25,13 @@ class Total:
     bouts: int
     """How many unbroken stretches of it there were."""
     cadence: float | None
-    """Steps a minute, for an activity on foot."""
+    """Steps, pedal turns or repetitions a minute, or None."""
     confidence: float
     """The mean confidence of its predictions."""
     intensity_mg: float = 0.0
     """The mean intensity of its predictions."""
+    reps: int | None = None
+    """The repetitions, if the activity is a repeated exercise."""
 
 
 class Totals:
@@ -111,6 +113,7 @@ def totals_of(slices: Iterable[Slice]) -> dict[str, Total]:
         activity: Total(
             *(sums.ms / 1000, sums.steps, sums.bouts),
             *(sums.mean_cadence, sums.mean_confidence, sums.mean_intensity_mg),
+            sums.counted_reps,
         )
         for activity, sums in sums_by_activity(slices).items()
     }

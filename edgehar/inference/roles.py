@@ -3,7 +3,7 @@
 import re
 from typing import Literal, get_args
 
-Role = Literal["rest", "walk", "run", "stairs", "cycle", "none"]
+Role = Literal["rest", "walk", "run", "stairs", "cycle", "exercise", "none"]
 
 _NAMES: dict[Role, str] = {
     "stairs": "stair",

@@ -111,7 +111,7 @@ class Follower:
             covered_s = min(abs(now.time - self._last_s), self.recognizer.model.card.window_s)
             self._seconds[now.activity] = self._seconds.get(now.activity, 0) + covered_s
             self._steps, self._last_s = now.steps, now.time
-            news = {"activity": now.activity, "confidence": now.confidence}
+            news = {"activity": now.activity, "confidence": now.confidence, "reps": now.reps}
         if self._seconds:
             self.source.show(news | {"steps": self._steps, "totals": list(self._seconds.items())})
 

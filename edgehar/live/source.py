@@ -49,12 +49,16 @@ class SourceSettings:
     wait: bool = False
     label: str | None = None
     """For samples that are stored: their activity, or empty."""
+    activity: str | None = None
+    """What a simulated wearer keeps to. Without it, they do `label` if they can."""
 
     def __post_init__(self) -> None:
         for spec in self.specs:
             drivers_for(spec.kind)
         if self.simulate and self.replay is not None:
             raise InputError("Either simulate or replay a file, not both.")
+        if self.activity and not self.simulate:
+            raise InputError("--activity tells the simulated wearer what to do. Add --simulate.")
         duration_s = math.inf if self.duration_s is None else self.duration_s
         for name, value in ("speed", self.speed), ("duration", duration_s):
             if not (isinstance(value, Real) and value > 0):
@@ -103,6 +107,9 @@ class Source:
             from edgehar_devices.simulation import wearer
 
             self.wearer = wearer.Wearer()
+            wearer.check_activity(settings.activity)
+            if (activity := settings.activity or settings.label) in wearer.ACTIVITIES:
+                self.wearer.choose(activity, -1.0)
         self.prepare(*settings.specs)
 
     def prepare(self, *specs: Spec) -> None:

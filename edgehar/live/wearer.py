@@ -80,7 +80,8 @@ class Wearer:
     def set_activity(self, activity: str | None) -> None:
         """Make the simulated wearer keep to one activity, or with None go on with the routine.
 
-        The activities are the shipped model's labels, `standing` and `sitting`.
+        The activities are the shipped model's labels, `standing`, `sitting`, and the exercises
+        `jumping`, `arm_raise` and `upright_row`.
         """
         from edgehar_devices.simulation.wearer import check_activity
 

@@ -3,8 +3,9 @@
 import io
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from numbers import Real
+from typing import Any
 
 from edgehar.clock import check_zone
 from edgehar.errors import InputError, check_choice
@@ -40,6 +41,12 @@ class ReadingOptions:
     """The acceleration is in a sensor's raw counts, of which this many make 1 g."""
     timezone: str | None = None
     """The wearer's."""
+
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> "ReadingOptions":
+        for name in keywords:
+            check_choice("keyword", name, [each.name for each in fields(cls)])
+        return cls(**{name: value for name, value in keywords.items() if value is not None})
 
     def __post_init__(self) -> None:
         for name in self.columns:

@@ -13,7 +13,7 @@ from edgehar.inference.model import Model
 from edgehar.prediction import Prediction
 from edgehar.prediction_block import Block, Wearing
 from edgehar.recognizer import Push, Recognizer, push_all
-from edgehar.recordings.containers.finding import name_of
+from edgehar.recordings.containers.finding import Recording, name_of
 from edgehar.recordings.containers.source_file import warn_left_out
 from edgehar.recordings.continuing import Answer, Sequel, with_hindsight
 from edgehar.recordings.options import ReadingOptions
@@ -29,7 +29,7 @@ _TURN_S = 1.0
 
 
 def predict(
-    path: str | os.PathLike[str],
+    path: Recording,
     *,
     model: str | os.PathLike[str] | Model | None = None,
     backend: str | None = None,
@@ -44,7 +44,7 @@ def predict(
     counts_per_g: float | None = None,
     timezone: str | None = None,
 ) -> Iterator[Prediction]:
-    """Predict from a recording table or an app's export: a file, a folder or a zip.
+    """Predict from a recording table or an app's export: a file, a folder, a zip or a DataFrame.
 
     The whole input is checked before this returns. Its recordings follow one another, each on its
     own clock, and files that go on from each other are one. `model`,
@@ -61,8 +61,6 @@ def predict(
     - `encoding` is any of Python's, such as `cp1250`.
     - `timezone` is the wearer's, such as `Europe/Berlin`.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError("predict takes a path. For samples in memory, use Recognizer.push.")
     units = time_unit, acc_unit, gyro_unit, rate_hz
     options = ReadingOptions(columns or {}, *units, date_order, encoding, counts_per_g, timezone)
     loaded = Recognizer(model, backend=backend, profile=profile).model
@@ -72,7 +70,7 @@ def predict(
 
 
 def predict_takes(
-    path: str | os.PathLike[str], options: ReadingOptions, new_recognizer: Callable[[], Recognizer]
+    path: Recording, options: ReadingOptions, new_recognizer: Callable[[], Recognizer]
 ) -> Answers:
     """Raises if there are no predictions."""
     with open_takes(path, options) as takes:

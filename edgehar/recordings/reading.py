@@ -1,13 +1,12 @@
 """The one way in for recordings: a table, or an app's export as a file, a folder or a zip."""
 
 import math
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 
 from edgehar.errors import RecordingError
 from edgehar.recordings.clocks.row_store import Spool
-from edgehar.recordings.containers.finding import find_sources
+from edgehar.recordings.containers.finding import Recording, find_sources
 from edgehar.recordings.containers.source_file import warn_left_out
 from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.series import Take
@@ -18,7 +17,7 @@ from edgehar.recordings.takes.open_take import OpenSensor, OpenTake
 _MEMORY_BYTES = 4 * 2**20
 
 
-def read_takes(path: str | os.PathLike[str], options: ReadingOptions | None = None) -> list[Take]:
+def read_takes(path: Recording, options: ReadingOptions | None = None) -> list[Take]:
     """Read everything at `path` into memory, in SI units. `-` is standard input."""
     with open_takes(path, options, math.inf) as takes:
         wholes = [tuple(filter(None, map(OpenSensor.whole, take.sensors))) for take in takes]
@@ -27,7 +26,7 @@ def read_takes(path: str | os.PathLike[str], options: ReadingOptions | None = No
 
 @contextmanager
 def open_takes(
-    path: str | os.PathLike[str],
+    path: Recording,
     options: ReadingOptions | None = None,
     memory_bytes: float = _MEMORY_BYTES,
 ) -> Iterator[list[OpenTake]]:

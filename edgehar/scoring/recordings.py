@@ -1,13 +1,15 @@
 """Scores a recognizer on recordings on disk, all of which are checked first."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import ExitStack
+from typing import Any
 
 from edgehar.errors import InputError
+from edgehar.inference.model import Model
 from edgehar.labels import EITHER
 from edgehar.recognizer import Recognizer
-from edgehar.recordings.containers.finding import name_of
+from edgehar.recordings.containers.finding import Data, listed, name_of
 from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.predicting import predict_take
 from edgehar.recordings.reading import open_takes
@@ -22,13 +24,23 @@ _LONGEST_GAP_S = 1.0
 _MOST_LISTED = 12
 
 
-def score_recordings(
-    paths: Sequence[str | os.PathLike[str]],
-    options: ReadingOptions,
-    new_recognizer: Callable[[], Recognizer],
-    renamed: Mapping[str, str],
+def score(
+    data: Data,
+    *,
+    model: str | os.PathLike[str] | Model | None = None,
+    backend: str | None = None,
+    profile: str | os.PathLike[str] | None = None,
+    labels: Mapping[str, str] | None = None,
+    **reading: Any,
 ) -> Scorecard:
-    recognizer = new_recognizer()
+    """Score a model or a profile on labelled recordings, through the real runtime.
+
+    `data` is a path or a DataFrame, or a list of them. `labels` says which of the model's
+    activities is right for a label, as in `{"sitting": "still"}`. The other keywords are those of
+    `predict`.
+    """
+    options, paths, renamed = ReadingOptions.of(reading), listed(data), labels or {}
+    recognizer = Recognizer(model, backend=backend, profile=profile)
     card = Scorecard(recognizer.labels, renamed)
     after_s = recognizer.model.card.window_s + SETTLING_S
     with ExitStack() as stack:
@@ -41,7 +53,9 @@ def score_recordings(
         refused_positions: set[str | None] = set()
         for name, take, own in takes:
             if own:
-                blocks = predict_take(take, new_recognizer(), name, refused_positions)
+                blocks = predict_take(
+                    take, Recognizer(recognizer.model, profile=profile), name, refused_positions
+                )
                 predictions = [prediction for block in blocks for prediction in block]
                 for answer in answers(own, predictions, after_s):
                     card.add(take.subject, answer.label, answer.activity)

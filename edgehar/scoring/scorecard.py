@@ -10,7 +10,11 @@ from edgehar.prediction import UNKNOWN
 
 
 class Scorecard:
-    """A label that is none of the `activities` has its answers counted, but is not scored."""
+    """How often a model was right. Shares are from 0 to 1.
+
+    `confusion` counts each label's answers. A label that is none of the model's `activities` has
+    its answers counted, but is not scored.
+    """
 
     def __init__(self, activities: Sequence[str], renamed: Mapping[str, str] | None = None) -> None:
         self.activities = tuple(activities)
@@ -18,6 +22,10 @@ class Scorecard:
         self._renamed = dict(renamed or {})
         self._rights: dict[str, tuple[str, ...]] = {}
         self._people: dict[str, Counter[bool]] = {}
+
+    def __repr__(self) -> str:
+        figures = f"accuracy={self.accuracy:.3f}, " if self.scored else ""
+        return f"Scorecard({figures}scored={self.scored})"
 
     def right_answers(self, label: str) -> tuple[str, ...]:
         if label not in self._rights:
@@ -33,10 +41,12 @@ class Scorecard:
 
     @property
     def scored(self) -> int:
+        """The number of answers that were scored."""
         return sum(counts.total() for counts in self._people.values())
 
     @property
     def accuracy(self) -> float:
+        """The share of them that is right."""
         return sum(counts[True] for counts in self._people.values()) / self.scored
 
     @property
@@ -46,11 +56,13 @@ class Scorecard:
 
     @property
     def recalls(self) -> dict[str, float]:
+        """That share, for each label."""
         rights = {label: self.right_answers(label) for label in sorted(self.confusion)}
         return {label: self.share(label, own) for label, own in rights.items() if own}
 
     @property
     def people(self) -> dict[str, float]:
+        """That share, for each person."""
         return {name: counts[True] / counts.total() for name, counts in self._people.items()}
 
     def share(self, label: str, activities: Iterable[str]) -> float:
@@ -58,6 +70,7 @@ class Scorecard:
         return sum(counts[activity] for activity in set(activities)) / counts.total()
 
     def to_dict(self) -> dict[str, Any]:
+        """As `edgehar score --json` prints it."""
         return {
             "accuracy": self.accuracy,
             "balanced_accuracy": self.balanced_accuracy,

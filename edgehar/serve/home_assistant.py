@@ -19,6 +19,7 @@ _SENSORS: dict[str, dict[str, str]] = {
         "state_class": "total_increasing",
         "unit_of_measurement": "steps",
     },
+    "reps": {"icon": "mdi:weight-lifter"},
     "steps_today": {
         "icon": "mdi:shoe-print",
         "state_class": "total_increasing",

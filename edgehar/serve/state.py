@@ -14,7 +14,7 @@ _NOTHING_YET = dict.fromkeys(item.name for item in fields(Prediction) if item.co
     "steps": 0,
     "clock": None,
 }
-_WHILE_NO_SENSOR_COUNTS = dict.fromkeys(("activity", "confidence", "posture", "cadence"))
+_WHILE_NO_SENSOR_COUNTS = dict.fromkeys(("activity", "confidence", "posture", "cadence", "reps"))
 
 
 class State:
@@ -43,7 +43,7 @@ class State:
         now = self.latest if self.is_current else None
         told = self._told
         self._told = (
-            now and (now.activity, now.posture, now.worn, now.positions),
+            now and (now.activity, now.posture, now.worn, now.positions, now.reps),
             {*self._present},
         )
         return told != self._told

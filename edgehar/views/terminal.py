@@ -144,6 +144,8 @@ class _Drawing:
     def _steps(self) -> Text:
         prediction = self.now.prediction
         text = Text.assemble(f"{self.now.steps:,}", (" steps", "dim"))
+        if prediction and prediction.reps is not None:
+            text = Text.assemble((f"{prediction.reps:,}", "bold"), (" reps", "dim"))
         if prediction and prediction.cadence is not None:
             text += Text.assemble(f"  {prediction.cadence:.0f}", (" a minute", "dim"))
         return text if prediction or self.now.steps else Text()
@@ -178,7 +180,8 @@ class _Drawing:
 
     def _columns(self, count: int) -> list[str | None]:
         """The activity in each of `count` steps up to now."""
-        ends_s = [self.now.time - _SPAN_S * back / count for back in reversed(range(count))]
+        now_s = self.now.time - 0.001  # Bouts end on whole milliseconds.
+        ends_s = [now_s - _SPAN_S * back / count for back in reversed(range(count))]
         return [
             next((e.activity for e in self.now.episodes if e.start_s < end_s <= e.end_s), None)
             for end_s in ends_s

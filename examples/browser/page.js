@@ -25,7 +25,7 @@ function display() {
   let first, last, bout;
   return (p) => {
     const worn = Object.values(p.positions).filter(Boolean).join(", ");
-    const facts = [`${Math.round(100 * p.confidence)}% sure`, `${p.steps} steps`, p.posture, worn];
+    const facts = [`${Math.round(100 * p.confidence)}% sure`, p.reps === null ? `${p.steps} steps` : `${p.reps} reps`, p.posture, worn];
     find("#activity").textContent = p.activity.replaceAll("_", " ");
     find("#details").textContent = facts.filter(Boolean).join(" · ");
     first ??= p;

@@ -83,6 +83,8 @@ def _config(model: Model, detector: Model, sensors: int) -> str:
     }
     text = (FOLDER / "edgehar_config.h").read_text("utf-8").partition("\n")[2]
     sized = re.sub(r"(?<=MAX_)(\w+) \d+", lambda found: f"{found[1]} {limits[found[1]]}", text)
+    roles = [*model.card.roles.values(), *(lesson["role"] for lesson in model.card.lessons)]
+    sized = sized.replace("COUNTS_REPS 1", f"COUNTS_REPS {'exercise' in roles:d}")
     return f"// The limits that size a recognizer. To change them, export again.\n{sized}"
 
 

@@ -181,13 +181,14 @@ def test_ending_predict_removes_what_its_workers_unpacked(name, temporary, tmp_p
         "from edgehar.cli import main, predict_progress\n"
         "predict_progress._LONG_BYTES = 1; main.program()"
     )
-    words = ["predict", "-", document(tmp_path / name, 100), "--jobs", "2", "--out", "a.csv"]
+    files = [document(tmp_path / f"{n}{name}", 100) for n in range(2)]
+    words = ["predict", "-", *files, "--jobs", "2", "--out", "a.csv"]
     with running("-c", code, *words, cwd=tmp_path) as process:
         # In a folder: a file at the top is Python's own check that it may write there.
         until(lambda: any(files for _, _, files in list(os.walk(temporary))[1:]))
         process.terminate()
         assert process.wait() == 128 + signal.SIGTERM
-    assert (names(tmp_path), names(temporary)) == ([name], [])
+    assert (names(tmp_path), names(temporary)) == ([file.name for file in files], [])
 
 
 @pytest.mark.parametrize("name", ["walk.json", "walk.xlsx"])

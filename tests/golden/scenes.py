@@ -138,7 +138,11 @@ def columns(predictions):
         "confidence": [round(p.confidence, 2) for p in predictions],
         "novelty": [round(p.novelty, 2) for p in predictions],
         "steps": [p.steps for p in predictions],
-        "cadence": [p.cadence for p in predictions],
+        # The frozen outputs hold the cadence of steps alone.
+        "cadence": [
+            None if p.activity == "cycling" or p.reps is not None else p.cadence
+            for p in predictions
+        ],
         "posture": [p.posture for p in predictions],
         "positions": [p.positions for p in predictions],
         "mask": [[slot for slot, is_filled in p.mask.items() if is_filled] for p in predictions],

@@ -70,7 +70,8 @@ def test_every_table_agrees_with_every_other_output(tmp_path, command):
         assert sums(rows) == sums(days)
         table = pandas.read_csv(tmp_path / "t.csv")
         assert set(table.pop("subject")) == {"'=ann"}
-        pandas.testing.assert_frame_equal(table, pandas.DataFrame(rows).drop(columns="subject"))
+        expected = pandas.DataFrame(rows).drop(columns="subject").astype({"reps": float})
+        pandas.testing.assert_frame_equal(table, expected)
     assert len({row["start"] for row in totals.rows("hour")}) == 24 + 25
     for row in command("predict --summary --json", *options).rows:
         own = [day for day in days if day["activity"] == row["activity"]]

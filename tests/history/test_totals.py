@@ -81,7 +81,7 @@ def test_the_commands_give_the_same_totals(evening, model, command, tmp_path):
     with table.open(newline="") as file:
         written = list(csv.DictReader(file))
     steps = sum(total.steps for total in totals.values())
-    assert list(written[0])[-5:-1] == ["p_walking", "steps", "cadence", "worn"]
+    assert list(written[0])[-6:-2] == ["p_walking", "steps", "cadence", "worn"]
     assert [row["worn"] for row in written].count("0") == totals["not_worn"].seconds
     assert (int(written[-1]["steps"]), {row["worn"] for row in written}) == (steps, {"0", "1"})
     assert all(part in page.read_text() for part in ("not_worn", "1 h 10 min", f"<dd>{steps}</dd>"))

@@ -117,8 +117,10 @@ def test_the_readme_lists_every_page():
         ("asyncio_app", "ended walking after"),
         ("blocking_script", "'watch': 'wrist'"),
         ("own_samples", "5.0 s: still"),
+        ("rehab", "reps at 37 a minute"),
     ],
 )
-def test_the_example_programs_run(example, expected, capsys):
+def test_the_example_programs_run(example, expected, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     runpy.run_path(ROOT / "examples" / f"{example}.py")
     assert expected in capsys.readouterr().out

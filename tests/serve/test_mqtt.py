@@ -43,7 +43,7 @@ def test_two_boards_share_a_broker_and_one_that_dies_is_offline(tmp_path):
     configs = {
         m.topic: json.loads(m.payload) for m in retained if m.topic.startswith("homeassistant/")
     }
-    assert len({config["unique_id"] for config in configs.values()}) == len(configs) == 3 * 4
+    assert len({config["unique_id"] for config in configs.values()}) == len(configs) == 3 * 7
     for topic, config in configs.items():
         assert re.fullmatch(r"homeassistant/(binary_)?sensor/[\w-]+/[\w-]+/config", topic)
         field = re.search(r"value_json\.(\w+)", config["value_template"])[1]
@@ -160,7 +160,7 @@ def test_wearers_and_devices_that_left_the_config_are_cleared_and_nothing_else(t
             for topic in before
             if re.search(r"^edgehar/bo/|/edgehar-bo/|/edgehar-ann/link-shoe/", topic)
         }
-        assert len(gone) == 6
+        assert len(gone) == 9
         with serving(tmp_path, "--config", people(tmp_path, ann=["watch"]), "--mqtt", url):
             until(lambda: gone <= {m.topic for m in messages if not m.payload})
         assert kept_by(port).keys() == before.keys() - gone
@@ -201,4 +201,4 @@ def test_the_templates_bear_a_device_that_is_missing_and_a_state_that_is_cleared
     assert shown("Activity", value_json=state) == state["activity"]
     assert shown("watch link", value_json=state) == "ON"
     assert shown("watch link", value_json=state | {"devices": {}}) == "OFF"
-    assert [shown(name) for name in templates] == ["None", "None", "None", "OFF"]
+    assert [shown(name) for name in templates] == ["None"] * 6 + ["OFF"]

@@ -113,13 +113,15 @@ CROWDED = Snapshot(
     source="live",
     time=100,
     prediction=Prediction(100, LABELS[0], 0.9, dict.fromkeys(LABELS, 0.04), "lying", {}, {}),
+    activity=LABELS[0],
+    steps=0,
     notice="",
     colours=activity_colours(LABELS),
     slots=("wrist",),
     episodes=[Bout("class 19", 50, 80), Bout(LABELS[0], 80, 100)],
     devices=[
-        DeviceRow("[red]watch", "", "right_wrist", "right_wrist", 104.0, "streaming", ""),
-        DeviceRow("sensorlogger-2", "", None, None, None, "reconnecting", ""),
+        DeviceRow("[red]watch", "", "right_wrist", "right_wrist", 104.0, "streaming", "", None),
+        DeviceRow("sensorlogger-2", "", None, None, None, "reconnecting", "", 3.0),
     ],
 )
 
@@ -146,7 +148,9 @@ def test_it_fits_and_names_stay_text(columns, rows):
 
 
 def test_without_unicode_or_a_prediction_it_still_reads():
-    gone = replace(CROWDED, prediction=None, notice="Every sensor is gone", episodes=[])
+    gone = replace(
+        CROWDED, prediction=None, activity=None, notice="Every sensor is gone", episodes=[]
+    )
     text = drawn(replace(gone, colours=activity_colours(["walking"])), encoding="ascii")
     assert "Every sensor is gone" in text
     assert "o masked" in text

@@ -22,8 +22,10 @@ public final class Recognizer {
     public float confidence, novelty, intensityMg, unmovedS;
     public long steps;
     public boolean worn;
-    /** Null when the wearer is not on foot. */
+    /** Steps, pedal turns or repetitions a minute, or null. */
     public Float cadence;
+    /** So far in this bout of a repeated exercise, or null. */
+    public Integer reps;
     /** Null if no sensor tells. */
     public String posture;
     public final Map<String, Float> probabilities = new LinkedHashMap<>();
@@ -139,10 +141,11 @@ public final class Recognizer {
   // edgehar_jni.c calls these three during a push or a flush.
 
   private void onPrediction(
-      double time, long steps, int label, boolean worn, byte[] posture, float[] numbers) {
+      double time, long steps, int reps, int label, boolean worn, byte[] posture, float[] numbers) {
     Prediction prediction = new Prediction();
     prediction.time = time;
     prediction.steps = steps;
+    prediction.reps = reps < 0 ? null : Integer.valueOf(reps);
     prediction.activity = label < 0 ? "unknown" : labels.get(label);
     prediction.worn = worn;
     prediction.posture = text(posture);

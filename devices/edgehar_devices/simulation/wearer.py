@@ -24,7 +24,10 @@ ROUTINE_S = {
     "other": 15,
 }
 """What the wearer does, and for how long, over and over. Standing and sitting are `still`."""
-ACTIVITIES = ("still", *ROUTINE_S)
+EXERCISES = ("arm_raise", "upright_row")
+"""Done only on request."""
+_SYNONYMS = {"still": "standing", "jumping": "other"}
+ACTIVITIES = (*ROUTINE_S, *_SYNONYMS, *EXERCISES)
 
 _POSES = list(ROUTINE_S)
 _STARTS_S = np.cumsum([0, *ROUTINE_S.values()])
@@ -48,7 +51,7 @@ class Wearer:
     def choose(self, activity: str | None, time_s: float) -> None:
         """Keep to one activity from `time_s` on, or with None return to the routine."""
         self._pose_before = self._pose_at(time_s)[0]
-        self._chosen, self._chosen_s = "standing" if activity == "still" else activity, time_s
+        self._chosen, self._chosen_s = _SYNONYMS.get(activity or "", activity), time_s
 
     def motion(self, position: str, device: str) -> Motion:
         """What `device` feels at `position`. Each device varies in a way of its own."""

@@ -86,8 +86,8 @@ static int32_t role_by_name(const char *label) {
 }
 
 static int32_t role_of(eh_span value) {
-  static const char *const roles[] = {"rest", "walk", "run", "stairs", "cycle"};
-  const int bit = choice(value, roles, 5);
+  static const char *const roles[] = {"rest", "walk", "run", "stairs", "cycle", "exercise"};
+  const int bit = choice(value, roles, 6);
   return bit < 0 ? EH_NONE : 1 << bit;
 }
 

@@ -1,6 +1,5 @@
 """Splits a table's rows by recording and sensor, and counts those that are of no use."""
 
-import logging
 from collections import Counter
 from typing import NamedTuple
 
@@ -20,8 +19,6 @@ from edgehar.recordings.tables.text_lines import from_code_page, tidied
 from edgehar_devices.text import from_cell
 
 _LARGEST_VALUE = 1e9
-
-log = logging.getLogger("edgehar")
 
 
 class SensorKey(NamedTuple):
@@ -106,8 +103,9 @@ class RowCollector:
         if zeros.count > limits.FEW_ROWS and not self.layout.zeros_are_missing:
             warn(f"{name}: skipped {zeros}: zeros are no samples, but a sleeping logger's filling.")
         if line := self.unwrapper.summer_ends_at_line:
-            log.info(
-                "%s, line %d: the clock goes back by an hour, as summer time ends.", name, line
+            warn(
+                f"{name}, line {line}: the clock goes back by one hour, as at the end of summer "
+                "time. The recording goes on."
             )
 
     def _by_key(self, batch: Batch, rows: Ints) -> dict[SensorKey, Ints]:

@@ -3,13 +3,13 @@
 import io
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path, PurePath
-from typing import IO, Any
+from typing import IO, Any, Protocol
 
-from edgehar.errors import MissingExtraError, RecordingError
+from edgehar.errors import InputError, MissingExtraError, RecordingError
 from edgehar.labels import natural_order
 from edgehar.recordings import limits
 from edgehar.recordings.containers import zips
@@ -29,14 +29,42 @@ _SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".cwa", ".bin", ".json")
 _ZIPS_WITHIN_ZIPS = 1
 
 
-def name_of(path: str | os.PathLike[str]) -> str:
-    return "standard input" if path == _STANDARD_INPUT else os.fspath(path)
+class DataFrame(Protocol):
+    """pandas's, which the base install does not import."""
+
+    index: Any
+    to_csv: Callable[..., Any]
 
 
-def find_sources(path: str | os.PathLike[str], resources: ExitStack) -> list[SourceFile]:
+Recording = str | os.PathLike[str] | DataFrame
+Data = Recording | Sequence[Recording]
+
+
+def listed(data: Data) -> list[Recording]:
+    return list(data) if isinstance(data, Sequence) and not isinstance(data, str) else [data]
+
+
+def name_of(path: Recording) -> str:
+    if isinstance(path, str | os.PathLike):
+        return "standard input" if os.fspath(path) == _STANDARD_INPUT else os.fspath(path)
+    if not hasattr(path, "to_csv"):
+        raise InputError(
+            f"Give a path or a pandas DataFrame, not a {type(path).__name__}. For arrays of "
+            "samples, use Recognizer.push."
+        )
+    return "DataFrame"
+
+
+def find_sources(path: Recording, resources: ExitStack) -> list[SourceFile]:
     """The files at `path` that may hold samples. They can be read until `resources` closes."""
-    if path == _STANDARD_INPUT:
-        source = _pipe_source(name_of(path), sys.stdin.buffer, resources)
+    name = name_of(path)
+    if not isinstance(path, str | os.PathLike):
+        with scratch_folder(name, resources) as folder:
+            is_data = any(path.index.names) or path.index.dtype.kind == "M"
+            path.to_csv(folder / "input", index=is_data)
+        source = SourceFile(name, PurePath(), lambda: (folder / "input").open("rb"))
+    elif os.fspath(path) == _STANDARD_INPUT:
+        source = _pipe_source(name, sys.stdin.buffer, resources)
     elif not os.path.exists(path):  # noqa: PTH110  (Path.exists raises on some bad names)
         raise RecordingError(f"{path}: there is no such file or folder. Check the path.")
     elif Path(path).is_dir():

@@ -113,6 +113,7 @@ def _figures(tally: Tally) -> list[tuple[str, str]]:
 def _activities(slices: Sequence[Slice], colours: Mapping[str, str]) -> Markup:
     totals = totals_of(slices)
     seconds = [total.seconds for total in totals.values()]
+    has_reps = any(total.reps for total in totals.values())
     rows = [
         [
             swatch(name, colours),
@@ -125,11 +126,13 @@ def _activities(slices: Sequence[Slice], colours: Mapping[str, str]) -> Markup:
             _percent(total.seconds / sum(seconds)),
             "–" if name == NOT_WORN else f"{total.confidence:.0%}",
             f"{total.steps:,}" if total.steps else "–",
+            *[f"{total.reps:,}" if total.reps else "–"] * has_reps,
             f"{total.cadence:.0f}/min" if total.cadence else "–",
         ]
         for name, total in totals.items()
     ]
-    shares = table(["Activity", "", "Time", "Share", "Confidence", "Steps", "Cadence"], rows)
+    counts = ["Steps", *["Reps"] * has_reps]
+    shares = table(["Activity", "", "Time", "Share", "Confidence", *counts, "Cadence"], rows)
     return _card("Time in each activity", tag("div", shares, class_="shares"))
 
 

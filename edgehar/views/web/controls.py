@@ -4,14 +4,14 @@ from typing import Any
 
 from edgehar.errors import InputError
 from edgehar.live.wearer import Wearer, settings_of
-from edgehar_devices.simulation.wearer import ROUTINE_S
+from edgehar_devices.simulation.wearer import EXERCISES, ROUTINE_S
 
 
 class Controls:
     def __init__(self, live: Wearer) -> None:
         settings = settings_of(live)
         self._live = live
-        self._activities = list(ROUTINE_S) if settings.simulate else []
+        self._activities = [*ROUTINE_S, *EXERCISES] if settings.simulate else []
         self._activity: str | None = None
         self._switches = {spec.name: True for spec in settings.specs if settings.is_emulated}
 

@@ -25,7 +25,7 @@ def test_a_model_of_your_own_counts_the_steps_of_a_walk_by_any_name(tmp_path):
     ]
     settings = Settings(steps=100)
     model = edgehar.Model(make_model(training_windows(takes, settings), settings, tmp_path))
-    assert model.card.roles == {"hiking": "walk", "b": "run", "walkman": "none", "d": "rest"}
+    assert model.card.roles == {"hiking": "walk", "b": "run", "walkman": "exercise", "d": "rest"}
     steps = {
         s.labels[0]: edgehar.Recognizer(model)
         .push("it", s.time[:1200], s.acc[:1200], s.gyro[:1200])[-1]

@@ -13,27 +13,17 @@ Example:
 
 import argparse
 import json
-import logging
-import os
-from contextlib import nullcontext
-from dataclasses import asdict
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from edgehar.atomic import write_atomically
 from edgehar.cli.reading_options import add_reading_options, reading_options
-from edgehar.errors import InputError, require_extra
+from edgehar.errors import InputError
+from edgehar_trainer.api.evaluate import evaluate
 from edgehar_trainer.commands.settings_options import add_settings_options, given_settings
 
-if TYPE_CHECKING:
-    from edgehar_trainer.evaluation.sweep import Trial
-    from edgehar_trainer.evaluation.task import Task
-    from edgehar_trainer.evaluation.workers import Workers
-    from edgehar_trainer.runs.settings_file import Table
-    from edgehar_trainer.settings import Settings
-
-log = logging.getLogger("edgehar")
+_PASSED_ON = (
+    *("method", "folds", "protocol", "seeds", "ablate", "missing_sensors", "calibrate"),
+    *("overwrite", "jobs", "cluster", "budget"),
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -99,85 +89,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    require_extra("train", "Evaluating", "torch", "matplotlib")
-    from edgehar_trainer.evaluation.plan import FOLDS_FOLDER, check_folder
-    from edgehar_trainer.evaluation.workers import Workers
-    from edgehar_trainer.runs.writing import locked_folder
-
-    workers = Workers(args.jobs, args.cluster)
-    plan = _plan(args)
-    trials = [trial for own in plan.values() for trial in own]
-    workers = workers.on({trial.settings.device for trial in trials})
-    with locked_folder(args.out) if args.out else nullcontext():
-        if args.out:
-            if not args.overwrite:
-                check_folder(args.out, trials)
-            (args.out / FOLDS_FOLDER).mkdir(exist_ok=True)
-        _evaluate(plan, workers, args)
+    evaluation = evaluate(
+        args.data or None,
+        args.out,
+        sweep=dict(map(_axis, args.sweep)),
+        settings=given_settings(args),
+        **{name: getattr(args, name) for name in _PASSED_ON},
+        **vars(reading_options(args)),
+    )
+    print(json.dumps(evaluation.to_dict()) if args.json else evaluation.report)
 
 
-def _evaluate(plan: dict[str, list["Trial"]], workers: "Workers", args: argparse.Namespace) -> None:
-    from edgehar_trainer.evaluation.plan import FOLDS_FOLDER
-    from edgehar_trainer.evaluation.summary import summarize
-    from edgehar_trainer.evaluation.sweep import run_trials
-    from edgehar_trainer.evaluation.tables import report
-
-    trials = [trial for own in plan.values() for trial in own]
-    held_out = " | ".join(trials[0].task.group_names)
-    log.info("Training %d models. Held out in turn: %s", len(trials), held_out)
-
-    outcomes = iter(run_trials(trials, args.out and args.out / FOLDS_FOLDER, workers))
-    summaries = [summarize(name, own, [next(outcomes) for _ in own]) for name, own in plan.items()]
-    results = {
-        "protocol": args.protocol or "leave-people-out",
-        "results": [asdict(summary) for summary in summaries],
-    }
-    if args.out:
-        from edgehar_trainer.evaluation.plots import write_plots
-
-        write_atomically(args.out / "results.json", json.dumps(results, indent=1) + "\n")
-        write_atomically(args.out / "report.txt", report(summaries) + "\n")
-        write_plots(summaries, args.out)
-        log.info("Wrote results.json, report.txt and the plots to %s.", args.out)
-    print(json.dumps(results) if args.json else report(summaries))
-
-
-def _plan(args: argparse.Namespace) -> dict[str, list["Trial"]]:
-    from edgehar_trainer.evaluation import protocols
-    from edgehar_trainer.evaluation.calibration import calibrated
-    from edgehar_trainer.evaluation.plan import plan_trials, variants
-    from edgehar_trainer.runs.budgets import with_budget
-    from edgehar_trainer.windows.preparation import read_all
-
-    if args.seeds < 1:
-        raise InputError(f"--seeds must be at least 1, not {args.seeds}.")
-    protocol = protocols.protocol_named(args.protocol) if args.protocol else None
-    given = given_settings(args)
-
-    def complete(table: "Table") -> "Table":
-        if protocol:
-            return protocol.table(table, args.budget)
-        return with_budget(args.budget, table) if args.budget else table
-
-    named = variants(given, args.method, args.sweep, complete, ablate=args.ablate)
-    if args.calibrate:
-        if any(settings.mounting != "fixed" for settings in named.values()):
-            raise InputError("--calibrate takes gravity out of the signal. Add --mounting fixed.")
-        named = {f"{name}, calibrated on the target": settings for name, settings in named.items()}
-    shared = os.environ.get("EDGEHAR_DATA")
-    paths = args.data or ([Path(shared)] if protocol and shared else [])
-    if not paths:
-        raise InputError("Give the recordings to score, as in `edgehar evaluate recordings.csv`.")
-    if protocol:
-        held_out = partial(protocol.cut, protocol.read(paths, reading_options(args)))
-    else:
-        takes = read_all(paths, reading_options(args))
-        held_out = partial(protocols.people_task, takes, folds=args.folds)
-
-    def cut(settings: "Settings") -> "Task":
-        task = held_out(settings)
-        task = protocols.with_missing_sensors(task) if args.missing_sensors else task
-        return calibrated(task) if args.calibrate else task
-
-    names = {*given, *(sweep.partition("=")[0].strip() for sweep in args.sweep)}
-    return plan_trials(named, args.seeds, cut, fit_steps=not protocol and "steps" not in names)
+def _axis(sweep: str) -> tuple[str, list[str]]:
+    name, _, values = sweep.partition("=")
+    if not values:
+        raise InputError(f"Give a sweep as NAME=ONE,OTHER, such as window_s=2,4, not {sweep!r}.")
+    return name.strip(), values.split(",")

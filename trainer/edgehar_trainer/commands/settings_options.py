@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from edgehar.errors import require_extra
+from edgehar_trainer.api.arguments import require_trainer
 
 _FLAGS = {
     "network": "compact (default), or paper for the network of the method's paper",
@@ -55,7 +55,7 @@ def add_flags(
 
 def given_settings(args: argparse.Namespace, names: Iterable[str] = _FLAGS) -> dict[str, Any]:
     """The settings that the user gave, as a table that is not checked yet."""
-    require_extra("train", "Training", "torch", "safetensors", "onnx", "onnxscript", "sklearn")
+    require_trainer("Training")
     from edgehar_trainer.runs.settings_file import assignment_table, merged, read_table
 
     flags = [f"{name}={getattr(args, name)}" for name in names if getattr(args, name) is not None]

@@ -1,6 +1,6 @@
 """From what the user asked for to the trials that answer it, all checked before any runs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -20,23 +20,20 @@ FOLDS_FOLDER = "folds"
 def variants(
     given: Table,
     methods: Sequence[str],
-    sweeps: Sequence[str],
+    sweep: Mapping[str, Sequence[object]],
     complete: Callable[[Table], Table],
     *,
     ablate: bool = False,
 ) -> dict[str, Settings]:
-    """The settings, by name, for each method and each combination of `NAME=ONE,OTHER` sweeps.
+    """The settings, by name, for each method and each combination of the sweep's values.
 
     `complete` adds the protocol's and the budget's settings to those that the user gave.
     """
     axes = []
-    for sweep in sweeps:
-        key, _, values = sweep.partition("=")
-        if not values:
-            raise InputError(
-                f"Give a sweep as NAME=ONE,OTHER, such as window_s=2,4, not {sweep!r}."
-            )
-        axes.append([f"{key}={value}" for value in values.split(",")])
+    for key, values in sweep.items():
+        if isinstance(values, str) or not isinstance(values, Iterable) or not len(values):
+            raise InputError(f"Give the sweep of {key} as a list of values, not {values!r}.")
+        axes.append([f"{key}={str(v).lower() if isinstance(v, bool) else v}" for v in values])
     found = {}
     for chosen in [{"method": method} for method in methods] or [{}]:
         for assignments in product(*axes):

@@ -1,15 +1,15 @@
 """Who is held out: any table's people, or whatever a paper's protocol says."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import torch
 
 from edgehar.errors import InputError, check_choice, warn
+from edgehar.labels import natural_order
+from edgehar.recordings.containers.finding import Recording, name_of
 from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.reading import read_takes
 from edgehar.recordings.series import Take
@@ -55,11 +55,11 @@ class Protocol:
             budget = self.paper
         return with_budget(budget, merged(self.as_published, given), self.settings)
 
-    def read(self, paths: Sequence[Path], options: ReadingOptions | None = None) -> Sets:
+    def read(self, paths: Sequence[Recording], options: ReadingOptions | None = None) -> Sets:
         """Find each set's table by its name, as in dsads.parquet. One lone file needs none."""
-        files = table_files(paths)
+        files = table_files(map(name_of, paths))
         if len(files) == len(self.sets) == 1:
-            return {self.sets[0]: read_takes(files[0], options)}
+            return {self.sets[0]: read_takes(paths[0], options)}
         found = {file.stem: file for file in files}
         if missing := [name for name in self.sets if name not in found]:
             raise InputError(
@@ -74,7 +74,9 @@ class Protocol:
 def people_task(takes: Sequence[Take], settings: Settings, folds: int | None = None) -> Task:
     """Leave people out: they are dealt to the folds in the order of their names."""
     windows = training_windows(takes, settings)
-    people = sorted(windows.person.unique().tolist(), key=lambda n: natural_key(windows.people[n]))
+    people = sorted(
+        windows.person.unique().tolist(), key=lambda n: natural_order(windows.people[n])
+    )
     if len(people) < 2:
         raise InputError(
             "An honest score needs people whom the model never saw, and the recordings have only "
@@ -101,11 +103,6 @@ def with_missing_sensors(task: Task) -> Task:
     if slots < 2:
         raise InputError("--missing-sensors needs recordings of two or more sensors worn together.")
     return replace(task, sensor_counts=tuple(range(slots, 0, -1)), tries_subsets=False)
-
-
-def natural_key(name: str) -> list[str]:
-    """Sorts p2 before p10."""
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
 
 def _by_people(windows: Windows, groups: Sequence[Sequence[int]]) -> Task:

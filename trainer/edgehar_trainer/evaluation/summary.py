@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from edgehar_trainer.evaluation.protocols import natural_key
+from edgehar.labels import natural_order
 from edgehar_trainer.evaluation.scores import Score
 from edgehar_trainer.evaluation.sweep import Outcome, Trial
 from edgehar_trainer.evaluation.task import Fold, Task
@@ -62,7 +62,7 @@ def summarize(name: str, trials: Sequence[Trial], outcomes: Sequence[Outcome]) -
         accuracy_spread=statistics.stdev(s.accuracy for s in seeds) if len(seeds) > 1 else None,
         labels=trials[0].task.windows.layout.labels,
         confusion=np.sum([score.confusion for score in scores], axis=0).tolist(),
-        people={person: people[person] for person in sorted(people, key=natural_key)},
+        people={person: people[person] for person in sorted(people, key=natural_order)},
         sensor_subsets=dict(sorted(subsets.items(), key=lambda s: (-s[0].count("+"), s[0]))),
         sensor_counts=_means((str(t.fold.sensors), score) for t, score in pairs if t.fold.sensors),
         folds=[

@@ -21,7 +21,7 @@ import pyarrow.parquet as parquet
 from edgehar import Model, Recognizer
 from edgehar_devices import simulation
 from edgehar_devices.samples import Array
-from edgehar_devices.simulation.wearer import Gait
+from edgehar_devices.simulation.wearer import EXERCISES, Gait
 from edgehar_devices.units import GRAVITY_M_S2
 
 OUT = Path(simulation.__file__).with_name("wearer.json")
@@ -35,6 +35,7 @@ STRIDE_S = {
     "cycling": (0.6, 1.5),
     "stairs_up": (0.9, 1.9),
     "stairs_down": (0.9, 1.9),
+    **dict.fromkeys(EXERCISES, (1.3, 2.5)),
 }
 WALKING_STRIDE_S = (0.85, 1.6)
 CLEAR = 0.9
@@ -52,6 +53,7 @@ DSADS = {
     "other": "jumping",
 }
 HUGADB = {pose: pose for pose in DSADS if pose != "other"}
+SPAR = dict(zip(EXERCISES, ("abduction", "row"), strict=True))
 SOURCES = {
     "wrist": ("dsads", "right_wrist", DSADS),
     "thigh": ("dsads", "right_thigh", DSADS),
@@ -94,6 +96,11 @@ def main() -> None:
             lender = sites[NEIGHBOURS[site]]
             fits[pose] = turned(lender[pose], lender["walking"].mean[:3], fits["walking"].mean[:3])
         sites[site] = {pose: fits[pose] for pose in DSADS}
+    for pose, label in SPAR.items():  # Only the arm moves.
+        for fits in sites.values():
+            fits[pose] = fits["standing"]
+        people = people_fits("spar", "wrist", label, pose)
+        sites["wrist"][pose] = chosen(people, sites["wrist"]["walking"], "wrist", pose, model)
     lines = [
         f'"{site}": {{\n'
         + ",\n".join(f'  "{pose}": {json.dumps(as_json(fit))}' for pose, fit in fits.items())
@@ -188,7 +195,7 @@ def chosen(fits: list[Fit], walk: Fit | None, site: str, pose: str, model: Model
 
 def clarity(walk: Fit, fit: Fit, site: str, pose: str, model: Model) -> float:
     """The right answer's mean probability after a walk, or 0 wherever the position is lost."""
-    activity = "still" if pose in ("standing", "sitting") else pose
+    activity = "still" if pose in ("standing", "sitting") else "other" if pose in SPAR else pose
     time = np.arange(0, WALK_S + POSE_S, 1 / RATE_HZ)
     gaits = (Gait(as_json(each), None, np.random.default_rng(0)).at(time) for each in (walk, fit))
     acc, gyro = np.hsplit(np.where(time[:, None] < WALK_S, *gaits), 2)

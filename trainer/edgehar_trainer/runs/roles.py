@@ -1,4 +1,4 @@
-"""Declares what each label of a new model is: a walk, a run, stairs, a ride, rest or none."""
+"""Declares what each label of a new model is to the rules: a gait, an exercise or rest."""
 
 from collections.abc import Iterator
 
@@ -9,9 +9,6 @@ from edgehar.inference.roles import Role, role_by_name
 from edgehar.lessons.lesson import Stretch
 from edgehar.teaching.roles import infer_role
 from edgehar_trainer.windows.cutting import Windows
-
-_SEGMENTS = 6
-_SEGMENT_S = 15
 
 
 def roles_of(windows: Windows, earlier: Card | None) -> dict[str, Role]:
@@ -26,14 +23,13 @@ def roles_of(windows: Windows, earlier: Card | None) -> dict[str, Role]:
 
 
 def _stretches(windows: Windows) -> Iterator[Stretch]:
-    """For each slot, some segments of the signal that the windows cover without a gap."""
+    """For each slot, the segments of the signal that the windows cover without a gap."""
     layout, length = windows.layout, windows.layout.window_samples
     for at, slot in enumerate(layout.slots):
         own = windows.select(windows.mask[:, at])
         starts, runs = own.start[:, at], own.bounds[:, at, 0]
         is_cut = (starts.diff() > length) | (starts.diff() < 0) | (runs.diff() != 0)
         segments = torch.tensor_split(starts, is_cut.nonzero()[:, 0] + 1) if len(own) else ()
-        for segment in segments[:: max(len(segments) // _SEGMENTS, 1)]:
+        for segment in segments:
             values = windows.signal[int(segment[0]) : int(segment[-1]) + length].cpu().numpy()
-            spare = max(len(values) - round(_SEGMENT_S * layout.rate_hz), 0) // 2
-            yield Stretch(slot, None, layout.rate_hz, 0, values[spare : len(values) - spare])
+            yield Stretch(slot, None, layout.rate_hz, 0, values)

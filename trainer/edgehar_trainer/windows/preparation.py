@@ -9,7 +9,7 @@ from edgehar.core.stages import assign_slots
 from edgehar.errors import InputError, warn
 from edgehar.inference.card import CHANNELS, Layout, any_slots
 from edgehar.labels import EITHER, words_of
-from edgehar.recordings.containers.finding import is_table
+from edgehar.recordings.containers.finding import Recording, is_table
 from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.reading import read_takes
 from edgehar.recordings.series import Series, Take
@@ -26,11 +26,9 @@ _FEWEST_WINDOW_SAMPLES = 16
 _MOST_LABELS = 500
 
 
-def read_all(
-    paths: Iterable[str | os.PathLike[str]], options: ReadingOptions | None = None
-) -> list[Take]:
+def read_all(paths: Iterable[Recording], options: ReadingOptions | None = None) -> list[Take]:
     """The takes of each file, folder or zip. A subject's name holds across them."""
-    return [take for path in paths for take in read_takes(os.fspath(path), options)]
+    return [take for path in paths for take in read_takes(path, options)]
 
 
 def table_files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:

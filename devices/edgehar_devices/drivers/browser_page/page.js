@@ -158,8 +158,9 @@ function linkNow() {
 }
 
 function wordsFor({phase, leftS}, problem) {
-  const {activity, confidence, steps = 0, label, result} = news;
+  const {activity, confidence, steps = 0, reps = null, label, result} = news;
   const counted = news.totals && `${steps} step${steps === 1 ? "" : "s"}`;
+  const repeated = reps === null ? null : `${reps} rep${reps === 1 ? "" : "s"}`;
   const left = leftS === null ? "" : `${duration(leftS)} left`;
   if (phase === "finished") return ["Finished", label, result || counted, NEXT];
   if (trouble && trouble !== LOST) return ["Waiting"];
@@ -168,7 +169,7 @@ function wordsFor({phase, leftS}, problem) {
   if (phase === "recording") return [label || "Recording", label && "Recording", left];
   if (problem) return [trouble ? "Offline" : "No motion", counted];
   if (!activity) return ["Sensing", counted ?? (label ? `Next: ${label}` : "Move as you usually would")];
-  return [activity, `${Math.round(100 * confidence)}% sure`, counted];
+  return [activity, `${Math.round(100 * confidence)}% sure`, repeated ?? counted];
 }
 
 function show() {

@@ -23,6 +23,9 @@ export function showActivity({ prediction: latest, activity, steps, notice, colo
   setText(byId("confidence"), percent(prediction?.confidence));
   setText(byId("posture"), prediction?.posture?.replaceAll("_", " ") ?? "–");
   setText(byId("steps"), steps.toLocaleString("en"));
+  const reps = prediction?.reps ?? null;
+  byId("reps").parentNode.hidden = reps === null;
+  setText(byId("reps"), `${reps ?? ""}`);
   setText(byId("cadence"), prediction?.cadence ? `${Math.round(prediction.cadence)} a minute` : "–");
 
   const shares = new Map(Object.entries(prediction?.probabilities ?? {}));
