@@ -4,17 +4,21 @@ DEV := .venv
 DOCS := .venv-docs
 BUILD := .venv-build
 FUZZ_S ?= 60
+PYTEST := $(DEV)/bin/pytest -n auto --maxprocesses 4 --dist loadfile
 
 CORE := edgehar/core/libedgehar.so
 C_SOURCES := $(wildcard edgehar/core/*.[ch] edgehar/core/load/*.[ch])
 
-.PHONY: demo test lint lint-c docs models wheels javascript fuzz test-bluez test-arm
+.PHONY: demo test test-slow lint lint-c docs api models wheels javascript fuzz test-bluez test-arm
 
 demo: $(DEMO)/.installed
 	@$(DEMO)/bin/edgehar stream --device watch --simulate $(ARGS)
 
 test: lint
-	$(DEV)/bin/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: $(CORE)
+	$(PYTEST) -m slow $(ARGS)
 
 lint: $(CORE) lint-c
 	$(DEV)/bin/ruff check .
@@ -30,7 +34,10 @@ else
 endif
 
 docs: $(DOCS)/.installed
-	$(DOCS)/bin/mkdocs serve $(ARGS)
+	$(DOCS)/bin/python docs/build_site.py $(or $(ARGS),serve)
+
+api: $(CORE)
+	$(DEV)/bin/python docs/write_api.py
 
 models: $(CORE)
 	$(DEV)/bin/python -m edgehar_trainer.recipes.shipped $(ARGS)

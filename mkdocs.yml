@@ -1,21 +1,9 @@
 site_name: edgehar
+docs_dir: build/site-sources  # docs/build_site.py fills it.
 site_dir: build/site
 use_directory_urls: false
-hooks: [docs/repository_links.py]
-exclude_docs: |
-  *.py
-  __pycache__/
-not_in_nav: /repository/
-watch: [README.md, CONTRIBUTING.md, edgehar, devices]
-
-validation:
-  omitted_files: warn
-  absolute_links: warn
-  unrecognized_links: warn
-  anchors: warn
 
 theme:
-  name: material
   font: false
   features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
   palette:
@@ -29,25 +17,6 @@ markdown_extensions:
   - toc:
       permalink: true
       toc_depth: 3
-
-plugins:
-  - search
-  - mkdocstrings:
-      handlers:
-        python:
-          paths: [., devices, exporters, trainer]
-          options:
-            preload_modules: [edgehar_devices, edgehar_trainer]
-            filters: ["!^_"]
-            heading_level: 3
-            inherited_members: true
-            members_order: source
-            merge_init_into_class: true
-            separate_signature: true
-            show_bases: false
-            show_root_heading: true
-            show_signature_annotations: true
-            show_source: false
 
 nav:
   - Home: index.md

@@ -117,14 +117,17 @@ def _measure() -> None:
     with tempfile.TemporaryDirectory() as folder:
         lost = lost_in_kills(Path(folder, "killed.sqlite"), _KILLS)
         fill(path := Path(folder, "year.sqlite"), a_day(), _WEARERS, _DAYS)
-        history, day = edgehar.History(path), {"first_day": "2026-07-01", "last_day": "2026-07-01"}
+        history, who = edgehar.History(path), str(_WEARERS // 2)
+        day = dict.fromkeys(
+            ("first_day", "last_day"), str(np.datetime64("2026-01-01") + _DAYS // 2)
+        )
         rows = [
             [f"A year of {_WEARERS} wearers", "Result"],
             ["Size of the file, for each wearer", f"{path.stat().st_size / _WEARERS / 1e6:.0f} MB"],
-            ["One wearer's day", _median_ms(lambda: history.rows(wearer="50", **day))],
-            ["The same by hour", _median_ms(lambda: history.rows("hour", wearer="50", **day))],
+            ["One wearer's day", _median_ms(lambda: history.rows(wearer=who, **day))],
+            ["The same by hour", _median_ms(lambda: history.rows("hour", wearer=who, **day))],
             ["Everyone's day", _median_ms(lambda: history.rows(**day))],
-            ["One wearer's year, by day", _median_ms(lambda: history.rows(wearer="50"))],
+            ["One wearer's year, by day", _median_ms(lambda: history.rows(wearer=who))],
             [f"Of {_KILLS:,} kills at random moments, those that lost a saved step", lost],
         ]
     show("history", rows)

@@ -10,8 +10,9 @@ if TYPE_CHECKING:
     from edgehar.history.history import History
     from edgehar.history.totals import Total, Totals
     from edgehar.inference.model import Model
+    from edgehar.live.config import wearers
     from edgehar.live.events import DeviceChange, Event, PositionChange
-    from edgehar.live.many import Wearers, wearers
+    from edgehar.live.many import Wearers
     from edgehar.live.predictions import Stream, stream
     from edgehar.live.wearer import Wearer
     from edgehar.prediction import Prediction
@@ -95,7 +96,7 @@ _MODULES = {
     "score": "edgehar.scoring.recordings",
     "stream": "edgehar.live.predictions",
     "train": "edgehar_trainer.api.train",
-    "wearers": "edgehar.live.many",
+    "wearers": "edgehar.live.config",
 }
 
 

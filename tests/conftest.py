@@ -24,6 +24,19 @@ os.environ["TZ"] = "UTC"
 time.tzset()
 
 
+_SLOW = (
+    *("trainer/", "exporters/", "bindings/", "core/test_safety", "cli/test_bluez"),
+    *("project/test_install", "project/test_site", "project/test_manual.py::test_the_tutorial"),
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(_SLOW) or "browser" in item.fixturenames:
+            item.add_marker("slow")
+
+
 @pytest.fixture(autouse=True)
 def away_from_the_hosts_bluetooth(monkeypatch, tmp_path):
     monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", f"unix:path={tmp_path}/no-bus")

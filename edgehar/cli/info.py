@@ -2,16 +2,14 @@
 
 Example:
   edgehar info
-  edgehar info runs/first/model.onnx --json
+  edgehar info --model runs/first --json
 """
 
 import argparse
 import json
-from pathlib import Path
 from typing import Any
 
 from edgehar.cli.common_options import add_model_options, model_arguments
-from edgehar.errors import InputError
 from edgehar.inference.model import Model
 from edgehar.recognizer import Recognizer
 from edgehar_devices.text import printable
@@ -25,18 +23,11 @@ _INDENT = 15
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", nargs="?", type=Path, metavar="MODEL", help="default: the shipped model"
-    )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_model_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-
-    if args.file and args.model:
-        raise InputError("Name the model once, either as MODEL or with --model.")
-    args.model = args.file or args.model
     model = Recognizer(**model_arguments(args)).model
     if args.json:
         print(json.dumps(_facts(model)))

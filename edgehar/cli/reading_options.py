@@ -30,6 +30,9 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="for acceleration in a sensor's raw counts: how many make 1 g, such as 16384",
     )
+    group.add_argument(
+        "--zero-count", type=float, metavar="N", help="with those counts: the reading for 0 g"
+    )
     group.add_argument("--gyro-unit", choices=GYRO_UNITS, help="the unit of rotation")
     group.add_argument(
         "--rate-hz",

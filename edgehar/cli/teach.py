@@ -33,7 +33,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", help="recordings to learn from")
     parser.add_argument(
         "--profile",
-        "--out",
         type=Path,
         required=True,
         metavar="FILE",

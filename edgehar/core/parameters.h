@@ -114,6 +114,9 @@ PARAMETER(unknown_probability, 0)
 
 // Log odds of stepping times seconds that confirm a walk. A gesture seldom gathers so much.
 PARAMETER(steps_evidence_s, 3)
+// The same, soon after a ride. A rider who stands on the pedals looks a little like a walker.
+PARAMETER(steps_evidence_after_ride_s, 12)
+PARAMETER(after_ride_s, 30)
 // No sensor is surer of stepping or of none, so that a lesson can overrule it.
 PARAMETER(steps_sure_log_odds, 4)
 // A hop with less of its window's mean power is a pause.

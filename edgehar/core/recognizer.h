@@ -203,6 +203,7 @@ struct edgehar {
   eh_smoother smoother;
   eh_cadence_tables cadence;
   eh_walk walk;
+  float after_ride_s;  // What is left of that time.
   eh_set set;
   double settled_steps, shown_steps;
 

@@ -82,7 +82,10 @@ static bool add_steps(edgehar *self, const eh_row *row, double since_s, float lo
   const double steps_a_hop = walk->cadence / 60.0 * model->hop_s;
   walk->pending += steps_a_hop * active[0];
   walk->evidence_s += log_odds * (float)(middle - first) * (float)model->hop_s;
-  if (walk->evidence_s < model->parameters.steps_evidence_s) return false;
+  const eh_parameters *parameters = &model->parameters;
+  if (walk->evidence_s < (self->after_ride_s > 0 ? parameters->steps_evidence_after_ride_s
+                                                 : parameters->steps_evidence_s))
+    return false;
   self->settled_steps += walk->pending;
   walk->pending = 0;
   self->shown_steps = fmax(self->shown_steps, self->settled_steps + steps_a_hop * active[1]);
@@ -95,6 +98,8 @@ void eh_count_steps(edgehar *self, const eh_frame *frame, double since_s, float 
   const int role = eh_role_of(model, prediction->label);
   const bool may_step =
       frame->is_moving && prediction->label >= 0 && !(role & (EH_CYCLE | EH_EXERCISE));
+  self->after_ride_s = role == EH_CYCLE ? model->parameters.after_ride_s
+                                        : eh_max(self->after_ride_s - (float)model->hop_s, 0);
   float log_odds = 0;
   const eh_row *row = may_step ? stepping_row(model, frame, network_log_odds, &log_odds) : NULL;
   eh_walk *walk = &self->walk;

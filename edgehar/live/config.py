@@ -1,8 +1,8 @@
-"""Wearers from a TOML file. A mistake in it is told with its line and its key."""
+"""`edgehar.wearers`, from a dict or a TOML file. A mistake there is told with its line and key."""
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -13,6 +13,34 @@ from edgehar.live.source import SourceSettings
 from edgehar.toml_files import read_toml, tomllib
 
 _EXAMPLE = 'Give each wearer a table, as in [wearers.ann] with devices = ["watch"].'
+_Path = str | os.PathLike[str]
+
+
+def wearers(
+    devices: Mapping[str, Sequence[str]] | _Path,
+    *,
+    profiles: Mapping[str, _Path] | None = None,
+    model: _Path | Model | None = None,
+    backend: str | None = None,
+    simulate: bool = False,
+    replay: _Path | None = None,
+    speed: float = 1.0,
+    duration: float | None = None,
+    history: _Path | bool | None = None,
+) -> Wearers:
+    """Follow many people. `devices` has each one's SPECs, or is the path of a TOML file.
+
+        with edgehar.wearers("wearers.toml") as people:
+            for name, event in people.events():
+                print(name, event)
+
+    `profiles` gives the path of a wearer's profile, by name. Devices that are absent are waited
+    for. The other arguments are as for `stream`.
+    """
+    like = SourceSettings((), simulate, replay, speed, duration, wait=True)
+    if isinstance(devices, str | os.PathLike):
+        return from_file(devices, like, model, backend, profiles, history or None)
+    return Wearers(devices, profiles or {}, like, open_model(model, backend), history or None)
 
 
 def from_file(

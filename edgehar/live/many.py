@@ -1,4 +1,4 @@
-"""`edgehar.wearers`: many people on one scan, one model and one loop."""
+"""Many people on one scan, one model and one loop."""
 
 import asyncio
 import logging
@@ -11,7 +11,7 @@ from functools import partial
 from itertools import count
 
 from edgehar.errors import EdgeharError, InputError
-from edgehar.inference.model import Model, open_model
+from edgehar.inference.model import Model
 from edgehar.live.device_thread import DeviceThread
 from edgehar.live.events import Event
 from edgehar.live.following import Follower
@@ -39,35 +39,6 @@ class WearerError(InputError):
     def __init__(self, wearer: str, key: str, problem: str) -> None:
         super().__init__(f"The wearer {wearer!r}: {problem}")
         self.wearer, self.key, self.problem = wearer, key, problem
-
-
-def wearers(
-    devices: Mapping[str, Sequence[str]] | Path,
-    *,
-    profiles: Mapping[str, Path] | None = None,
-    model: Path | Model | None = None,
-    backend: str | None = None,
-    simulate: bool = False,
-    replay: Path | None = None,
-    speed: float = 1.0,
-    duration: float | None = None,
-    history: Path | bool | None = None,
-) -> "Wearers":
-    """Follow many people. `devices` has each one's SPECs, or is the path of a TOML file.
-
-        with edgehar.wearers("wearers.toml") as people:
-            for name, event in people.events():
-                print(name, event)
-
-    `profiles` gives the path of a wearer's profile, by name. Devices that are absent are waited
-    for. The other arguments are as for `stream`.
-    """
-    like = SourceSettings((), simulate, replay, speed, duration, wait=True)
-    if isinstance(devices, str | os.PathLike):
-        from edgehar.live.config import from_file
-
-        return from_file(devices, like, model, backend, profiles, history or None)
-    return Wearers(devices, profiles or {}, like, open_model(model, backend), history or None)
 
 
 class Wearers(Running):

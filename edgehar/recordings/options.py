@@ -39,6 +39,8 @@ class ReadingOptions:
     encoding: str | None = None
     counts_per_g: float | None = None
     """The acceleration is in a sensor's raw counts, of which this many make 1 g."""
+    zero_count: float | None = None
+    """With those counts, the reading for 0 g."""
     timezone: str | None = None
     """The wearer's."""
 
@@ -58,6 +60,11 @@ class ReadingOptions:
         check_zone(self.timezone)
         _check_positive("The rate must be a number of Hz", self.rate_hz)
         _check_positive("The counts per g must be a number", self.counts_per_g)
+        if self.zero_count is not None:
+            if not (isinstance(self.zero_count, Real) and math.isfinite(self.zero_count)):
+                raise InputError(f"The zero count must be a number, not {self.zero_count!r}.")
+            if not self.counts_per_g:
+                raise InputError("A zero count needs --counts-per-g too.")
         if self.counts_per_g and self.acc_unit:
             raise InputError("Give the acceleration's unit or its counts per g, but not both.")
         try:

@@ -42,6 +42,7 @@ def predict(
     date_order: str | None = None,
     encoding: str | None = None,
     counts_per_g: float | None = None,
+    zero_count: float | None = None,
     timezone: str | None = None,
 ) -> Iterator[Prediction]:
     """Predict from a recording table or an app's export: a file, a folder, a zip or a DataFrame.
@@ -54,7 +55,8 @@ def predict(
 
     - `columns` finds ours in the file, by name or by number from 1: `{"time": "t", "ax": 2}`.
     - `time_unit` is `s`, `ms`, `us`, `ns`, `min`, `h` or `d`.
-    - `acc_unit` is `m/s2`, `g` or `mg`. For raw counts, `counts_per_g` is the reading for 1 g.
+    - `acc_unit` is `m/s2`, `g` or `mg`. For raw counts, `counts_per_g` of them make 1 g, and
+      `zero_count` is the reading for 0 g.
     - `gyro_unit` is `rad/s`, `deg/s` or `mdps`.
     - `rate_hz` spaces the rows evenly, in place of the file's times.
     - `date_order` is `dmy`, `mdy` or `ymd`.
@@ -62,7 +64,8 @@ def predict(
     - `timezone` is the wearer's, such as `Europe/Berlin`.
     """
     units = time_unit, acc_unit, gyro_unit, rate_hz
-    options = ReadingOptions(columns or {}, *units, date_order, encoding, counts_per_g, timezone)
+    others = date_order, encoding, counts_per_g, zero_count, timezone
+    options = ReadingOptions(columns or {}, *units, *others)
     loaded = Recognizer(model, backend=backend, profile=profile).model
     answers = predict_takes(path, options, partial(Recognizer, loaded, profile=profile))
     answers = with_hindsight(answers, loaded.card)

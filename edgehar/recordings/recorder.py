@@ -59,9 +59,11 @@ class Recorder:
             + f"{ending}{clock.text(time_s)}\n"
             for time_s, values in zip(samples.time.tolist(), samples.values.tolist(), strict=True)
         )
+        self.rows += len(samples)  # First, or Ctrl-C could leave written rows uncounted.
         try:
             self._append(rows.encode())
         except OSError as error:
+            self.rows -= len(samples)
             with suppress(OSError):
                 self._file.truncate(self._size)
             kept = f" Its first {self.rows} rows are safe." if self.rows else ""
@@ -69,7 +71,6 @@ class Recorder:
                 f"Cannot write {self.path}: {error.strerror}.{kept} "
                 "Free some space, or record to another disk."
             ) from error
-        self.rows += len(samples)
 
     def close(self) -> None:
         with self._held:

@@ -37,7 +37,7 @@ _UNITS = _lookup(
         "mdps": "mdps mdegs mdegsec",
         "m/s2": "ms2 mss mps2 msec2 mpss",
         "g": "g gs",
-        "mg": "mg millig",
+        "mg": "mg millig mgn",
         "rad/s": "rads radsec rads1 radps radianss",
         "deg/s": "degs degsec degs1 dps degreess degreessec",
         "uT": "ut microtesla gauss mgauss",

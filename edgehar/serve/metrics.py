@@ -1,6 +1,9 @@
 """The wearers' state in Prometheus's text format."""
 
 from collections.abc import Iterator, Mapping
+from types import SimpleNamespace
+
+from prometheus_client import Metric, generate_latest
 
 from edgehar.serve.state import State
 
@@ -17,22 +20,21 @@ _FAMILIES = {
     "mqtt_connected": "1 while the broker is connected.",
     "mqtt_dropped_total": "Changes that were pushed out of the queue for the broker.",
 }
-_ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
 
 _Sample = tuple[str, dict[str, str], float]
 
 
 def metrics_text(states: Mapping[str, State], service: Mapping[str, float]) -> str:
+    families = {
+        name: Metric(f"edgehar_{stem}", meaning, "gauge" if stem == name else "counter")
+        for name, meaning in _FAMILIES.items()
+        for stem in [name.removesuffix("_total")]
+    }
     samples: list[_Sample] = [(name, {}, value) for name, value in service.items()]
     samples += [sample for name, state in states.items() for sample in _samples(name, state)]
-    lines = []
-    for family, meaning in _FAMILIES.items():
-        name, kind = f"edgehar_{family}", "counter" if family.endswith("_total") else "gauge"
-        lines += [f"# HELP {name} {meaning}", f"# TYPE {name} {kind}"]
-        lines += [
-            f"{name}{_text(labels)} {value:.12g}" for of, labels, value in samples if of == family
-        ]
-    return "\n".join(lines) + "\n"
+    for name, labels, value in samples:
+        families[name].add_sample(f"edgehar_{name}", labels, value)
+    return generate_latest(SimpleNamespace(collect=families.values)).decode()
 
 
 def _samples(name: str, state: State) -> Iterator[_Sample]:
@@ -48,8 +50,3 @@ def _samples(name: str, state: State) -> Iterator[_Sample]:
         yield "device_lost_total", which, state.losses[device.name]
         yield "device_packets_dropped_total", which, device.dropped
         yield "device_packets_garbled_total", which, device.garbled
-
-
-def _text(labels: Mapping[str, str]) -> str:
-    pairs = ",".join(f'{key}="{value.translate(_ESCAPES)}"' for key, value in labels.items())
-    return pairs and f"{{{pairs}}}"

@@ -76,6 +76,7 @@ class Profile:
         date_order: str | None = None,
         encoding: str | None = None,
         counts_per_g: float | None = None,
+        zero_count: float | None = None,
     ) -> list[Lesson]:
         """Learn from recordings, and return the new lessons.
 
@@ -83,16 +84,9 @@ class Profile:
         activity of files that have just one. `position` says where a sensor was worn, if its file
         does not. The other keywords are those of `predict`.
         """
-        options = ReadingOptions(
-            columns or {},
-            time_unit,
-            acc_unit,
-            gyro_unit,
-            rate_hz,
-            date_order,
-            encoding,
-            counts_per_g,
-        )
+        units = time_unit, acc_unit, gyro_unit, rate_hz
+        others = date_order, encoding, counts_per_g, zero_count
+        options = ReadingOptions(columns or {}, *units, *others)
         return teach_files(self, paths, options, label, position)
 
     def teach_samples(

@@ -12,7 +12,7 @@ from bumble.transport.common import AsyncPipeSink
 
 from edgehar_devices.drivers import phyphox
 from edgehar_devices.emulators.emulator import ServedGatt
-from edgehar_devices.links.gatt_server import GattService
+from edgehar_devices.links.gatt_service import GattService
 
 
 class Air(LocalLink):

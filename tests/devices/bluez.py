@@ -14,7 +14,7 @@ from dbus_fast.service import ServiceInterface, dbus_method, dbus_property
 
 from edgehar_devices.drivers import phyphox
 from edgehar_devices.emulators.emulator import ServedGatt
-from edgehar_devices.links.gatt_server import GattService
+from edgehar_devices.links.gatt_service import GattService
 from tests.support import program
 
 ADAPTER = "/org/bluez/hci1"

@@ -54,7 +54,7 @@ def test_the_file_answers_as_torch_does(tmp_path, monkeypatch, capfd, words, nam
     precision, tolerance = ("float32", 1e-3) if "--float" in words else ("int8", 0.05)
     assert edgehar.Model(path).card == replace(card, precision=precision)
     check_contract(path, network, windows, tolerance)
-    assert main(["info", name, "--json"]) == 0
+    assert main(["info", "--model", name, "--json"]) == 0
     assert json.loads(capfd.readouterr().out)["backend"] == (
         "native" if name == "model.onnx" else path.suffix[1:]
     )

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from functools import partial
 from importlib import import_module
 
 import pytest
@@ -13,7 +14,7 @@ from benchmarks.page.write import PAGE, WITH_TABLES, render, render_tables
 from benchmarks.registry import BENCHMARKS
 from benchmarks.results.scoreboard import stored
 from edgehar.inference.model import shipped_model
-from tests.support import ROOT
+from tests.support import ROOT, data_path
 
 FOLDER = ROOT / "benchmarks"
 
@@ -55,9 +56,16 @@ def test_the_registry_holds_every_script_and_nothing_else():
     assert scripts == {module for module, _ in BENCHMARKS.values()}
 
 
-@pytest.mark.parametrize("name", BENCHMARKS)
-def test_each_one_imports(name):
-    assert import_module(f"benchmarks.{BENCHMARKS[name][0]}").__doc__
+def test_they_all_import_and_one_runs_small(monkeypatch):
+    modules = {name: import_module(f"benchmarks.{BENCHMARKS[name][0]}") for name in BENCHMARKS}
+    history, shown = modules["history"], {}
+    monkeypatch.setenv("EDGEHAR_DATA", str(data_path("sphere.parquet").parent))
+    small = {"_WEARERS": 3, "_DAYS": 4, "_KILLS": 5, "a_day": partial(history.a_day, 0.2)}
+    for name, value in (small | {"show": shown.__setitem__}).items():
+        monkeypatch.setattr(history, name, value)
+    history._measure()
+    assert shown["history"][0][0] == "A year of 3 wearers"
+    assert shown["history"][-1][1] == 0
 
 
 def test_the_manual_names_only_benchmarks_that_exist():

@@ -14,8 +14,7 @@ import edgehar
 from benchmarks.page.write import render_tables
 from edgehar.cli.main import command_parser
 from tests.project import tutorial
-from tests.project.pages import PAGES, TUTORIAL, blocks
-from tests.project.surface import commands
+from tests.project.pages import PAGES, TUTORIAL, blocks, commands
 from tests.support import ROOT, real_walk_csv
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -82,6 +81,22 @@ def test_each_commands_help_has_examples_that_it_accepts(name):
 @pytest.mark.parametrize("name", commands())
 def test_no_help_points_to_a_file_of_the_checkout(name):
     assert not re.findall(r"\w+\.md\b|\b(?:docs|examples|tests)/", commands()[name].format_help())
+
+
+def test_every_option_that_the_manual_names_exists():
+    known = {
+        flag for each in commands().values() for flag in re.findall(r"--[\w-]+", each.format_help())
+    }
+    known |= {"--again", "--parts", "--version"}  # Those of the benchmarks, and of no one command.
+    prose = (re.sub(r"```.*?```", "", page.read_text(), flags=re.DOTALL) for page in PAGES)
+    named = {flag for text in prose for flag in re.findall(r"`(?:[a-z]+ )?(--[a-z-]+)", text)}
+    assert named - known == set()
+
+
+def test_the_reference_is_what_the_docstrings_give():
+    reference = runpy.run_path(ROOT / "docs" / "write_api.py")
+    assert (ROOT / "docs" / "api.md").read_text("utf-8") == reference["render"](), "run make api"
+    assert set(edgehar.__all__) <= set(reference["NAMES"])
 
 
 def anchors(page):

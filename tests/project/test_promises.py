@@ -1,6 +1,7 @@
-"""A program written against a release keeps working, and what it stored keeps opening.
+"""What was stored with a release keeps opening, and every error has one root.
 
 The other stored formats have their fixtures beside their own tests: see docs/architecture.md.
+test_manual.py runs the programs that the manual shows.
 """
 
 from pathlib import Path
@@ -9,15 +10,8 @@ import pytest
 
 import edgehar
 from edgehar.recordings.reading import read_takes
-from tests.project.surface import surface
 
 HERE = Path(__file__).parent
-
-
-def test_the_public_surface_is_the_promised_one():
-    promised, present = set((HERE / "surface.txt").read_text().splitlines()), set(surface())
-    assert not promised - present, "These are promised. A line may only gain optional parts."
-    assert not present - promised, "Make these private, or promise them in surface.txt."
 
 
 def test_every_error_descends_from_the_exported_one():

@@ -229,3 +229,28 @@ def by_kind(walk, acc, gyro, *others):
 
 def filled(form, *columns):
     return text([form.format(*row) for row in beside(*columns)], [])
+
+
+def fit_messages(walk):
+    """FitCSVTool's main file, with messages of 25 samples as Garmin's FIT profile has them."""
+    rows = [["Definition", 0, "accelerometer_data", "timestamp", 1, ""]]
+    for at in range(0, len(walk.time), 25):
+        whole_s, ms = divmod(round(1000 * (START_S - 631_065_600 + walk.time[at])), 1000)
+        for message, name, unit, values in (
+            ("accelerometer_data", "accel", "g", walk.acc / G),
+            ("gyroscope_data", "gyro", "deg/s", np.degrees(walk.gyro)),
+        ):
+            row = ["Data", 0, message, "timestamp", whole_s, "s", "timestamp_ms", ms, "ms"]
+            row += ["sample_time_offset", "|".join(map(str, range(0, 500, 20))), "ms"]
+            for axis, own in zip("xyz", values[at : at + 25].T, strict=True):
+                row += [f"{name}_{axis}", "|".join(["7"] * 25), "counts"]
+                row += [f"calibrated_{name}_{axis}", '"' + "|".join(map(str, own)) + '"', unit]
+            rows.append(row)
+    return text(["\ufeffType,Local Number,Message,Field 1,Value 1,Units 1,"], rows)
+
+
+def activpal(walk, rows=slice(None)):
+    days = [f"{25_569 + (START_S + time) / 86_400:.10f}" for time in walk.time[rows]]
+    numbers, counts = np.arange(len(walk.time)), 512 + in_counts(walk.acc / G, 128)
+    top = ["sep=;", '"Time";"Sample Index";"X";"Y";"Z"']
+    return text(top, beside(days, numbers[rows], counts[rows]), ";")

@@ -98,6 +98,8 @@ FORMATS = {
         ),
         True,
     ),
+    "fit.csv": Format(f.fit_messages(WALK), True, UTC),
+    "activpal4.csv": Format(f.activpal(WALK), False, LOCAL, 0.04),
     "stated_rate.csv": Format(f.text(["# Sampling rate: 50 Hz", "x,y,z"], IN_G)),
     "no_header.csv": Format(
         f.text([], f.beside(f.stamps(WALK), IN_G, np.degrees(WALK.gyro))), False, LOCAL
@@ -217,7 +219,7 @@ def test_a_cwa_is_read_in_flat_memory(tmp_path):
         path = saved(tmp_path, f.cwa(walk(seconds)))
         tracemalloc.start()
         try:
-            with open_takes(path, memory_bytes=0) as (take,):
+            with open_takes(path, memory_bytes=1) as (take,):
                 assert sum(len(piece.time) for piece in take.sensors[0].pieces()) == 50 * seconds
             return tracemalloc.get_traced_memory()[1]
         finally:
@@ -327,3 +329,9 @@ def test_a_folder_of_all_sorts_names_what_it_leaves_out(tmp_path):
         "cut.zip",
         "blank.cwa",
     ]
+
+
+def test_what_an_activpal_leaves_out_as_repeats_is_no_gap(tmp_path):
+    sensor = quietly(saved(tmp_path, f.activpal(WALK, np.r_[:200, 500:600])))
+    assert np.diff(sensor.time).max() < 0.16
+    assert (sensor.time[-1] - sensor.time[0], sensor.position) == (pytest.approx(11.98), "thigh")

@@ -21,7 +21,7 @@ import numpy as np
 
 from edgehar_devices.driver import ListenerDriver
 from edgehar_devices.failures import DeviceError, PacketError
-from edgehar_devices.links.gatt_server import GattService, Notify
+from edgehar_devices.links.gatt_service import GattService, Notify
 from edgehar_devices.links.inbox import Inbox, Packet
 from edgehar_devices.links.radio import Invitation, Radio
 from edgehar_devices.samples import NO_SAMPLES, Samples, plausible

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from edgehar_devices.links.gatt_server import GattService
+from edgehar_devices.links.gatt_service import GattService
 from edgehar_devices.links.radio import Advert
 from edgehar_devices.samples import Array, Samples
 from edgehar_devices.units import GRAVITY_M_S2

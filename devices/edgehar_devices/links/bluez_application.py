@@ -2,7 +2,7 @@
 
 import asyncio
 from contextlib import suppress
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from bleak.exc import BleakDBusError
 from dbus_fast import BusType, Message, MessageType, PropertyAccess
@@ -19,9 +19,7 @@ from dbus_fast.service import ServiceInterface, dbus_method, dbus_property
 
 from edgehar_devices.failures import DeviceError
 from edgehar_devices.links.bleak_errors import bluetooth_call
-
-if TYPE_CHECKING:
-    from edgehar_devices.links.gatt_server import GattService
+from edgehar_devices.links.gatt_service import GattService
 
 _BLUEZ, _DAEMON = "org.bluez", "org.freedesktop.DBus"
 _ADVERTISING, _GATT = "org.bluez.LEAdvertisingManager1", "org.bluez.GattManager1"
@@ -34,7 +32,7 @@ _Strings = Annotated[list[str], DBusSignature("as")]
 class Application:
     """One registration, on a connection of its own."""
 
-    def __init__(self, service: "GattService", adapter: str) -> None:
+    def __init__(self, service: GattService, adapter: str) -> None:
         self.lost = asyncio.Event()
         self._service, self._adapter = service, f"/org/bluez/{adapter}"
         self._notified = _Characteristic(service, service.notified, ["notify"])
@@ -100,7 +98,7 @@ class Application:
 
 
 class _Service(ServiceInterface):
-    def __init__(self, service: "GattService") -> None:
+    def __init__(self, service: GattService) -> None:
         super().__init__("org.bluez.GattService1")
         self._service = service
 
@@ -114,7 +112,7 @@ class _Service(ServiceInterface):
 
 
 class _Characteristic(ServiceInterface):
-    def __init__(self, service: "GattService", uuid: str, flags: list[str]) -> None:
+    def __init__(self, service: GattService, uuid: str, flags: list[str]) -> None:
         super().__init__("org.bluez.GattCharacteristic1")
         self._service, self._uuid, self._flags = service, uuid, flags
 
@@ -148,7 +146,7 @@ class _Characteristic(ServiceInterface):
 
 
 class _Advert(ServiceInterface):
-    def __init__(self, service: "GattService", lost: asyncio.Event) -> None:
+    def __init__(self, service: GattService, lost: asyncio.Event) -> None:
         super().__init__("org.bluez.LEAdvertisement1")
         self._service, self._lost = service, lost
 

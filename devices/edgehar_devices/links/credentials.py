@@ -3,7 +3,6 @@
 Both are kept, so that a phone scans one code and passes its browser's warning once.
 """
 
-import ipaddress
 import os
 import secrets
 import ssl
@@ -76,27 +75,15 @@ def _stored(path: Path, make: Callable[[], bytes], life_s: float) -> bytes:
 
 def _certificate(host: str) -> bytes:
     """With its private key. Nobody vouches for it, so a browser warns of it once."""
-    from cryptography import x509
-    from cryptography.hazmat.primitives import hashes, serialization
-    from cryptography.hazmat.primitives.asymmetric import ec
-    from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
+    import trustme
 
-    try:
-        subject: x509.GeneralName = x509.IPAddress(ipaddress.ip_address(host))
-    except ValueError:
-        subject = x509.DNSName(host.encode("idna").decode())
-    key = ec.generate_private_key(ec.SECP256R1())
-    name = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, "edgehar")])
-    now = datetime.now(timezone.utc)
-    # Apple's systems want the host among the alternative names, this usage, and a short life.
-    certificate = (
-        x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number())
-        .not_valid_before(now - timedelta(days=1))
-        .not_valid_after(now + _LIFE)
-        .add_extension(x509.SubjectAlternativeName([subject]), critical=False)
-        .add_extension(x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH]), critical=False)
-        .sign(key, hashes.SHA256())
+    now, authority = datetime.now(timezone.utc), trustme.CA(organization_name="edgehar")
+    # Apple's systems want a short life.
+    issued = authority.issue_cert(
+        host,
+        common_name="edgehar",
+        organization_name="edgehar",
+        not_before=now - timedelta(days=1),
+        not_after=now + _LIFE,
     )
-    pem = serialization.Encoding.PEM
-    plain = serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
-    return key.private_bytes(pem, *plain) + certificate.public_bytes(pem)
+    return issued.private_key_and_cert_chain_pem.bytes()

@@ -13,7 +13,7 @@ from typing import Literal
 from edgehar_devices.failures import BluetoothError, DeviceError
 from edgehar_devices.links.adapters import best_adapter, list_adapters
 from edgehar_devices.links.bleak_errors import DENIED
-from edgehar_devices.links.gatt_server import GattService
+from edgehar_devices.links.gatt_service import GattService
 from edgehar_devices.links.radio import Radio
 
 _OLDEST_BLUEZ = (5, 55)

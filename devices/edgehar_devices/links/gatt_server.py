@@ -4,14 +4,14 @@ import asyncio
 import logging
 import platform
 import sys
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from edgehar_devices.failures import BluetoothError, DeviceError, LinkError
 from edgehar_devices.links.adapters import best_adapter, list_adapters
 from edgehar_devices.links.bleak_errors import bluetooth_call
+from edgehar_devices.links.gatt_service import GattService, Notify
 
 if TYPE_CHECKING:
     from edgehar_devices.links.bluez_application import Application
@@ -22,21 +22,6 @@ _INSTEAD = "For a phone, use --device browser."
 _PATIENCE_S = 15.0
 _RETRY_S = 1.0
 _KERNELS_THAT_REFUSE = ("6.12.93", "6.18.34")
-
-Notify = Callable[[bytes], None]
-
-
-@dataclass(frozen=True)
-class GattService:
-    """One characteristic that a central subscribes to, and one that it writes."""
-
-    name: str
-    uuid: str
-    notified: str
-    written: str
-    on_subscribe: Callable[[], None]
-    on_write: Callable[[bytes], None]
-    write_flags: tuple[str, ...] = ("write",)
 
 
 @asynccontextmanager

@@ -11,14 +11,15 @@ import logging
 import secrets
 import socket
 import ssl
-import struct
-import sys
 from collections.abc import AsyncIterator, Callable, Mapping
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
+from weakref import WeakKeyDictionary
 
+import ifaddr
 from aiohttp import web
+from aiolimiter import AsyncLimiter
 
 from edgehar_devices.failures import DeviceError
 from edgehar_devices.links.radio import Radio
@@ -33,7 +34,6 @@ _USUAL_PORT = 8765
 _LOOPBACK, _EVERYWHERE = "127.0.0.1", "0.0.0.0"
 _PATIENCE_S = 10.0
 _TLS_HANDSHAKE = b"\x16"
-_SIOCGIFADDR = 0x8915
 
 Receive = Callable[[bytes], tuple[int, str]]
 """Takes a body, and gives the status and the text of the answer."""
@@ -42,6 +42,9 @@ Receive = Callable[[bytes], tuple[int, str]]
 server_log = logging.getLogger("edgehar.http")
 server_log.propagate = False
 server_log.addHandler(logging.NullHandler())
+
+_servers: "WeakKeyDictionary[Radio, dict[str | None, PushServer]]" = WeakKeyDictionary()
+"""Each radio's, by address."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +58,7 @@ async def serve_pushes(
     radio: Radio, address: str | None, receive: Receive, page: Page | None = None
 ) -> AsyncIterator[str]:
     """Listen on `[HOST:]PORT`, and yield a URL with a token. With a `page` to GET, it is HTTPS."""
-    servers = radio.push_servers
+    servers = _servers.setdefault(radio, {})
     if address not in servers:
         host, port = parse_port(address) if address else (None, None)
         if radio.loopback_only:
@@ -153,8 +156,7 @@ async def _first_byte(connection: socket.socket) -> bytes:
 class _Gate:
     def __init__(self, receive: Receive, page: Page | None) -> None:
         self._receive, self._page = receive, page
-        self._allowance = float(MOST_AT_ONCE)
-        self._counted_s = asyncio.get_running_loop().time()
+        self._limiter = AsyncLimiter(MOST_AT_ONCE, MOST_AT_ONCE / MOST_PER_SECOND)
 
     async def respond(self, request: web.BaseRequest) -> web.Response:
         if self._page and request.secure and request.method == "GET":
@@ -170,8 +172,9 @@ class _Gate:
             return 403, "Open this URL with https:// in front."
         if request.method != "POST":
             return 405, "This URL is right. Paste it into the app, which will POST to it."
-        if not self._within_rate():
+        if not self._limiter.has_capacity():
             return 429, f"Send at most {MOST_PER_SECOND} a second: lengthen the batch period."
+        await self._limiter.acquire()
         if (request.content_length or 0) > MOST_BYTES:
             return too_large
         body = bytearray()
@@ -184,15 +187,6 @@ class _Gate:
         except asyncio.TimeoutError:
             return 408, "The request took too long."
         return self._receive(bytes(body))
-
-    def _within_rate(self) -> bool:
-        now_s = asyncio.get_running_loop().time()
-        earned = (now_s - self._counted_s) * MOST_PER_SECOND
-        self._allowance, self._counted_s = min(MOST_AT_ONCE, self._allowance + earned), now_s
-        if self._allowance < 1:
-            return False
-        self._allowance -= 1
-        return True
 
 
 def _bind(host: str, port: int | None) -> socket.socket:
@@ -210,16 +204,8 @@ def _bind(host: str, port: int | None) -> socket.socket:
 
 def own_address() -> str:
     """This computer as a phone on its network sees it. Wi-Fi and Ethernet come before bridges."""
-    if sys.platform == "linux":  # Where the host's name often stands for loopback.
-        import fcntl
-
-        names = [name for _, name in socket.if_nameindex() if name != "lo"]
-        with socket.socket(type=socket.SOCK_DGRAM) as handle:
-            for name in sorted(names, key=lambda name: not name.startswith(("wl", "en", "eth"))):
-                with suppress(OSError):
-                    request = struct.pack("256s", name.encode())
-                    return socket.inet_ntoa(fcntl.ioctl(handle, _SIOCGIFADDR, request)[20:24])
-    with suppress(OSError):
-        addresses = socket.gethostbyname_ex(socket.gethostname())[2]
-        return min(addresses, key=lambda address: address.startswith("127."), default=_LOOPBACK)
-    return _LOOPBACK
+    adapters = sorted(
+        ifaddr.get_adapters(), key=lambda each: not each.name.startswith(("wl", "en", "eth"))
+    )
+    addresses = (str(own.ip) for adapter in adapters for own in adapter.ips if own.is_IPv4)
+    return next((ip for ip in addresses if not ip.startswith(("127.", "169.254."))), _LOOPBACK)

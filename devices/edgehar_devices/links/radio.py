@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 from edgehar_devices.failures import BluetoothError, DeviceError, LinkError
 from edgehar_devices.links.bleak_errors import bluetooth_call
 from edgehar_devices.links.connection import Connection
-from edgehar_devices.links.gatt_server import GattService, Notify, serve_on_bluez
+from edgehar_devices.links.gatt_server import serve_on_bluez
+from edgehar_devices.links.gatt_service import GattService, Notify
 from edgehar_devices.links.inbox import Inbox
 from edgehar_devices.text import printable
 from edgehar_devices.timing.timeouts import timeout
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     from bleak.backends.scanner import AdvertisementData
 
     from edgehar_devices.links.credentials import Credentials
-    from edgehar_devices.links.push_server import PushServer
 
 _PATIENCE_S = 10.0
 _FRESH_S = 10.0
@@ -57,7 +57,6 @@ class Radio:
     loopback_only = False
 
     def __init__(self, adapter: str | None = None) -> None:
-        self.push_servers: dict[str | None, PushServer] = {}
         self._adapter = adapter
         self._others: dict[str, Radio] = {}
         self._renewed_s = -math.inf

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 from edgehar_devices.emulators.emulator import PeripheralEmulator, ServedGatt, VisitorEmulator
-from edgehar_devices.links.gatt_server import GattService, Notify
+from edgehar_devices.links.gatt_service import GattService, Notify
 from edgehar_devices.links.radio import Invitation, Radio
 from edgehar_devices.simulation.bleak_backend import Air, EmulatedClient, EmulatedScanner
 from edgehar_devices.timing.timeouts import timeout

@@ -14,7 +14,6 @@ from edgehar.inference.backends.native_logs import native_logs_hidden
 from edgehar.inference.backends.registry import installed_runtime
 from edgehar.inference.backends.tflite_container import (
     BATCH_GRAPH,
-    LONE_SLOT_GRAPH,
     with_only_subgraph,
 )
 
@@ -39,9 +38,7 @@ class Runtime:
         if self._batched:
             self._usual = self._by_size[1, 1] = _Graph(self._batched, BATCH_INPUTS, BATCH_OUTPUTS)
         else:
-            self._usual = self._lone_slot = _Graph(content, INPUTS, OUTPUTS)
-            if lone_slot := with_only_subgraph(content, LONE_SLOT_GRAPH):
-                self._lone_slot = _Graph(lone_slot, INPUTS, OUTPUTS)
+            self._usual = _Graph(content, INPUTS, OUTPUTS)
 
     @property
     def provider(self) -> str:
@@ -49,9 +46,8 @@ class Runtime:
         return "XNNPACK" if any(step["op_name"] == "DELEGATE" for step in steps) else "CPU"
 
     def run(self, window: Floats, mask: Floats) -> tuple[Floats, Floats]:
-        is_lone = len(mask) - mask.tolist().count(0) == 1
         with self._lock:
-            return (self._lone_slot if is_lone else self._usual).run(window, mask)
+            return self._usual.run(window, mask)
 
     def _run_batch(self, sensors: Floats, slots: Ints, members: Floats) -> tuple[Floats, Floats]:
         """Each size needs an interpreter of its own, so a batch is filled up to a power of two."""

@@ -2,6 +2,8 @@
 
 from edgehar.recordings.apps import (
     actigraph,
+    activpal,
+    bangle,
     empatica,
     geneactiv,
     logger_files,
@@ -21,6 +23,8 @@ from edgehar.recordings.apps import (
 
 APPS = (
     actigraph.describe,
+    activpal.describe,
+    bangle.describe,
     empatica.describe,
     geneactiv.describe,
     logger_files.describe,

@@ -1,24 +1,27 @@
 """Splits a table's rows by recording and sensor, and counts those that are of no use."""
 
 from collections import Counter
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 import numpy as np
 
 from edgehar.arrays import Bools, Floats, Ints
+from edgehar.clock import DAY_S
 from edgehar.errors import warn
 from edgehar.recordings import limits
 from edgehar.recordings.clocks.placeholders import MissingMarks
-from edgehar.recordings.clocks.row_store import ROW_FIELDS, Spool, StoredRows
+from edgehar.recordings.clocks.row_store import ROW_FIELDS, StoredRows
 from edgehar.recordings.clocks.unwrapping import Unwrapper
 from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.containers.text_lines import from_code_page, tidied
 from edgehar.recordings.tables.dates import DateReader, offset_changes
 from edgehar.recordings.tables.numbers import is_number
 from edgehar.recordings.tables.table import Batch, SkippedRows, TextColumn
-from edgehar.recordings.tables.text_lines import from_code_page, tidied
 from edgehar_devices.text import from_cell
 
 _LARGEST_VALUE = 1e9
+_HELD_DAYS = (0.25 / DAY_S, 1)
+"""The gaps that stand for repeats, where a logger omits those."""
 
 
 class SensorKey(NamedTuple):
@@ -32,7 +35,7 @@ class RowCollector:
     """Collects some quantities of a table, from the rows in which the first is complete."""
 
     def __init__(
-        self, layout: Layout, quantities: list[str], spool: Spool, dates: DateReader | None
+        self, layout: Layout, quantities: list[str], spool: IO[bytes], dates: DateReader | None
     ) -> None:
         self.quantities = quantities
         self.by_sensor: dict[SensorKey, StoredRows] = {}
@@ -73,6 +76,8 @@ class RowCollector:
         rows = np.zeros(len(values), [*ROW_FIELDS, ("values", values.dtype, values.shape[1:])])
         rows["time"], rows["line"] = batch.time, batch.line
         rows["values"] = values if is_sound.all() else np.where(is_sound, values, np.nan)
+        if self.layout.zero_count and self.quantities[0] == "acc":
+            rows["values"][:, :3] -= self.layout.zero_count
         if "label" in batch.texts:
             rows["label"] = self._label_codes(batch.texts["label"])
         for key, indices in self._by_key(batch, np.flatnonzero(usable)).items():
@@ -86,6 +91,10 @@ class RowCollector:
             own = own if is_sample is usable else own[is_sample[indices]]
             if len(own):
                 self.unwrapper.unwrap(own["time"], own["line"], key[:2], stored)
+                if self.layout.omits_repeats:
+                    steps = np.diff(own["time"], prepend=stored.last_time or own["time"][0])
+                    is_held = (steps > _HELD_DAYS[0]) & (steps < _HELD_DAYS[1])
+                    stored.held_lines += own["line"][is_held].tolist()
                 stored.append(own)
                 if batch.stamps and not self._is_local_time:
                     stamps = [batch.stamps[row] for row in indices[is_sample[indices]].tolist()]
@@ -209,7 +218,7 @@ def _parts(layout: Layout) -> list[list[str]]:
 
 
 def collect_rows(
-    layout: Layout, dates: DateReader | None, spool: Spool
+    layout: Layout, dates: DateReader | None, spool: IO[bytes]
 ) -> tuple[list[RowCollector], SkippedRows]:
     collectors = [RowCollector(layout, part, spool, dates) for part in _parts(layout)]
     damaged, incomplete = SkippedRows(), SkippedRows()

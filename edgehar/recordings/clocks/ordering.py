@@ -9,7 +9,8 @@ import numpy as np
 from edgehar.arrays import Bools, Floats, Ints
 from edgehar.recordings.clocks.holding import filled
 from edgehar.recordings.clocks.row_store import Rows, joined
-from edgehar.recordings.clocks.sample_rate import Spacing, quantile
+from edgehar.recordings.clocks.sample_rate import Spacing
+from edgehar.recordings.motion import quantile
 from edgehar.recordings.tables.table import SkippedRows
 
 _PIECE_ROWS = 2**14

@@ -4,13 +4,12 @@ A file may hold a day of one sensor and then a day of the next, and its units sh
 whole of it. So it is parsed once into rows that overflow into a temporary file.
 """
 
+import os
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
 import numpy as np
-
-from edgehar.errors import RecordingError
 
 Rows = np.ndarray[Any, np.dtype[np.void]]
 """Records of `line`, `label`, `time` and `values`."""
@@ -23,53 +22,17 @@ def joined(parts: Sequence[Rows]) -> Rows:
     return whole.view(parts[0].dtype)
 
 
-class Spool:
-    """Keeps blocks of rows in memory up to a budget, and on disk after that."""
-
-    def __init__(self, memory_bytes: float) -> None:
-        self._room_bytes = memory_bytes
-        self._file: IO[bytes] | None = None
-
-    def store(self, rows: Rows) -> Rows | int:
-        """Return the rows themselves, or where on disk they start."""
-        self._room_bytes -= rows.nbytes
-        if self._room_bytes >= 0:
-            return rows
-        import tempfile
-
-        try:
-            self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
-            offset = self._file.seek(0, 2)
-            self._file.write(rows.tobytes())
-            self._file.flush()
-        except OSError as error:
-            raise RecordingError(
-                f"A long recording needs room in a temporary folder: {error.strerror}. "
-                "Set TMPDIR to a folder that has some."
-            ) from error
-        return offset
-
-    def load(self, block: Rows | int, dtype: np.dtype[np.void], start: int, stop: int) -> Rows:
-        if not isinstance(block, int):
-            return block[start:stop]
-        assert self._file
-        self._file.seek(block + start * dtype.itemsize)
-        return np.frombuffer(self._file.read((stop - start) * dtype.itemsize), dtype)
-
-    def close(self) -> None:
-        if self._file:
-            self._file.close()
-
-
 class StoredRows:
-    def __init__(self, spool: Spool, dtype: np.dtype[np.void]) -> None:
+    def __init__(self, spool: IO[bytes], dtype: np.dtype[np.void]) -> None:
         self.is_newest_first = False
+        self.last_time = 0.0
         self.held_lines: list[int] = []
         """Of the rows whose values hold from the row before them on."""
         self.stamps: dict[float, str] = {}
         """By time, the dates of enough rows to tell each offset from UTC."""
         self._spool, self._dtype = spool, dtype
-        self._blocks: list[Rows | int] = []
+        self._offsets: list[int] = []
+        """Where each block of rows lies in the spool."""
         self._starts = [0]
 
     def __len__(self) -> int:
@@ -80,11 +43,14 @@ class StoredRows:
         return int(self.read(0, 1)["line"][0])
 
     def append(self, rows: Rows) -> None:
-        self._blocks.append(self._spool.store(rows))
+        self._offsets.append(self._spool.seek(0, os.SEEK_END))
+        self._spool.write(rows.tobytes())
+        self._spool.flush()
+        self.last_time = rows["time"][-1]
         self._starts.append(len(self) + len(rows))
 
     def read(self, start: int, stop: int) -> Rows:
-        """Rows `start` to `stop`, oldest first. They may be shared, so copy before changing."""
+        """Rows `start` to `stop`, oldest first. Copy them before you change them."""
         if self.is_newest_first:
             return self._read(len(self) - stop, len(self) - start)[::-1].copy()
         return self._read(start, stop)
@@ -97,12 +63,11 @@ class StoredRows:
             yield self.read(start, min(start + length, len(self)))
 
     def _read(self, start: int, stop: int) -> Rows:
-        parts = []
+        parts, size = [], self._dtype.itemsize
         index = bisect_right(self._starts, start) - 1
         while start < stop:
-            first, end = self._starts[index], min(stop, self._starts[index + 1])
-            parts.append(
-                self._spool.load(self._blocks[index], self._dtype, start - first, end - first)
-            )
+            end = min(stop, self._starts[index + 1])
+            self._spool.seek(self._offsets[index] + (start - self._starts[index]) * size)
+            parts.append(self._spool.read((end - start) * size))
             start, index = end, index + 1
-        return parts[0] if len(parts) == 1 else joined(parts)
+        return np.frombuffer(b"".join(parts), self._dtype)

@@ -11,6 +11,7 @@ from edgehar.errors import warn
 from edgehar.recordings import limits
 from edgehar.recordings.clocks.row_store import StoredRows
 from edgehar.recordings.containers.source_file import SourceFile
+from edgehar.recordings.motion import quantile
 from edgehar.recordings.options import TIME_UNITS
 
 # Narrower than a factor of 1,000, so that at most one unit fits.
@@ -23,6 +24,7 @@ _ENOUGH_ROWS = 16
 _CLOCK_DIGITS_SEARCH_S = 90
 _MIDNIGHT_IN_DIGITS = 24_00_00
 _LOW_RATE_HZ = 9.5
+_FAST_HZ, _RARE_HZ = 150, 1_100
 
 log = logging.getLogger("edgehar")
 
@@ -85,7 +87,9 @@ class Spacing(NamedTuple):
         units = ("s", "ms", "us", "ns")
         likely = next((unit for unit in units if self._is_likely(unit)), None)
         counts_by_one = likely == "ms" and 0.9 < self.step < 1.1
-        if likely and (not counts_by_one or is_since_1970(self.typical_time * TIME_UNITS[likely])):
+        if likely and is_since_1970(self.typical_time * TIME_UNITS[likely]):
+            return likely
+        if likely and not counts_by_one and not self._is_too_rough_for(likely):
             return likely
         if since_1970 := [u for u in units if is_since_1970(self.typical_time * TIME_UNITS[u])]:
             return since_1970[0]
@@ -122,14 +126,19 @@ class Spacing(NamedTuple):
                 int(rows["line"][leaps[0] + 1]),
             )
 
+    def _is_too_rough_for(self, unit: str) -> bool:
+        """A row every 0.5 s reads as 2,000 Hz in ms. But at such rates, neighbours are alike."""
+        rate_hz = 1 / (self.step * TIME_UNITS[unit])
+        if unit == "s" or rate_hz < _FAST_HZ or len(self.stored) < _BURST_ROWS:
+            return False
+        acc = next(self.stored.stretches(1, 2048))["values"][:, :3]
+        near, far = (quantile(np.abs(acc[n:] - acc[:-n]).sum(1), 0.5) for n in (1, 8))
+        # Noise is rough at any rate, so a still sensor is believed unless the rate is rare.
+        is_moving = near > 0.05 * quantile(np.abs(acc).sum(1), 0.5)
+        return far <= 2 * near and (is_moving or rate_hz > _RARE_HZ)
+
     def _is_likely(self, unit: str) -> bool:
         return 1 / _LIKELY_RATES_HZ[1] <= self.step * TIME_UNITS[unit] <= 1 / _LIKELY_RATES_HZ[0]
-
-
-def quantile(values: Floats, share: float) -> float:
-    # numpy's own would import its masked arrays, which takes longer than reading a short file.
-    index = min(int(share * len(values)), len(values) - 1)
-    return float(np.partition(values, index)[index])
 
 
 def measure_spacing(source: SourceFile, stored: StoredRows) -> Spacing:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import IO
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from edgehar.errors import warn
 from edgehar.recordings import limits
 from edgehar.recordings.clocks.collecting import RowCollector, SensorKey, collect_rows
 from edgehar.recordings.clocks.ordering import ClockSpan, find_spans
-from edgehar.recordings.clocks.row_store import Spool
 from edgehar.recordings.clocks.sample_rate import Spacing, measure_spacing
 from edgehar.recordings.columns.choosing import missing_column
 from edgehar.recordings.columns.layout import Layout
@@ -48,7 +48,7 @@ class TimedRows:
         return self.layout.table.source
 
 
-def read_timed_rows(layout: Layout, options: ReadingOptions, spool: Spool) -> list[TimedRows]:
+def read_timed_rows(layout: Layout, options: ReadingOptions, spool: IO[bytes]) -> list[TimedRows]:
     source = layout.table.source
     if not layout.columns.time and not layout.rate_hz:
         which = "NAME" if any(layout.table.header) else "NUMBER"

@@ -10,6 +10,7 @@ from contextlib import suppress
 import numpy as np
 
 from edgehar.arrays import Floats
+from edgehar.recordings.motion import Motion
 from edgehar.recordings.options import ACC_UNITS, AXES, ReadingOptions
 from edgehar.recordings.tables.dates import is_date_or_clock
 from edgehar.recordings.tables.numbers import NumberNotation
@@ -19,6 +20,7 @@ from edgehar_devices.units import GRAVITY_M_S2
 
 _FEWEST_ROWS = 20
 _MOST_COLUMNS = 64
+_WINDOW_ROWS = 100
 _YEAR_2001_S = 1e9
 _GYRO_HINT = " If it has a gyroscope too, name that: --columns gx=N,gy=N,gz=N."
 
@@ -95,7 +97,7 @@ def _varies(column: Floats) -> bool:
 
 
 def _acceleration(numbers: Floats, signals: list[int], options: ReadingOptions) -> list[int]:
-    """The only three neighbours whose length stays near 1 g."""
+    """The only three neighbours that can hold gravity."""
     firsts = [index for index in signals if {index + 1, index + 2} <= set(signals)]
     if len(signals) % 3 == 0 and set(signals[::3]) <= set(firsts):
         firsts = signals[::3]
@@ -104,7 +106,10 @@ def _acceleration(numbers: Floats, signals: list[int], options: ReadingOptions) 
     else:
         units = [options.acc_unit] if options.acc_unit else list(ACC_UNITS)
         sizes_of_g = [GRAVITY_M_S2 / ACC_UNITS[unit] for unit in units]
-    fitting = [i for i in firsts if any(_holds_gravity(numbers[i : i + 3] / g) for g in sizes_of_g)]
+    zero = options.zero_count or 0
+    fitting = [
+        i for i in firsts if any(_holds_gravity(numbers[i : i + 3] - zero, g) for g in sizes_of_g)
+    ]
     is_told = options.counts_per_g or options.acc_unit
     fitting = firsts if is_told and len(signals) == 3 else fitting
     alike = [i for i in fitting if len({_is_whole(each) for each in numbers[i : i + 3]}) == 1]
@@ -115,13 +120,10 @@ def _is_whole(column: Floats) -> bool:
     return not (column % 1 > 0).any()
 
 
-def _holds_gravity(axes_g: Floats) -> bool:
-    lengths = np.sqrt((axes_g**2).sum(axis=0))
-    is_sample = lengths > 0
-    if not is_sample.any():
+def _holds_gravity(axes: Floats, one_g: float) -> bool:
+    samples = axes[:, (axes**2).sum(axis=0) > 0]
+    if not (length := min(samples.shape[1], _WINDOW_ROWS)):
         return False
-    usual = np.sort(lengths[is_sample])[is_sample.sum() // 2]
+    windows = samples[:, : samples.shape[1] // length * length].reshape(3, -1, length)
     # Rotation may be of the right size too, but it swings both ways.
-    parts = np.array_split(axes_g[:, is_sample], max(1, is_sample.sum() // 100), axis=1)
-    steady = np.mean([np.linalg.norm(part.mean(axis=1)) for part in parts])
-    return bool(0.85 < usual < 1.5 and steady > 0.7)
+    return Motion.of(windows).fits_gravity(one_g, least_share=0.35)

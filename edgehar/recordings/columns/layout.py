@@ -32,6 +32,9 @@ class Layout:
     rows_are_apart: bool = False
     """No row holds two quantities, whatever the first rows suggest."""
     counts_per_g: float | None = None
+    zero_count: float | None = None
+    omits_repeats: bool = False
+    """Samples that equal the one before have no rows."""
     rate_hz: float | None = None
     """Of the counter that is the time column, or of the rows where there is none."""
     date_order: str | None = None

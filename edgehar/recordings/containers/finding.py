@@ -15,11 +15,11 @@ from edgehar.recordings import limits
 from edgehar.recordings.containers import zips
 from edgehar.recordings.containers.documents import workbook
 from edgehar.recordings.containers.documents.registry import document_tables
-from edgehar.recordings.containers.scratch import scratch_folder
 from edgehar.recordings.containers.source_file import (
     BLOCK_BYTES,
     PARQUET,
     SourceFile,
+    scratch_folder,
     warn_left_out,
 )
 
@@ -59,10 +59,9 @@ def find_sources(path: Recording, resources: ExitStack) -> list[SourceFile]:
     """The files at `path` that may hold samples. They can be read until `resources` closes."""
     name = name_of(path)
     if not isinstance(path, str | os.PathLike):
-        with scratch_folder(name, resources) as folder:
-            is_data = any(path.index.names) or path.index.dtype.kind == "M"
-            path.to_csv(folder / "input", index=is_data)
-        source = SourceFile(name, PurePath(), lambda: (folder / "input").open("rb"))
+        copy = scratch_folder(resources) / "input"
+        path.to_csv(copy, index=any(path.index.names) or path.index.dtype.kind == "M")
+        source = SourceFile(name, PurePath(), lambda: copy.open("rb"))
     elif os.fspath(path) == _STANDARD_INPUT:
         source = _pipe_source(name, sys.stdin.buffer, resources)
     elif not os.path.exists(path):  # noqa: PTH110  (Path.exists raises on some bad names)
@@ -146,7 +145,7 @@ def _pipe_source(name: str, pipe: IO[bytes], resources: ExitStack) -> SourceFile
     # These keep their index at the end, or may have to be read twice.
     if not source.start.lstrip().startswith((*zips.SIGNATURES, PARQUET, b"{", b"[")):
         return source
-    with scratch_folder(name, resources) as folder, (copy := folder / "input").open("wb") as file:
+    with (copy := scratch_folder(resources) / "input").open("wb") as file:
         file.writelines(source.blocks())
     return SourceFile(name, PurePath(), lambda: copy.open("rb"))
 

@@ -3,10 +3,11 @@
 import warnings
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
-from pathlib import PurePath
+from pathlib import Path, PurePath
+from tempfile import TemporaryDirectory
 from typing import IO
 
 from edgehar.errors import EdgeharError, EdgeharWarning, RecordingError
@@ -23,6 +24,11 @@ class LeftOutWarning(EdgeharWarning):
 
 def warn_left_out(problem: EdgeharError) -> None:
     warnings.warn(f"Left out {problem}", LeftOutWarning, stacklevel=2)
+
+
+def scratch_folder(resources: ExitStack) -> Path:
+    """For what has to be unpacked before it can be read. It lasts until `resources` closes."""
+    return Path(resources.enter_context(TemporaryDirectory(prefix="edgehar-")))
 
 
 @dataclass(frozen=True)

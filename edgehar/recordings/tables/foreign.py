@@ -2,6 +2,7 @@
 
 import re
 
+from edgehar.recordings import limits
 from edgehar.recordings.containers.source_file import SourceFile
 
 _AS_CSV = "Give the recording as CSV."
@@ -11,7 +12,7 @@ _FOREIGN = (
         rb".{8}\.FIT",
         "a FIT file",
         "Most hold no raw acceleration. If this one does, convert it with Garmin's FitCSVTool, "
-        "to a row for each sample.",
+        "and give the CSV.",
     ),
     (rb"\x89HDF", "an HDF5 file", "Save the samples as CSV, with h5py or the maker's software."),
     (rb"\x93NUMPY", "a NumPy array", "Save it as CSV, with numpy.savetxt."),
@@ -30,6 +31,11 @@ _FOREIGN = (
     (rb"RIFF|\0\0\0[\x18\x1c]ftyp|ID3", "a picture, a sound or a video", _AS_CSV),
     (rb"%PDF", "a PDF document", _AS_CSV),
     (rb"BZh|\xfd7zXZ|7z\xbc|Rar!|.{257}ustar", "an archive", "Unpack it first."),
+    (
+        rb'(\s*(\[|\{\s*"[^"]*"\s*:)){%d}' % (limits.JSON_DEPTH + 1),
+        f"JSON that is nested deeper than the limit of {limits.JSON_DEPTH}",
+        _AS_CSV,
+    ),
     (
         rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*[\[{])',
         "JSON in a layout that is not known",

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from edgehar.arrays import Floats, Ints
+from edgehar.recordings.containers.text_lines import Lines
 from edgehar.recordings.tables.dates import DateReader
 from edgehar.recordings.tables.numbers import NumberNotation, is_number
 from edgehar.recordings.tables.table import Batch, Columns, SkippedRows, Table, TextColumn, cells_of
-from edgehar.recordings.tables.text_lines import Lines
 
 SPACES = " "
 _CAREFUL_LINES = 64

@@ -8,12 +8,12 @@ from itertools import islice
 
 from edgehar.recordings import limits
 from edgehar.recordings.containers.source_file import SourceFile
+from edgehar.recordings.containers.text_lines import Lines, first_lines, from_code_page, read_lines
 from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.tables.dates import DateReader
 from edgehar.recordings.tables.dialects import find_dialect
 from edgehar.recordings.tables.numbers import is_number
 from edgehar.recordings.tables.table import SAMPLE_ROWS, Batch, Columns, SkippedRows
-from edgehar.recordings.tables.text_lines import Lines, first_lines, from_code_page, read_lines
 from edgehar.recordings.tables.text_rows import SPACES, RowParser, split_cells
 from edgehar.recordings.vocabulary import meaning_of, unit_of
 

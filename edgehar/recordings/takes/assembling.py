@@ -3,12 +3,12 @@
 import logging
 from collections import Counter, defaultdict
 from itertools import islice
+from typing import IO
 
 from edgehar.clock import WallClock
 from edgehar.errors import warn
 from edgehar.recordings import limits
 from edgehar.recordings.clocks.collecting import SensorKey
-from edgehar.recordings.clocks.row_store import Spool
 from edgehar.recordings.clocks.timed_rows import TimedRows, read_timed_rows
 from edgehar.recordings.columns.layout import Layout
 from edgehar.recordings.containers.source_file import warn_left_out
@@ -23,7 +23,7 @@ log = logging.getLogger("edgehar")
 
 
 def assemble_takes(
-    name: str, files: list[Layout], options: ReadingOptions, spool: Spool
+    name: str, files: list[Layout], options: ReadingOptions, spool: IO[bytes]
 ) -> list[OpenTake]:
     if files[0].app:
         others = " and ".join(layout.table.source.path.name for layout in files[1:])

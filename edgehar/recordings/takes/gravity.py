@@ -8,7 +8,7 @@ but too rough to tell how the sensor lies.
 import numpy as np
 
 from edgehar.arrays import Bools, Floats, Ints
-from edgehar.recordings.clocks.sample_rate import quantile
+from edgehar.recordings.motion import quantile
 from edgehar_devices.units import GRAVITY_M_S2
 
 _JOLT_S, _NOISE_S, _STEP_S = 0.04, 0.08, 0.5

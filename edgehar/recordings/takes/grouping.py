@@ -78,7 +78,8 @@ def _as_told(layout: Layout, told: Columns, options: ReadingOptions) -> Layout:
     texts |= {name: at for name, at in told.texts.items() if name in options.columns}
     columns = replace(layout.columns, triples=triples, texts=texts)
     counts_per_g = options.counts_per_g or (None if options.acc_unit else layout.counts_per_g)
-    layout = replace(layout, columns=columns, counts_per_g=counts_per_g)
+    zero_count = layout.zero_count if options.zero_count is None else options.zero_count
+    layout = replace(layout, columns=columns, counts_per_g=counts_per_g, zero_count=zero_count)
     if options.rate_hz:
         if layout.columns.time and not layout.clock_starts_at_first_row:
             layout = replace(layout, clock=None, columns=replace(columns, clock=None))

@@ -7,7 +7,7 @@ import numpy as np
 
 from edgehar.arrays import Floats
 from edgehar.errors import warn
-from edgehar.recordings.clocks.sample_rate import quantile
+from edgehar.recordings.motion import Motion, quantile
 from edgehar.recordings.takes.open_take import OpenSensor
 from edgehar_devices.units import GRAVITY_M_S2
 
@@ -17,8 +17,6 @@ _FASTEST_HZ = 3_500.0
 """No logger that is worn samples faster."""
 _STEP_S = 0.25
 _STEPS_IN_A_WINDOW = 8
-_CALM_SIZES_G, _ANY_SIZES_G = (0.8, 1.25), (0.45, 4)
-"""A runner's foot is flung outward at every swing, which adds to its mean."""
 _TURNING_RAD = 0.05
 _FEWEST_TURNS = 12
 _LIKELY_RATIOS = (1 / 35, 12)
@@ -43,7 +41,9 @@ def _problems(time: Floats, acc: Floats, gyro: Floats | None, lacks_gravity: boo
     size = max(1, round(_STEP_S * rate_hz))
     if lacks_gravity or len(time) < size * _STEPS_IN_A_WINDOW:
         return
-    if size_g := _odd_gravity_g(_blocks(acc, size * _STEPS_IN_A_WINDOW)):
+    motion = Motion.of(_blocks(acc, size * _STEPS_IN_A_WINDOW))
+    if not motion.fits_gravity(GRAVITY_M_S2):
+        size_g = motion.typical_length() / GRAVITY_M_S2
         yield (
             f"gravity comes to {size_g:.3g} g, not 1 g. Check the unit, and give it with "
             "--acc-unit or --counts-per-g."
@@ -60,15 +60,6 @@ def _blocks(values: Floats, size: int) -> Floats:
     """`[axes, blocks, size]`"""
     whole = np.ascontiguousarray(values[: len(values) // size * size].T, np.float64)
     return whole.reshape(3, -1, size)
-
-
-def _odd_gravity_g(windows: Floats) -> float | None:
-    sizes = np.linalg.norm(windows.mean(2), axis=0)
-    is_calm = np.sqrt(windows.var(2).sum(0)) < 0.3 * sizes
-    is_sure = is_calm.sum() >= 3
-    least, most = _CALM_SIZES_G if is_sure else _ANY_SIZES_G
-    size_g = quantile(sizes[is_calm] if is_sure else sizes, 0.5) / GRAVITY_M_S2
-    return None if least < size_g < most else size_g
 
 
 def _turning_ratio(time: Floats, acc: Floats, gyro: Floats, size: int) -> float | None:

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from edgehar.errors import warn
+from edgehar.recordings.motion import Motion
 from edgehar.recordings.options import ACC_UNITS, GYRO_UNITS, ReadingOptions
-from edgehar.recordings.units.evidence import Channel, Motion, evident_gyro_unit
+from edgehar.recordings.units.evidence import Channel, evident_gyro_unit, likely_zero_count
 from edgehar.recordings.units.without_gravity import likely_unit, unit_beside_gravity
 from edgehar_devices.units import GRAVITY_M_S2
 
@@ -67,6 +68,7 @@ def find_scales(sensors: Sequence[Channels], options: ReadingOptions) -> dict[Ch
 
     for recordings in by_device.values():
         given = _COUNTS if _measure(recordings[0]).rows.layout.counts_per_g else options.acc_unit
+        _refuse_unsigned_counts(_measure(recordings[0]), options)
         _find_missing_gravity(recordings, given)
         for unit, alike in _by_acc_unit(recordings, given).items():
             remark(_measure(alike[0]), "acceleration", unit, given)
@@ -97,6 +99,16 @@ def _in_m_s2(unit: str, channel: Channel) -> float:
 def _who(channel: Channel) -> str:
     name = channel.rows.key.device or channel.rows.key.position
     return f" for {name}" if name else ""
+
+
+def _refuse_unsigned_counts(acc: Channel, options: ReadingOptions) -> None:
+    is_stated = options.acc_unit or acc.triple.unit or acc.rows.layout.app
+    if not is_stated and acc.rows.layout.zero_count is None and (zero := likely_zero_count(acc)):
+        raise acc.rows.source.error(
+            f"the acceleration{_who(acc)} is in raw counts that are never negative, so 0 g seems "
+            "not to read 0. Give the sensor's reading for 0 g, which is often the middle of its "
+            f"range, as in --zero-count {zero}, and how many more make 1 g, with --counts-per-g."
+        )
 
 
 def _find_missing_gravity(recordings: list[Channels], given: str | None) -> None:
@@ -131,7 +143,7 @@ def _by_acc_unit(recordings: list[Channels], given: str | None) -> dict[str, lis
 
 def _acc_unit(acc: Channel, motion: Motion) -> str:
     source, stated = acc.rows.source, acc.triple.unit
-    if stated and motion.could_hold_gravity(stated):
+    if stated and motion.could_hold_gravity(stated, is_stated=True):
         return stated
     evident, length = motion.evident_acc_unit(), motion.typical_length()
     average = f"the acceleration{_who(acc)} averages {length:.3g}"
@@ -145,9 +157,10 @@ def _acc_unit(acc: Channel, motion: Motion) -> str:
             f"{average}. Either it is in {evident or 'g'}, and --acc-unit {evident or 'g'} says "
             f"so; or gravity is missing, and --acc-unit {stated or 'm/s2'} says that."
         )
+    likely = 2 ** round(math.log2(max(motion.calmest_length(), 1)))
     raise source.error(
         f"{average}, which is not 1 g in m/s2, g or mg. If these are raw counts, say how many make "
-        f"1 g, as in --counts-per-g {2 ** round(math.log2(max(length, 1)))}; otherwise check the "
+        f"1 g, as in --counts-per-g {likely}; otherwise give --acc-unit, or check the "
         "columns (see --columns)."
     )
 
@@ -179,8 +192,8 @@ def _own_unit(linear: Channel, gravity: Channel, gravity_unit: str) -> str:
     if unit != gravity_unit:
         warn(
             f"{linear.rows.source.name}: gravity is in {gravity_unit}, but the linear acceleration "
-            f"fits its turning only in {unit}, and is read so. If both are in {gravity_unit}, say "
-            f"--acc-unit {gravity_unit}."
+            f"fits a worn sensor only in {unit}, and is read so. If both are in {gravity_unit}, "
+            f"say --acc-unit {gravity_unit}."
         )
     return unit
 
@@ -213,8 +226,8 @@ def _gyro_unit(recordings: list[Channels], acc_unit: str, scales: dict[Channel, 
     if stated:
         return stated
     accs = [channels.get("acc") or channels["linear"] for channels in recordings]
-    spreads = [float(acc.motion.spread.mean()) * abs(scales[acc]) for acc in accs]
-    if evident := evident_gyro_unit(each, spreads):
+    deviations = [float(acc.motion.deviation.mean()) * abs(scales[acc]) for acc in accs]
+    if evident := evident_gyro_unit(each, deviations):
         return evident
     if gyro.triple.has_our_names and acc_unit == "m/s2":
         return "rad/s"

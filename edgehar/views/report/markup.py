@@ -1,13 +1,12 @@
 """HTML in which every string is text, unless it was built here."""
 
 from collections.abc import Iterable, Sequence
-from html import escape
+
+from markupsafe import Markup, escape
 
 from edgehar_devices.text import printable
 
-
-class Markup(str):
-    """Goes into a page as it is."""
+__all__ = ["Markup", "table", "tag"]
 
 
 def tag(name: str, *children: str, **attributes: str) -> Markup:

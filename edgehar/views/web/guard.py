@@ -4,10 +4,11 @@ import ipaddress
 import re
 import secrets
 import socket
-import time
 from collections.abc import Iterable
+from functools import lru_cache
 
 from aiohttp import web
+from aiolimiter import AsyncLimiter
 
 HEADERS = {
     "Content-Security-Policy": (
@@ -35,14 +36,16 @@ class Guard:
     ) -> None:
         self.token = token or (None if host is None else secrets.token_urlsafe(16))
         self.origins = {origin.lower().rstrip("/") for origin in origins}
-        self._busy_until_s: dict[str | None, float] = {}
+        self._limiter_of = lru_cache(_MOST_CALLERS)(
+            lambda _: AsyncLimiter(_REQUESTS_AT_ONCE, _REQUESTS_AT_ONCE / _REQUESTS_PER_S)
+        )
         self._names = {"localhost"}
         if host is not None:
             own = socket.gethostname().lower()
             self._names |= {host.lower(), own, f"{own.partition('.')[0]}.local"}
 
-    def check(self, request: web.Request, *, needs_token: bool) -> None:
-        self._check_rate(request.remote)
+    async def check(self, request: web.Request, *, needs_token: bool) -> None:
+        await self._check_rate(request.remote)
         host = request.headers.get("Host", "").lower()
         if not self._is_ours(host):
             raise web.HTTPForbidden(text="Unknown host. Use the address that edgehar printed.")
@@ -60,15 +63,10 @@ class Guard:
                 text="Use the whole address that edgehar printed, or add ?token= with your own."
             )
 
-    def _check_rate(self, caller: str | None) -> None:
-        now_s = time.monotonic()
-        busy_until_s = max(self._busy_until_s.pop(caller, now_s), now_s)
-        is_over = busy_until_s - now_s >= _REQUESTS_AT_ONCE / _REQUESTS_PER_S
-        self._busy_until_s[caller] = busy_until_s + (not is_over) / _REQUESTS_PER_S
-        if len(self._busy_until_s) > _MOST_CALLERS:
-            del self._busy_until_s[next(iter(self._busy_until_s))]
-        if is_over:
+    async def _check_rate(self, caller: str | None) -> None:
+        if not (limiter := self._limiter_of(caller)).has_capacity():
             raise web.HTTPTooManyRequests(text=f"Send at most {_REQUESTS_PER_S} requests a second.")
+        await limiter.acquire()
 
     def _is_ours(self, host: str) -> bool:
         """Another site can point a name of its own at us, but not an IP address.

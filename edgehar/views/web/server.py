@@ -157,7 +157,7 @@ class Pages:
     @web.middleware
     async def _guarded(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         # The static files are the package's own, and hold nothing of the wearer's.
-        self._guard.check(request, needs_token="name" not in request.match_info)
+        await self._guard.check(request, needs_token="name" not in request.match_info)
         try:
             return await handler(request)
         except EdgeharError as error:

@@ -87,7 +87,7 @@ def test_a_week_of_sleep_takes_no_room(tmp_path):
     path = saved(tmp_path, awake(0), asleep(12), woken(7 * DAY_S), awake(7 * DAY_S))
     tracemalloc.start()
     try:
-        with open_takes(path, memory_bytes=np.inf) as (take,):
+        with open_takes(path, memory_bytes=0) as (take,):
             latest_s = max(piece.time[-1] for piece in take.sensors[0].pieces())
         assert tracemalloc.get_traced_memory()[1] < 3e6
     finally:

@@ -75,7 +75,7 @@ def test_a_long_file_is_read_whole_in_flat_memory(tmp_path):
         )
         tracemalloc.start()
         try:
-            with open_takes(path, memory_bytes=0) as (take,):
+            with open_takes(path, memory_bytes=1) as (take,):
                 done = 0
                 for piece in take.sensors[0].pieces():
                     rows = np.arange(done, done := done + len(piece.time))

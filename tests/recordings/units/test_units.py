@@ -181,7 +181,7 @@ def test_raw_counts_with_a_gyroscope_in_counts(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "options", "warning"),
     [
-        ({"acc": np.tile([0, 0, 700.0], (300, 1)) + LINEAR}, {}, "gravity comes to 0.7 g"),
+        ({"acc": np.tile([0, 0, 6.9], (300, 1)) + LINEAR / 10}, {}, "gravity comes to 0.7 g"),
         ({}, {"acc_unit": "g"}, "gravity comes to 9.* g"),
         ({"gyro": WALK.gyro * 57}, {"gyro_unit": "rad/s"}, "gyroscope turns .* times as far"),
         ({}, {"rate_hz": 5000}, "5,000 Hz is faster"),
@@ -198,3 +198,13 @@ def test_marks_in_every_window_do_not_hide_the_unit_of_rotation(tmp_path):
     with pytest.warns(EdgeharWarning, match="-9999"):
         sensor = only_sensor(written(tmp_path, gyro=gyro))
     np.testing.assert_allclose(sensor.gyro[1:20], WALK.gyro[1:20])
+
+
+@pytest.mark.parametrize(("zero", "per_g"), [(128, 32), (512, 102), (2048, 410)])
+def test_counts_whose_zero_is_not_0_need_it_named(tmp_path, zero, per_g):
+    path = written(tmp_path, acc=(zero + per_g * WALK.acc / 9.80665).round(), gyro=0 * WALK.gyro)
+    for options in {}, {"counts_per_g": 2 * zero}:
+        with pytest.raises(RecordingError, match=f"--zero-count {zero},"):
+            only_sensor(path, **options)
+    sensor = only_sensor(path, counts_per_g=per_g, zero_count=zero, gyro_unit="rad/s")
+    np.testing.assert_allclose(sensor.acc, WALK.acc, atol=5 / per_g)

@@ -27,7 +27,7 @@ _FLAGS = {
 def add_settings_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("settings (a flag wins over the file, and over --set)")
     examples = "dropout=0.2, augmentation.tilt_deg=10 or aalh.mixup=false"
-    add_flags(group, _FLAGS, examples, "--config")
+    add_flags(group, _FLAGS, examples)
     group.add_argument(
         "--budget",
         metavar="NAME",
@@ -36,12 +36,8 @@ def add_settings_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_flags(
-    group: argparse._ArgumentGroup, flags: Mapping[str, str], examples: str, *aliases: str
-) -> None:
-    group.add_argument(
-        "--settings", *aliases, type=Path, metavar="FILE", help="a TOML file of settings"
-    )
+def add_flags(group: argparse._ArgumentGroup, flags: Mapping[str, str], examples: str) -> None:
+    group.add_argument("--settings", type=Path, metavar="FILE", help="a TOML file of settings")
     for name, text in flags.items():
         group.add_argument(f"--{name.replace('_', '-')}", metavar="X", help=text)
     group.add_argument(

@@ -27,7 +27,6 @@ from edgehar_trainer.runs.folder import load_for_export, load_run
 from edgehar_trainer.runs.starting import SHIPPED_RUN
 
 _SLOTS = (*any_slots(5), *SITES)
-"""Those for any position come first, for programs that simply fill the first."""
 _ONE_SENSOR_FILE = "activity.one-sensor.tflite"
 _ROLES: dict[str, Role] = {
     "still": "rest",

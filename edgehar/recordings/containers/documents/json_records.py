@@ -12,7 +12,7 @@ from edgehar.recordings.containers.documents.json_stream import (
 from edgehar.recordings.containers.source_file import SourceFile
 
 _SENSOR_LOGGER = rb'"seconds_elapsed"|"sensor"\s*:\s*"Metadata"'
-_LIST_OF_SAMPLES = rb'\A\[\s*\{[^{}\[]*?(?:[zZ]"|Z ?\()'
+_LIST_OF_SAMPLES = rb'\A\[\s*\{[^{}\[]*?(?:[zZ]"|Z ?\(|\Z)'
 _FIRST_COLUMNS = ("time", "seconds_elapsed")
 
 

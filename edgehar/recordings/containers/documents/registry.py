@@ -8,14 +8,14 @@ from typing import Any
 
 from edgehar.recordings.containers.documents import (
     edge_impulse,
+    fit_csv,
     json_records,
     movesense,
     workbook,
 )
-from edgehar.recordings.containers.scratch import scratch_folder
-from edgehar.recordings.containers.source_file import SourceFile
+from edgehar.recordings.containers.source_file import SourceFile, scratch_folder
 
-_DOCUMENTS = (edge_impulse, json_records, movesense, workbook)
+_DOCUMENTS = (edge_impulse, fit_csv, json_records, movesense, workbook)
 """Each has `matches(source)`, and `unpack(source, folder)`, which gives its CSV files by name."""
 
 
@@ -26,8 +26,7 @@ def document_tables(
     kind = next((kind for kind in _DOCUMENTS if kind.matches(source)), None)
     if kind is None:
         return None
-    with scratch_folder(source.name, resources) as scratch:
-        files = kind.unpack(source, scratch)
+    files = kind.unpack(source, scratch_folder(resources))
     if not files:
         raise source.error("it holds no samples. Record or export it again.")
     tables: dict[str, SourceFile] = {}

@@ -7,9 +7,9 @@ from datetime import datetime, timezone
 import numpy as np
 
 from edgehar.recordings.containers.source_file import SourceFile
+from edgehar.recordings.containers.text_lines import first_lines, read_lines
 from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.tables.loggers.logger_table import Decoded, LoggerTable, known_position
-from edgehar.recordings.tables.text_lines import first_lines, read_lines
 from edgehar.recordings.tables.text_table import settings_in
 
 _SAMPLE_BYTES = 6

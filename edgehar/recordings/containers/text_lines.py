@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import json
 import re
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -9,14 +10,6 @@ from typing import NamedTuple
 
 from edgehar.recordings import limits
 from edgehar.recordings.containers.source_file import SourceFile
-
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 
 
 class Lines(NamedTuple):
@@ -85,16 +78,10 @@ def tidied(name: str) -> str:
 
 
 def _encoding(source: SourceFile, start: bytes, given: str | None) -> str:
-    for mark, encoding in _MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    if given:
+    found = json.detect_encoding(start).removesuffix("-sig")  # It tells the UTFs apart.
+    if given and not start.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return given
-    start = start[:1024]
-    even_zeros, odd_zeros = start[::2].count(0), start[1::2].count(0)
-    if abs(even_zeros - odd_zeros) > 0.4 * len(start):
-        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
-    start = start.replace(b"\0", b"")
+    start = start[:1024].replace(b"\0", b"") * (found == "utf-8")
     if sum(byte < 9 or 13 < byte < 26 for byte in start) > 0.02 * len(start):
         raise source.error("this is a binary file, not a table. Give the recording as CSV.")
-    return "utf-8"
+    return found

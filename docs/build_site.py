@@ -1,4 +1,4 @@
-"""A MkDocs hook that brings onto the site whatever the manual links to outside docs/.
+"""Builds the manual as a site, with Zensical: `python docs/build_site.py build` or `serve`.
 
 The pages' links are written for the repository. On the site the README is the home page, and any
 other file or folder that a link leads to gets a place under repository/.
@@ -6,14 +6,15 @@ other file or folder that a link leads to gets a place under repository/.
 
 import posixpath
 import re
+import shutil
+import subprocess
+import sys
 from pathlib import Path
-
-from mkdocs.config.defaults import MkDocsConfig
-from mkdocs.structure.files import File, Files
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
 README = ROOT / "README.md"
+SOURCES = ROOT / "build" / "site-sources"
 
 # Code is matched too, so that what looks like a link inside it is passed over.
 _CODE_OR_LINK = re.compile(
@@ -22,34 +23,30 @@ _CODE_OR_LINK = re.compile(
 _GENERATED = {"node_modules", "__pycache__"}
 
 
-def on_files(files: Files, config: MkDocsConfig) -> Files:
-    waiting = [README, *(DOCS / page.src_uri for page in files.documentation_pages())]
-    done: set[Path] = set()
+def gather() -> None:
+    shutil.rmtree(SOURCES, ignore_errors=True)
+    waiting, done = [README, *DOCS.glob("*.md")], set()
     while waiting:
-        source = waiting.pop()
-        if source in done:
+        if (source := waiting.pop()) in done:
             continue
         done.add(source)
-        place = _place(source)
-        if place.endswith(".md"):
+        place = SOURCES / _place(source)
+        place.parent.mkdir(parents=True, exist_ok=True)
+        if place.suffix == ".md":
             text, targets = _relinked(source)
             waiting += targets
-            if page := files.get_file_from_path(place):
-                page.content_string = text
-            else:
-                files.append(File.generated(config, place, content=text))
-        elif not source.is_relative_to(DOCS):
-            files.append(File.generated(config, place, abs_src_path=str(source)))
-    return files
+            place.write_text(text, "utf-8")
+        else:
+            shutil.copy(source, place)
 
 
 def _place(source: Path) -> str:
     """Its path among the site's sources."""
     if source == README:
         return "index.md"
-    if source.is_relative_to(DOCS):
+    if source.is_relative_to(DOCS) and source.suffix != ".py":
         return source.relative_to(DOCS).as_posix()
-    # MkDocs leaves out names that begin with a dot.
+    # The builder leaves out names that begin with a dot.
     path = "repository/" + "/".join(part.lstrip(".") for part in source.relative_to(ROOT).parts)
     if source.is_dir():
         return f"{path}.files.md"
@@ -57,7 +54,7 @@ def _place(source: Path) -> str:
 
 
 def _relinked(source: Path) -> tuple[str, list[Path]]:
-    """The page for `source`, and what it links to. A broken link stays, for MkDocs to report."""
+    """The page for `source`, and what it links to. A broken link stays, to be reported."""
     folder = source if source.is_dir() else source.parent
     targets = []
 
@@ -91,3 +88,8 @@ def _is_text(source: Path) -> bool:
         return "\0" not in source.read_text("utf-8")
     except UnicodeDecodeError:
         return False
+
+
+if __name__ == "__main__":
+    gather()
+    sys.exit(subprocess.call([sys.executable, "-m", "zensical", *sys.argv[1:]], cwd=ROOT))
