@@ -64,8 +64,8 @@ def predict(
     - `timezone` is the wearer's, such as `Europe/Berlin`.
     """
     units = time_unit, acc_unit, gyro_unit, rate_hz
-    others = date_order, encoding, counts_per_g, zero_count, timezone
-    options = ReadingOptions(columns or {}, *units, *others)
+    others = date_order, encoding, counts_per_g, zero_count
+    options = ReadingOptions(columns or {}, *units, *others, timezone=timezone)
     loaded = Recognizer(model, backend=backend, profile=profile).model
     answers = predict_takes(path, options, partial(Recognizer, loaded, profile=profile))
     answers = with_hindsight(answers, loaded.card)
