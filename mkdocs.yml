@@ -34,6 +34,7 @@ nav:
       - Adapting: adapting.md
       - Training: training.md
       - Data sets: datasets.md
+      - The papers' settings: papers.md
   - Reference:
       - API reference: api.md
       - Model card: model-card.md
@@ -41,5 +42,6 @@ nav:
       - Speed: speed.md
   - The project:
       - Architecture: architecture.md
+      - Extending: extending.md
       - Changes: repository/CHANGELOG.md
       - Contributing: repository/CONTRIBUTING.md

@@ -22,7 +22,7 @@ _INTRODUCTION = """# API reference
 
 These are the names that a program may rely on. [Embedding](embedding.md) shows them at work, and
 `help(edgehar.stream)` says more of each. For a driver's classes, see
-[Adding a driver](devices.md#adding-a-driver)."""
+[Adding a driver](extending.md#adding-a-driver)."""
 
 
 def render():

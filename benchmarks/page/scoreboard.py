@@ -12,7 +12,6 @@ from benchmarks.paths import STORED
 from benchmarks.results.scoreboard import (
     FOLDER,
     Cell,
-    accuracies,
     averaged,
     by_seed,
     calibration,
@@ -30,7 +29,6 @@ from benchmarks.shipped.labels import EVALUATION_SETS, EXERCISE
 from edgehar.inference.model import SHIPPED_FOLDER
 from edgehar_devices.positions import SITES
 from edgehar_trainer.datasets.credits import CREDITS
-from edgehar_trainer.recipes.public_sets import TRAINING_SETS
 
 Result = dict[str, Any]
 
@@ -51,23 +49,6 @@ def _other_labs() -> str:
         for name, site in sorted(places, key=lambda place: EVALUATION_SETS.index(place[0]))
     ]
     return table([["% right", "Worn at", *(f"`{kind}`" for kind in EXERCISE)], *rows])
-
-
-def _training_sets() -> str:
-    def of_set(name: str) -> Callable[[Result], float | None]:
-        def figure(result: Result) -> float | None:
-            own = [each for (at, _), each in accuracies(result).items() if at == name]
-            return mean(own) if own else None
-
-        return figure
-
-    def of_all(result: Result) -> float:
-        return mean(accuracies(result).values())
-
-    figures = {CREDITS[name].name: of_set(name) for name in TRAINING_SETS}
-    figures["**Every set and position**"] = of_all
-    rows = [[name, seeds(_PEOPLE, each), seeds(_SETS, each)] for name, each in figures.items()]
-    return table([["% right", "People left out", "Set left out"], *rows])
 
 
 def _positions() -> str:
@@ -141,12 +122,12 @@ def _together() -> str:
             "wrist thigh",
         ),
         (
-            "The same, by the sibling that never saw clapping",
+            "The same, by a model that never saw clapping",
             "unfamiliar",
             "clapping",
             "wrist thigh",
         ),
-        ("That sibling, with the watch alone", "unfamiliar", "clapping", "wrist"),
+        ("That model, with the watch alone", "unfamiliar", "clapping", "wrist"),
     )
 
 
@@ -298,7 +279,6 @@ TABLES: dict[str, Callable[[], str]] = {
     "ablations": totals.ablations,
     "commits": _commits,
     "other labs": _other_labs,
-    "training sets": _training_sets,
     "devices": _devices,
     "together": _together,
     "positions": _positions,

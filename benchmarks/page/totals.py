@@ -97,7 +97,7 @@ def licensed() -> str:
     feet = _among(kind=exercise, data_set="hugadb", site="foot")
     rows.append(
         [
-            "HuGaDB's feet, right (by default, a sibling without these people)",
+            "HuGaDB's feet, right (by default, a model without these people)",
             _cell("people", _WHOLE, feet),
             _cell("licensed", "unlicensed_sets", feet),
         ]

@@ -1,4 +1,4 @@
-"""Whole processes, against the last release: the live path, start-up, and long files."""
+"""Whole processes, on each back end: the live path, start-up, and long files."""
 
 import json
 import statistics
@@ -14,7 +14,7 @@ import pyarrow.csv
 
 from benchmarks.paths import ROOT
 from benchmarks.speed.peer import peer_command
-from benchmarks.speed.processes import RELEASE, edgehar, python, release
+from benchmarks.speed.processes import edgehar, python
 from benchmarks.speed.report import BACKENDS, show
 from edgehar.arrays import Floats
 from edgehar_trainer.recipes.public_sets import read_set
@@ -28,32 +28,24 @@ probe["main"](*sys.argv[1:])
 """
 
 
-def _versions() -> dict[str, tuple[Path, str]]:
-    """The code and the back end of each column."""
-    released = {f"{RELEASE}, {BACKENDS[name]}": (release(), name) for name in ("onnx", "tflite")}
-    return released | {title: (ROOT, name) for name, title in BACKENDS.items()}
-
-
 def _medians(tasks: Mapping[str, Callable[[], float]], rounds: int = _ROUNDS) -> dict[str, float]:
     turns = [{name: task() for name, task in tasks.items()} for _ in range(rounds)]
     return {name: statistics.median(turn[name] for turn in turns) for name in tasks}
 
 
 def _predicting(path: Path) -> dict[str, Callable[[], float]]:
-    def cpu_s(code: Path, backend: str) -> float:
-        words = ("-m", "edgehar", "predict", path, "--summary", "--backend", backend)
-        return python(*words, code=code).cpu_s
+    def cpu_s(backend: str) -> float:
+        return python("-m", "edgehar", "predict", path, "--summary", "--backend", backend).cpu_s
 
-    return {name: partial(cpu_s, *version) for name, version in _versions().items()}
+    return {title: partial(cpu_s, backend) for backend, title in BACKENDS.items()}
 
 
 def live() -> None:
-    released_model = release() / "edgehar/models/activity.onnx"
-    probes: dict[str, list[dict[str, float]]] = {name: [] for name in _versions()}
+    probes: dict[str, list[dict[str, float]]] = {title: [] for title in BACKENDS.values()}
     for _ in range(_ROUNDS):
-        for name, (code, backend) in _versions().items():
-            said = python("-c", _PROBE, backend, released_model, code=code).last_message
-            probes[name].append(json.loads(said))
+        for backend, title in BACKENDS.items():
+            said = python("-c", _PROBE, backend, ROOT / "edgehar/models/activity.onnx").last_message
+            probes[title].append(json.loads(said))
 
     def row(title: str, key: str, form: str) -> list[str]:
         medians = (statistics.median(each[key] for each in own) for own in probes.values())
@@ -66,7 +58,7 @@ def live() -> None:
     def peaks_mb(*kinds: str) -> list[str]:
         words = ["stream", *(f"--device={kind}" for kind in kinds)]
         words += ["--simulate", "--speed=20", "--duration=40", "--backend"]
-        peaks = (edgehar(*words, backend, code=code)[1] for code, backend in _versions().values())
+        peaks = (edgehar(*words, backend)[1] for backend in BACKENDS)
         return [f"{mb:.0f} MB" for mb in peaks]
 
     rows = [
@@ -109,14 +101,11 @@ def week() -> None:
     )
     with _csv(hours, 30) as path:
         costs = {
-            name: edgehar("predict", path, "--summary", "--backend", backend, code=code)
-            for name, (code, backend) in _versions().items()
+            title: edgehar("predict", path, "--summary", "--backend", backend)
+            for backend, title in BACKENDS.items()
         }
-    first_s = next(iter(costs.values()))[0]
-    rows = [
-        [n, f"{s:.0f} s", f"{first_s / s:.1f}×", f"{mb:.0f} MB"] for n, (s, mb) in costs.items()
-    ]
-    show("week", [["", "CPU time", "Faster by", "Peak memory"], *rows])
+    rows = [[title, f"{cpu_s:.0f} s", f"{mb:.0f} MB"] for title, (cpu_s, mb) in costs.items()]
+    show("week", [["", "CPU time", "Peak memory"], *rows])
 
 
 def busy_wrist(rate_hz: int) -> Floats:

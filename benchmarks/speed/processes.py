@@ -1,19 +1,14 @@
-"""The CPU time and memory of whole processes, of this code or of the last release's."""
+"""The CPU time and memory of whole processes."""
 
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
-from functools import cache
-from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.paths import ROOT
 from benchmarks.speed.report import KEPT
-
-RELEASE = "2a8ce07"
 
 # As a user's install runs: from compiled modules, and with buffered output.
 _ENVIRONMENT = os.environ | {
@@ -40,8 +35,8 @@ class Cost(NamedTuple):
     last_message: str
 
 
-def python(*words: str | Path, code: Path = ROOT, program: str = sys.executable) -> Cost:
-    paths = os.pathsep.join(map(str, (code, code / "devices")))
+def python(*words: str | Path, program: str = sys.executable) -> Cost:
+    paths = os.pathsep.join(map(str, (ROOT, ROOT / "devices")))
     with tempfile.TemporaryFile("w+") as messages:
         child = subprocess.Popen(
             [program, *words],
@@ -58,17 +53,7 @@ def python(*words: str | Path, code: Path = ROOT, program: str = sys.executable)
     return Cost(usage.ru_utime + usage.ru_stime, said.rstrip().rpartition("\n")[2])
 
 
-def edgehar(*words: str | Path, code: Path = ROOT) -> tuple[float, float]:
+def edgehar(*words: str | Path) -> tuple[float, float]:
     """A command's CPU seconds and peak megabytes."""
-    cpu_s, peak_mb = python("-c", _WITH_PEAK_MEMORY, *words, code=code)
+    cpu_s, peak_mb = python("-c", _WITH_PEAK_MEMORY, *words)
     return cpu_s, float(peak_mb)
-
-
-@cache
-def release() -> Path:
-    folder = KEPT.absolute() / RELEASE
-    if not folder.exists():
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=ROOT)
-        with tarfile.open(fileobj=BytesIO(archive)) as files:
-            files.extractall(folder, filter="data")
-    return folder

@@ -1,7 +1,7 @@
 """The tables of docs/speed.md: `python -m benchmarks speed [TABLE ...]`.
 
 The tables are calls, live, busy_hours, week, at_rest, peer, rivals and formats. They need an idle
-machine, EDGEHAR_DATA, the project's git history, and PEER_PYTHON: a Python that has
+machine, EDGEHAR_DATA, and PEER_PYTHON: a Python that has
 scikit-digital-health. The rivals are trained on the first run, and kept in runs/speed.
 """
 

@@ -13,21 +13,28 @@ class Augmentation:
     """How far each change may go. Zero turns one off; so does a speed of 1."""
 
     slowest: float = 0.7
+    """With `fastest`, the range of speeds at which a window is replayed, unevenly."""
     fastest: float = 1.35
     gain: float = 0.4
     """The largest change of the motion's size, as a natural logarithm."""
     shear: float = 0.15
     """The spread of a random linear map of the motion, which changes the balance of its axes."""
     tilt_deg: float = 20.0
+    """The largest turn of the sensor."""
     sway_rad: float = 0.2
     """The spread of a slow turning of the sensor within the window."""
     lever_m: float = 0.0
     """The spread of a shift of the sensor along the limb, which the gyroscope lets us compute."""
     noise_m_s2: float = 0.0
+    """The most noise that is added."""
     filtered_share: float = 0.0
+    """Windows that go through another device's filter."""
     low_rate_share: float = 0.0
+    """Windows that are sampled at 10 Hz."""
     clipped_share: float = 0.0
+    """Windows that clip at ±2 g."""
     no_gyro_share: float = 0.1
+    """Sensors that lose their gyroscope."""
     spliced_share: float = 0.0
     """Windows in which one end, under half, comes from another: a change of activity."""
     paused_share: float = 0.0
@@ -41,7 +48,7 @@ class MethodOptions:
 
 @dataclass(frozen=True)
 class Settings:
-    """docs/training.md says what each one does."""
+    """Each can be given by its name, in a TOML file, with `--set` or as a keyword."""
 
     method: str = "compact"
     network: str = "compact"
@@ -61,7 +68,9 @@ class Settings:
     """`adamw` on a one-cycle schedule, or the papers' `adam` at a constant rate."""
     learning_rate: float = 5e-3
     momentum: float = 0.9
+    """Adam's β₁."""
     weight_decay: float = 0.05
+    """`adamw` spares biases and norms. `adam` adds it to the gradient, so use far less there."""
     label_smoothing: float = 0.1
     class_balance: float = 0.5
     """0 draws all windows alike; 1 draws all classes alike."""
@@ -70,11 +79,15 @@ class Settings:
     background: float = 0.3
     """The share of windows that are simulated motion of none of the activities."""
     widths: tuple[int, ...] = (24, 32, 48, 64)
+    """Of the compact network's convolutions."""
     embedding_width: int = 64
+    """Of its embedding, and of AFFAR's branches."""
     raw_input: bool = False
     """`convnet` reads a `fixed` sensor in the units of the recording, as in the papers."""
     dropout: float = 0.3
+    """Before the last layer. `convnet` has none of its own."""
     augment: bool = True
+    """`plain` and `available` never augment."""
     keep: str = "last"
     """The rule that picks the checkpoint: `last`, or `best` on source windows set aside."""
     validation_share: float = 0.0
@@ -87,7 +100,7 @@ class Settings:
     threads: int = 1
     """More gain little on so small a network, and wait for each other on a busy machine."""
     precision: str = "auto"
-    """`auto` is mixed precision on a GPU, and float32 on a CPU."""
+    """`auto` is mixed precision on a GPU, and float32 on a CPU, where `bfloat16` can be slow."""
     augmentation: Augmentation = field(default_factory=Augmentation)
     options: MethodOptions = field(default_factory=MethodOptions)
     """The method's own settings. Left alone, it stands for their defaults."""
