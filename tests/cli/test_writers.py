@@ -182,7 +182,7 @@ def test_ending_predict_removes_what_its_workers_unpacked(name, temporary, tmp_p
         "predict_progress._LONG_BYTES = 1; main.program()"
     )
     files = [document(tmp_path / f"{n}{name}", 100) for n in range(2)]
-    words = ["predict", "-", *files, "--jobs", "2", "--out", "a.csv"]
+    words = ["predict", *files, "-", "--jobs", "2", "--out", "a.csv"]
     with running("-c", code, *words, cwd=tmp_path) as process:
         # In a folder: a file at the top is Python's own check that it may write there.
         until(lambda: any(files for _, _, files in list(os.walk(temporary))[1:]))

@@ -119,7 +119,7 @@ def test_a_microbit_that_lies_face_up_feels_gravity_upward():
 
 def test_a_browsers_rows_may_share_a_time_and_lack_rotation():
     rows = [[20, 0, 0, 9.8, 180, 0, 0], [20, 1, 1, 1, 0, 0, 0], [40, 0, 0, 9.7, None, None, None]]
-    _, samples = browser.decode_post(json.dumps({"page": "a", "rows": rows}).encode())
+    samples = browser.decode_post(json.dumps({"page": "a", "rows": rows}).encode()).samples
     assert samples.time.tolist() == [0.02, 0.04]
     np.testing.assert_allclose(
         samples.values, [[0, 0, 9.8, np.pi, 0, 0], [0, 0, 9.7, *[np.nan] * 3]]

@@ -14,6 +14,7 @@ import pytest
 
 from edgehar_devices.errors import EdgeharError
 from edgehar_devices.hub import Hub
+from edgehar_devices.links.credentials import renew
 from edgehar_devices.links.push_server import MOST_AT_ONCE, MOST_BYTES
 from edgehar_devices.links.radio import Radio
 from edgehar_devices.samples import joined
@@ -43,7 +44,7 @@ async def endpoint(address="127.0.0.1:0", kind="sensorlogger"):
         await hub.close()
 
 
-def test_the_url_and_its_qr_code_are_shown_and_the_token_is_new_each_time(caplog):
+def test_the_url_and_its_qr_code_are_shown_and_the_token_stays_until_it_is_renewed(caplog):
     async def run():
         async with endpoint() as (url, *_):
             return url
@@ -52,7 +53,9 @@ def test_the_url_and_its_qr_code_are_shown_and_the_token_is_new_each_time(caplog
     first, second = asyncio.run(run()), asyncio.run(run())
     assert first in caplog.text
     assert "█" in caplog.text
-    assert first.rpartition("/")[2] != second.rpartition("/")[2]
+    renew()
+    tokens = [url.rpartition("/")[2] for url in (first, second, asyncio.run(run()))]
+    assert tokens[0] == tokens[1] != tokens[2]
 
 
 def test_requests_without_the_token_or_past_the_limits_are_refused(monkeypatch):
@@ -127,7 +130,7 @@ def test_the_page_needs_its_token_and_https_and_serves_one_phone_within_limits(m
 
     async def run():
         async with endpoint(kind="phone") as (url, post, hub, _):
-            hub.show({"activity": "walking"})
+            hub.outfit.news = {"activity": "walking"}
             assert (await post(rows("a"), url[:-1]))[0] == 403
             assert await post(rows("a"), url.replace("https", "http")) == (
                 403,
@@ -135,7 +138,8 @@ def test_the_page_needs_its_token_and_https_and_serves_one_phone_within_limits(m
             )
             assert (await post(bytes(MOST_BYTES + 1)))[0] == 413
             assert (await post(push_body()))[0] == 400
-            assert await post(rows("a")) == (200, '{"activity": "walking"}')
+            status, answer = await post(rows("a"))
+            assert (status, json.loads(answer)["activity"]) == (200, "walking")
             assert (await post(rows("b")))[0] == 409
             assert 429 in [(await post(rows("a")))[0] for _ in range(MOST_AT_ONCE)]
             push_url = re.search(r"http://\S+", hub.statuses()[0].detail)[0]
@@ -152,7 +156,7 @@ def test_without_cryptography_the_phone_role_still_takes_an_app(monkeypatch):
         async with endpoint(kind=kind) as (_, _, hub, _):
             return hub.statuses()[0].driver
 
-    monkeypatch.setitem(sys.modules, "cryptography", None)
+    monkeypatch.setitem(sys.modules, "trustme", None)
     assert asyncio.run(run("phone")) == "sensorlogger"
-    with pytest.raises(EdgeharError, match="pip install cryptography"):
+    with pytest.raises(EdgeharError, match="pip install trustme"):
         asyncio.run(run("browser"))

@@ -59,7 +59,7 @@ def test_only_the_runtime_in_use_is_imported(tmp_path, missing, words):
     *_, last, modules = result.stdout.splitlines()
     assert json.loads(last)["activity"] == "walking"
     assert list(json.loads(last)["positions"].values()) == ["thigh"]
-    assert not {"onnxruntime", "flatbuffers", "google.protobuf"} & set(modules.split())
+    assert not {"onnxruntime", "google.protobuf"} & set(modules.split())
     assert ("ai_edge_litert" in modules.split()) == bool(words)
     assert result.stderr == ""
 

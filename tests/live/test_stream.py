@@ -139,7 +139,7 @@ def test_misuse_is_explained():
     live = edgehar.stream("watch", simulate=True, speed=100)
     with pytest.raises(edgehar.EdgeharError, match="Open the stream first"):
         next(live)
-    with live, pytest.raises(edgehar.EdgeharError, match="Use one of still, walking"):
+    with live, pytest.raises(edgehar.EdgeharError, match="Use one of walking, standing"):
         live.set_activity("flying")
     with pytest.raises(edgehar.EdgeharError, match="runs once"), live:
         pass

@@ -54,7 +54,7 @@ def test_health_and_metrics(service):
     assert get(f"{service.url}health") == {"status": "ok"}
     with open_url(f"{service.url}metrics") as reply:
         lines = reply.read().decode().splitlines()
-    assert r'edgehar_device_up{wearer="a/+#\"<b>{}",device="shoe"} 1' in lines
+    assert r'edgehar_device_up{device="shoe",wearer="a/+#\"<b>{}"} 1.0' in lines
     assert "# TYPE edgehar_steps_total counter" in lines
 
 

@@ -181,7 +181,7 @@ def test_raw_counts_with_a_gyroscope_in_counts(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "options", "warning"),
     [
-        ({"acc": np.tile([0, 0, 6.9], (300, 1)) + LINEAR / 10}, {}, "gravity comes to 0.7 g"),
+        ({"acc": np.tile([0, 0, 6.9], (300, 1)) + LINEAR / 10}, {}, r"gravity comes to 0.7\d* g"),
         ({}, {"acc_unit": "g"}, "gravity comes to 9.* g"),
         ({"gyro": WALK.gyro * 57}, {"gyro_unit": "rad/s"}, "gyroscope turns .* times as far"),
         ({}, {"rate_hz": 5000}, "5,000 Hz is faster"),
