@@ -3,7 +3,6 @@
 import asyncio
 import json
 import socket
-from types import SimpleNamespace
 from urllib.error import HTTPError
 from urllib.parse import quote
 from urllib.request import Request
@@ -139,16 +138,19 @@ def test_a_caller_who_asks_too_often_is_told_so(monkeypatch):
 
     from edgehar.views.web.guard import Guard
 
-    guard, now_s = Guard(None), [0.0]
-    request = make_mocked_request("GET", "/", {"Host": "localhost"})
-    monkeypatch.setattr("edgehar.views.web.guard.time", SimpleNamespace(monotonic=lambda: now_s[0]))
-    for _ in range(599):
-        guard.check(request, needs_token=True)
-    with pytest.raises(web.HTTPTooManyRequests):
-        for _ in range(3):
-            guard.check(request, needs_token=True)
-    now_s[0] = 0.1
-    guard.check(request, needs_token=True)
+    async def ask():
+        guard, request = Guard(None), make_mocked_request("GET", "/", {"Host": "localhost"})
+        now_s = [asyncio.get_running_loop().time()]
+        monkeypatch.setattr(asyncio.get_running_loop(), "time", lambda: now_s[0])
+        for _ in range(599):
+            await guard.check(request, needs_token=True)
+        with pytest.raises(web.HTTPTooManyRequests):
+            for _ in range(3):
+                await guard.check(request, needs_token=True)
+        now_s[0] += 0.1
+        await guard.check(request, needs_token=True)
+
+    asyncio.run(ask())
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from datetime import datetime, timedelta, timezone
 from pathlib import Path
 from urllib.parse import quote
 
+from edgehar_devices.failures import DeviceError
 from edgehar_devices.state_folder import state_folder
 
 _LIFE = timedelta(days=365)
@@ -75,7 +76,12 @@ def _stored(path: Path, make: Callable[[], bytes], life_s: float) -> bytes:
 
 def _certificate(host: str) -> bytes:
     """With its private key. Nobody vouches for it, so a browser warns of it once."""
-    import trustme
+    try:
+        import trustme
+    except ImportError as error:  # An old board may lack a build of its cryptography.
+        raise DeviceError(
+            "A phone's browser needs HTTPS, and so a certificate. Run pip install trustme."
+        ) from error
 
     now, authority = datetime.now(timezone.utc), trustme.CA(organization_name="edgehar")
     # Apple's systems want a short life.
