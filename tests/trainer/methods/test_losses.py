@@ -176,7 +176,18 @@ def level_loss(windows, table):
 def test_aalh_total_is_equation_9(windows):
     options = {"mixup_weight": 0.5, "discriminator_weight": 0.25}
     found = level_loss(windows, {"method": "aalh", "network": "paper", "aalh": options})
-    assert found == approx((1 + 0.5) * (math.log(2) + 0.25 * math.log(3)))
+    assert found == approx((3 + 0.5) / 3 * (math.log(2) + 0.25 * math.log(3)))
+
+
+def test_aalh_weighs_each_person_alike_however_many_windows_they_have(windows):
+    table = {"method": "aalh", "aalh": {"mixup": False, "hybrid_missing": False}}
+    method = build_method(from_table(table), windows.layout, 3).eval()
+    batches = Batches(windows, torch.ones(len(windows)), windows.person, None)
+    first, second = (int((windows.person == person).nonzero()[0]) for person in (0, 1))
+    even, uneven = (
+        method.loss(batches.at(tensor([first] * count + [second])), 0.5).item() for count in (1, 7)
+    )
+    assert uneven == approx(even, rel=1e-4)
 
 
 def test_affar_total_is_equation_2(windows):

@@ -14,10 +14,11 @@ from typing import Any, ClassVar
 
 import torch
 from torch import Tensor, nn
+from torch.nn.functional import cross_entropy
 
 from edgehar.errors import InputError
 from edgehar.inference.card import Layout
-from edgehar_trainer.methods.alignment import Discriminator
+from edgehar_trainer.methods.alignment import Discriminator, reverse_gradient
 from edgehar_trainer.methods.method import Method
 from edgehar_trainer.networks.backbone import Backbone, mean_of_present
 from edgehar_trainer.settings import MethodOptions, Settings, check_range
@@ -124,20 +125,24 @@ class Aalh(Method):
         )
 
     def loss(self, batch: Batch, progress: float) -> Tensor:
-        """Equation 9."""
+        """Equation 9, over the number of people in the batch.
+
+        Equations 5 and 7 add up a mean for each person, where 6 and 8 are one mean. So a person's
+        own windows weigh as much as all the mixtures do at a β of 1.
+        """
         fused = self._fused_copies(batch)
         label = batch.label.repeat(len(self.missing_rates))
         domain = one_hot(batch.domain, self.domain_count).repeat(len(self.missing_rates), 1)
-        weights = [1.0]
+        counts = domain.sum(0)
+        weights = 1 / counts[batch.domain].repeat(len(self.missing_rates))
         if self.options.mixup:
             drawn = torch.rand((), device=label.device).clamp(min=_SMALLEST_ALPHA)
             shares = dirichlet_shares(label, self.options.alpha or drawn)
+            # One pass over the originals and the mixtures, since a recurrent head is slow to call.
             fused, domain = (torch.cat([part, shares @ part]) for part in (fused, domain))
-            weights.append(self.options.mixup_weight)
-        # One pass over the originals and the mixtures, since a recurrent head is slow to call.
-        logits = self.network.head(fused)
-        parts = zip(weights, *(t.chunk(len(weights)) for t in (logits, fused, domain)), strict=True)
-        return torch.stack([weight * self._terms(label, *part) for weight, *part in parts]).sum()
+            each_mixture = torch.full_like(weights, self.options.mixup_weight / len(label))
+            label, weights = label.repeat(2), torch.cat([weights, each_mixture])
+        return (weights * self._losses(fused, label, domain)).sum() / (counts > 0).sum()
 
     def _fused_copies(self, batch: Batch) -> Tensor:
         network = self.network
@@ -149,13 +154,13 @@ class Aalh(Method):
             return network.complete(features, mask).mean(1)
         return mean_of_present(features, mask)
 
-    def _terms(self, label: Tensor, logits: Tensor, fused: Tensor, domain: Tensor) -> Tensor:
-        """Classification (equation 5 or 6) plus γ times discrimination (7 or 8)."""
-        steps = fused.reshape(len(fused) * self.judged_steps, -1)
-        adversarial: Tensor = self.discriminator(
-            steps, domain.repeat_interleave(self.judged_steps, 0)
-        )
-        return self.cross_entropy(logits, label) + self.options.discriminator_weight * adversarial
+    def _losses(self, fused: Tensor, label: Tensor, domain: Tensor) -> Tensor:
+        """`[n]`: each window's classification loss, plus γ times its discrimination loss."""
+        logits, smoothing = self.network.head(fused).float(), self.settings.label_smoothing
+        classification = cross_entropy(logits, label, reduction="none", label_smoothing=smoothing)
+        steps = reverse_gradient(fused).reshape(len(fused), self.judged_steps, -1)
+        log_chances: Tensor = self.discriminator.layers(steps).float().log_softmax(2).mean(1)
+        return classification - self.options.discriminator_weight * (domain * log_chances).sum(1)
 
 
 def hybrid_masks(mask: Tensor, rates: Tensor) -> Tensor:
