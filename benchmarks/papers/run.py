@@ -22,6 +22,7 @@ import torch
 
 from benchmarks.papers.deep_conv_lstm import DeepConvLstm
 from benchmarks.papers.extra_trees import ExtraTrees, Features
+from benchmarks.papers.tuning import TUNING
 from benchmarks.paths import ROOT
 from benchmarks.provenance import changes, provenance, report_changes
 from benchmarks.results.paper_runs import Result, planned
@@ -54,6 +55,7 @@ def main() -> None:
     logging.basicConfig(level=logging.INFO, format="%(message)s")
     torch.set_flush_denormal(True)  # Weights that decay to nothing would slow a CPU.
     NETWORKS["deep_conv_lstm"] = lambda layout, _: DeepConvLstm(layout, channels_apart=False)
+    PROTOCOLS.update(TUNING)
 
     runs = planned()
     for pattern in args.runs:
