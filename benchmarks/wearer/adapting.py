@@ -19,6 +19,7 @@ import torch
 
 from benchmarks.paths import IMAGES, ROOT, STORED
 from benchmarks.provenance import Provenance, changes, provenance, report_changes
+from benchmarks.wearer import dgdata_check
 from benchmarks.wearer.adapting_plan import PLAN
 from benchmarks.wearer.targets import TESTS
 from edgehar.atomic import write_atomically
@@ -108,16 +109,21 @@ def main() -> None:
     )
     parser.add_argument("runs", nargs="*", default=["*"], metavar="TEST:RUN")
     parser.add_argument("--again", action="store_true", help="drop what other code or data made")
+    parser.add_argument("--released", type=Path, help="a clone of DGDATA's released code")
     args = parser.parse_args()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     planned = [(test, name) for test, ways in PLAN.items() for name in ways]
+    planned += [(dgdata_check.TEST, name) for name in dgdata_check.RUNS]
     for pattern in args.runs:
         chosen = [key for key in planned if fnmatch(":".join(key), pattern)]
         if not chosen:
             parser.error(f"there is no {pattern}; there are {', '.join(map(':'.join, planned))}")
-        for key in chosen:
-            _run(*key, again=args.again)
+        for test, name in chosen:
+            if test == dgdata_check.TEST:
+                dgdata_check.check(name, args.released, again=args.again)
+            else:
+                _run(test, name, again=args.again)
 
 
 if __name__ == "__main__":

@@ -4,13 +4,12 @@ That protocol is no test of adapting. It trains on the wearer's true labels and 
 that it trained on. Its published score also votes within each true class and temporal state, and
 takes the best of all checkpoints. `last` has neither of those two, and `as_published` has both.
 
-    python -m benchmarks.wearer.dgdata_check [RUN ...] [--released CHECKOUT]
+    python -m benchmarks adapting 'dgdata-check:*' --released CHECKOUT
 
 CHECKOUT is a clone of github.com/helloworld1973/DGDATA. Needs EDGEHAR_DATA, and about ten minutes
 of one core. The same command resumes.
 """
 
-import argparse
 import json
 import os
 import subprocess
@@ -47,6 +46,7 @@ from edgehar_trainer.windows.batches import Batches, one_hot
 from edgehar_trainer.windows.cutting import Windows, cut_windows
 from edgehar_trainer.windows.preparation import layout_for
 
+TEST = "dgdata-check"
 RESULT = STORED / "wearer" / "dgdata_check.json"
 _PAIRS = (("7", "2"), ("2", "4"))
 _ACTIVITY_S = 75
@@ -160,7 +160,7 @@ def _released(source: Windows, target: Windows, *, in_order: bool) -> Checkpoint
     return checkpoints[_ROUND_STEPS - 1 :: _ROUND_STEPS]
 
 
-_RUNS: dict[str, Callable[[Windows, Windows], Checkpoints]] = {
+RUNS: dict[str, Callable[[Windows, Windows], Checkpoints]] = {
     "source-alone": _source_alone,
     "ours": partial(_ours, labelled=True),
     "ours-unlabelled": partial(_ours, labelled=False),
@@ -169,26 +169,17 @@ _RUNS: dict[str, Callable[[Windows, Windows], Checkpoints]] = {
 }
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("runs", nargs="*", metavar="RUN", help=", ".join(_RUNS))
-    parser.add_argument("--released", type=Path, metavar="CHECKOUT")
-    parser.add_argument("--again", action="store_true", help="measure stored runs anew")
-    args = parser.parse_args()
-    possible = [name for name in _RUNS if args.released or not name.startswith("released")]
-    if impossible := set(args.runs) - set(possible):
-        parser.error(f"{', '.join(impossible)} is no run, or needs --released")
-    if args.released:
-        sys.path.insert(0, str(args.released))
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
+def check(name: str, checkout: Path | None, *, again: bool) -> None:
+    """Measure and store one of `RUNS`, unless it is stored. `checkout` holds the authors' code."""
     stored = json.loads(RESULT.read_text()) if RESULT.exists() else {}
-    for name in args.runs or possible:
-        if args.again or name not in stored:
-            stored[name] = _measured(name, args.released)
-            write_atomically(RESULT, line_by_line(stored))
+    if name in stored and not again:
+        return
+    if name.startswith("released"):
+        if checkout is None:
+            print(f"{TEST}:{name} is skipped, since it needs --released.", flush=True)
+            return
+        sys.path.insert(0, str(checkout))
+    write_atomically(RESULT, line_by_line(stored | {name: _measured(name, checkout)}))
 
 
 def _measured(name: str, checkout: Path | None) -> dict[str, object]:
@@ -202,12 +193,8 @@ def _measured(name: str, checkout: Path | None) -> dict[str, object]:
     for pair in _PAIRS:
         source, target = map(windows_of, pair)
         began_s = time.process_time()
-        found = scores(_RUNS[name](source, target), target.label)
+        found = scores(RUNS[name](source, target), target.label)
         spent_s = round(time.process_time() - began_s)
         cases.append({"source": pair[0], "target": pair[1], **found, "cpu_s": spent_s})
         print(name, cases[-1], flush=True)
     return {"made_by": made_by, "settings": settings, "cases": cases}
-
-
-if __name__ == "__main__":
-    main()
