@@ -11,10 +11,14 @@ table 2's, and the sizes those of the authors' code. We differ from them in thes
   two more things that the paper does not: it trains the third component's classifier on them, and
   weighs the source's classes for the adversaries. With both at 0 the wearer has no classes.
 - Answers are never grouped by true class, and the last checkpoint is kept.
-- The three components share each step's pass through the network. The second does not train it.
-  In the authors' code the third does not either.
-- The first and third start from the run's classifier. The third's mean and class layers are
-  both linear, so their product takes the place of the network's last layer, at no cost in size.
+- The three components share each step's pass through the network, and the second does not train it.
+- The third's mean and class layers are both linear, so their product takes the place of the
+  network's last layer, at no cost in size.
+
+From scratch, the rest follows the authors' code. Each person has classes of their own in the first
+two components, only the first trains the network, the reversal is constant, and the losses of
+equations 3 and 4 have that code's form. From a trained network, the people share their classes,
+the third component trains the network too, and the first and third start from its classifier.
 """
 
 import math
@@ -70,9 +74,9 @@ class DgdataOptions(MethodOptions):
 
 
 class Autoencoder(nn.Module):
-    def __init__(self, width: int, latent: int, options: DgdataOptions) -> None:
+    def __init__(self, width: int, latent: int, options: DgdataOptions, from_scratch: bool) -> None:
         super().__init__()
-        self.options = options
+        self.options, self.from_scratch = options, from_scratch
         self.mean = nn.Linear(width, latent)
         self.log_variance = nn.Linear(width, latent)
         self.decoder = nn.Sequential(
@@ -84,8 +88,10 @@ class Autoencoder(nn.Module):
         options = self.options
         mean, log_variance = self.mean(features).float(), self.log_variance(features).float()
         sample = mean + torch.randn_like(mean) * (log_variance / 2).exp()
-        reconstruction = mse_loss(self.decoder(sample).float(), features.detach().float().sigmoid())
-        prior = mean_variance_loss(mean, log_variance, options.variance)
+        # A trained network's features would be ruined by squeezing them into the decoder's range.
+        wanted = features.float() if self.from_scratch else features.detach().float().sigmoid()
+        reconstruction = mse_loss(self.decoder(sample).float(), wanted)
+        prior = mean_variance_loss(mean, log_variance, options.variance, summed=self.from_scratch)
         loss = options.reconstruction_weight * reconstruction + options.mean_variance_weight * prior
         return sample, loss
 
@@ -108,18 +114,20 @@ class Dgdata(Adapter):
         layers = [layer for layer in self.network.head.modules() if isinstance(layer, nn.Linear)]
         self.last_layer = layers[-1]
         width, latent = self.last_layer.in_features, max(options.latent_width, classes)
+        from_scratch = self.adaptation.from_scratch
+        class_sets = 2 if from_scratch else 1
 
-        self.fine = Autoencoder(width, latent, options)
-        self.fine_class_state = self._as_trained(self.fine, options.states)
+        self.fine = Autoencoder(width, latent, options, from_scratch)
+        self.fine_class_state = self._classifier(self.fine, class_sets * options.states)
         self.fine_domain = nn.Linear(latent, 2)
 
-        self.temporal = Autoencoder(width, latent, options)
+        self.temporal = Autoencoder(width, latent, options, from_scratch)
         self.temporal_state = nn.Linear(latent, options.states)
-        self.temporal_class = _adversary(latent, classes)
+        self.temporal_class = _adversary(latent, class_sets * classes)
         self.temporal_domain = _adversary(latent, 2)
 
-        self.shared = Autoencoder(width, latent, options)
-        self.shared_class = self._as_trained(self.shared, 1)
+        self.shared = Autoencoder(width, latent, options, from_scratch)
+        self.shared_class = self._classifier(self.shared, 1)
         self.shared_state = nn.Linear(latent, options.states)
         self.shared_domain = _adversary(latent, 2)
 
@@ -151,16 +159,17 @@ class Dgdata(Adapter):
         source = self.draw(batches)
         target, guesses = self.target_at(torch.randint_like(source.index, len(self.target)))
         state = self.states[torch.cat([source.index, target.index + len(self.source)])]
-        classes = torch.cat(
-            [one_hot(source.label, guesses.shape[1]), self.wearer_classes[target.index]]
-        )
-        strength = self.options.reversal * reversal_ramp(descent.progress)
+        from_scratch = self.adaptation.from_scratch
+        ours, theirs = one_hot(source.label, guesses.shape[1]), self.wearer_classes[target.index]
+        classes = torch.block_diag(ours, theirs) if from_scratch else torch.cat([ours, theirs])
+        strength = self.options.reversal * (1 if from_scratch else reversal_ramp(descent.progress))
         with descent.autocast():
             features = self._penultimate(self.joint_features(source, target))
+            shared = features.detach() if from_scratch else features
             loss = (
                 self._fine_loss(features, source.label, classes, state)
                 + self._temporal_loss(features.detach(), source.label, classes, state, strength)
-                + self._shared_loss(features, source.label, guesses, state, strength)
+                + self._shared_loss(shared, source.label, guesses, state, strength)
             )
         descent.minimize(loss)
         with torch.no_grad():
@@ -221,21 +230,29 @@ class Dgdata(Adapter):
         return seen[0]
 
     @torch.no_grad()
-    def _as_trained(self, autoencoder: Autoencoder, copies: int) -> nn.Linear:
-        """A layer on the latent that gives the trained network's logits, `copies` times over."""
+    def _classifier(self, autoencoder: Autoencoder, copies: int) -> nn.Linear:
+        """A layer on the latent. From a trained network, it gives its logits `copies` times."""
         classes, latent = self.last_layer.out_features, autoencoder.mean.out_features
+        layer = nn.Linear(latent, copies * classes)
+        if self.adaptation.from_scratch:
+            return layer
         autoencoder.mean.weight[:classes] = self.last_layer.weight
         autoencoder.mean.bias[:classes] = self.last_layer.bias
-        layer = nn.Linear(latent, copies * classes)
         layer.weight.copy_(torch.eye(classes, latent).repeat(copies, 1))
         layer.bias.zero_()
         return layer
 
 
-def mean_variance_loss(mean: Tensor, log_variance: Tensor, variance: float) -> Tensor:
-    """Equation 3: the mean's square, and the divergence from a Gaussian of this `variance`."""
+def mean_variance_loss(
+    mean: Tensor, log_variance: Tensor, variance: float, *, summed: bool = False
+) -> Tensor:
+    """Equation 3: the mean's square, and the divergence from a Gaussian of this `variance`.
+
+    The divergence is averaged over the latent's dimensions, or `summed` as in the authors' code.
+    """
     log_ratio = log_variance - math.log(variance)
-    return mean.square().mean() + (log_ratio.exp() - log_ratio - 1).mean() / 2
+    divergence = (log_ratio.exp() - log_ratio - 1).mean() / 2
+    return mean.square().mean() + divergence * (mean.shape[-1] if summed else 1)
 
 
 def _adversary(inputs: int, outputs: int) -> nn.Sequential:
