@@ -1,8 +1,8 @@
 """Run the papers' protocols, and write each run's scores to benchmarks/results/papers/.
 
 The runs are in benchmarks/papers/plan.toml, and EDGEHAR_DATA names the folder of the tables. All
-of them take about a day of one core. The same command resumes: it keeps the seeds that have today's
-settings, and says which of them other code made.
+of them take about six hours of one core. The same command resumes: it keeps the seeds that have
+today's settings, and says which of them other code made.
 
     python -m benchmarks papers                                 every run
     python -m benchmarks papers 'dsads-cross-person:sdmix*'     some of them
@@ -26,7 +26,6 @@ from benchmarks.papers.tuning import TUNING
 from benchmarks.paths import ROOT
 from benchmarks.provenance import changes, provenance, report_changes
 from benchmarks.results.paper_runs import Result, planned
-from edgehar_trainer.evaluation.calibration import calibrated
 from edgehar_trainer.evaluation.protocols import PROTOCOLS
 from edgehar_trainer.evaluation.scores import score
 from edgehar_trainer.evaluation.summary import FoldScore, fold_score
@@ -81,11 +80,11 @@ def _add_seed(key: str, run: Table, seed: int, args: argparse.Namespace) -> None
         report_changes(f"Seed {seed} of {key}", result.made_by[seed], now)
         return
     windowing = json.dumps({name: table[name] for name in _WINDOWING if name in table})
-    task = _task(protocol, windowing, table.get("calibrate", False))
+    task = _task(protocol, windowing)
     if "trees" in table:
         folds = _tree_folds(task, table["trees"], seed)
     else:
-        settings = from_table({n: v for n, v in table.items() if n != "calibrate"} | {"seed": seed})
+        settings = from_table(table | {"seed": seed})
         trials = [Trial(task, fold, settings) for fold in task.folds]
         outcomes = run_trials(trials, args.kept / code)
         folds = [fold_score(task, f, seed, o) for f, o in zip(task.folds, outcomes, strict=True)]
@@ -101,11 +100,10 @@ def _stored(fold: FoldScore) -> Table:
 
 
 @lru_cache(maxsize=2)
-def _task(name: str, windowing: str, calibrate: bool) -> Task:
+def _task(name: str, windowing: str) -> Task:
     protocol = PROTOCOLS[name]
     sets = protocol.read([Path(os.environ["EDGEHAR_DATA"])])
-    task = protocol.cut(sets, from_table(json.loads(windowing)))
-    return calibrated(task) if calibrate else task
+    return protocol.cut(sets, from_table(json.loads(windowing)))
 
 
 def _tree_folds(task: Task, trees: int, seed: int) -> list[FoldScore]:

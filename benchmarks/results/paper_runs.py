@@ -72,19 +72,6 @@ class Result:
     def seeds(self) -> int:
         return len({fold["seed"] for fold in self.folds})
 
-    @property
-    def commits(self) -> str:
-        return ", ".join(dict.fromkeys(each["commit"] for each in self.made_by))
-
-    @property
-    def budget(self) -> str:
-        settings = self.settings
-        cpu_s = statistics.mean(fold["training_cpu_s"] for fold in self.folds)
-        if "trees" in settings:
-            return f"{settings['trees']} trees, {cpu_s:.0f} s"
-        windows = statistics.mean(fold["windows_drawn"] for fold in self.folds)
-        return f"{windows / 1000:,.0f}k, {cpu_s:.0f} s"
-
 
 def _path(key: str) -> Path:
     return STORED / "papers" / f"{key.replace(':', '.')}.json"

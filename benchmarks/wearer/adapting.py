@@ -1,6 +1,6 @@
 """Adapt from one person to another, and write the scores to benchmarks/results/wearer/.
 
-Needs EDGEHAR_DATA, and about six hours of one core. One part of the target's recordings is adapted
+Needs EDGEHAR_DATA, and about four hours of one core. One part of the target's recordings is adapted
 on, and the other is scored. The same command resumes: it keeps the seeds that have today's
 settings, and says which of them other code made.
 

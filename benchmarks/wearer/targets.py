@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 
@@ -69,19 +68,6 @@ def some(takes: Takes, random: np.random.Generator) -> Takes:
     return [take for take in takes if _activity(take) in chosen]
 
 
-def some_stretches(takes: Takes, random: np.random.Generator) -> Takes:
-    """The stretches of four activities, from takes that hold several."""
-    stretches = []
-    for take in takes:
-        (series,) = take.sensors
-        begins = np.flatnonzero(np.r_[True, series.labels[1:] != series.labels[:-1]])
-        edges_s = [*(series.time[begins] - take.start_s), np.inf]
-        stretches += [_part(take, *span_s) for span_s in pairwise(edges_s)]
-    labelled = list(filter(_activity, stretches))
-    chosen = _chosen(labelled, random, 4)
-    return [take for take in labelled if _activity(take) in chosen]
-
-
 def in_bouts(seconds: float) -> Day:
     """The takes, cut into pieces and joined in a random order."""
 
@@ -120,10 +106,9 @@ class Test:
     day: Day = as_recorded
     """What becomes of the target's recordings, in both parts alike."""
     split: Callable[[Takes], tuple[Takes, Takes]] = halves
-    source_day: Day = as_recorded
 
     def source(self, pair: tuple[str, str]) -> Takes:
-        return self.source_day(takes_of(self.data_set, pair[0]), self._random(pair))
+        return takes_of(self.data_set, pair[0])
 
     def target(self, pair: tuple[str, str]) -> tuple[Takes, Takes]:
         """The part to adapt on, and the part to score."""
@@ -139,13 +124,10 @@ _NEIGHBOURS = tuple((str(n), str(n + 1)) for n in range(1, 7))
 _MANY = ",".join(map(str, range(4, 16)))
 TESTS = {
     "dsads": Test("dsads", (*_RING, *(pair[::-1] for pair in _RING))),
-    "bouts-11": Test("dsads", _RING, in_bouts(11)),
     "bouts-6": Test("dsads", _RING, in_bouts(6)),
     "hapt": Test("hapt", _NEIGHBOURS, split=two_visits),
-    "hapt-some": Test("hapt", _NEIGHBOURS, some_stretches, two_visits),
     "uneven": Test("dsads", _RING, uneven),
     "some": Test("dsads", _RING, some),
     "motionsense": Test("motionsense", tuple(("4", person) for person in "123")),
     "served": Test("motionsense", tuple((_MANY, person) for person in "123")),
-    "both-uneven": Test("dsads", _RING, uneven, source_day=uneven),
 }

@@ -25,11 +25,9 @@ def _teaching(results: Mapping[str, Cases]) -> Iterator[str]:
     new, corrections = results["new_activities"], results["corrections"]
     yield "### Teaching"
     yield paragraph("""
-        `python -m benchmarks teaching`. The model is the shipped recipe's, trained without
-        brushing teeth, clapping, and every fourth person of each set. Those people then teach it.
-        Each sensor is worn alone. A lesson is the first 30 s of an activity, and every prediction
-        of the runtime on the rest is scored, up to 3 minutes of each stretch. `unknown` counts as
-        wrong. The constants of teaching were tuned on WISDM's other people, HAPT and USC-HAD.
+        `python -m benchmarks teaching`. The shipped recipe is trained without these two activities
+        and without every fourth person. Those people teach it 30 s, and the rest is scored, with
+        `unknown` wrong. Teaching was tuned on other people.
     """)
     rows = []
     for activity in dict.fromkeys(case["activity"] for case in new):
@@ -41,32 +39,19 @@ def _teaching(results: Mapping[str, Cases]) -> Iterator[str]:
     headings = ["People", "Recall (%)", "Lowest", "Known activities before (%)", "After"]
     yield table([["New activity, at WISDM's wrist", *headings], *rows])
 
-    errors = [[c["person"], 100 - c["before"], 100 - c["after"]] for c in corrections]
-    errors.append(["Mean", *(mean(row[column] for row in errors) for column in (1, 2))])
-    cut = 1 - errors[-1][2] / errors[-1][1]
+    before, after = (100 - mean(case[key] for case in corrections) for key in ("before", "after"))
     yield paragraph(f"""
-        A lesson of each known activity, for the {len(corrections)} of {corrections[0]["among"]}
-        left-out people whom the model serves worst, cuts their errors by {cut:.0%}. The lesson of
-        `still` or `other` shows one of the many motions under that name.
+        For the {len(corrections)} of {corrections[0]["among"]} people whom the model serves worst,
+        a lesson of each known activity takes the errors from {before:.1f}% to {after:.1f}%.
     """)
-    rows = [[name, f"{before:.1f}", f"{after:.1f}"] for name, before, after in errors]
-    yield table([["Person", "Errors before (%)", "After"], *rows])
 
 
 def _timing(results: Mapping[str, Any]) -> Iterator[str]:
-    jobs = {
-        "teach": "`edgehar teach`, with 30 s of one sensor",
-        "adapt": "`edgehar adapt` by the slowest method, `sagan`, with 95 minutes of each person",
-    }
     yield "### Time to adapt and to teach"
     yield paragraph(f"""
-        `python -m benchmarks wearer-time`, on two cores of an AMD EPYC virtual machine.
-        Each is a whole process on one thread, from reading CSV to writing its file. The machine's
-        load was {results["load_average"]:g}.
-    """)
-    rows = [[name, results[job]["cpu_s"], results[job]["wall_s"]] for job, name in jobs.items()]
-    yield table([["Command", "CPU time (s)", "Elapsed (s)"], *rows])
-    yield paragraph(f"""
-        The profile of that lesson takes {results["profile_bytes"] / 1000:.0f} kB. With it, a live
-        prediction takes {results["slowing"]:g} times as long.
+        `python -m benchmarks wearer-time`, on one thread of an AMD EPYC. `edgehar teach` takes
+        {results["teach"]["cpu_s"]:.1f} s for a 30 s lesson. Its profile is
+        {results["profile_bytes"] / 1000:.0f} kB, and makes a prediction take {results["slowing"]:g}
+        times as long. The slowest adapter, `sagan`, takes {results["adapt"]["cpu_s"]:.0f} s with 95
+        minutes of each person.
     """)

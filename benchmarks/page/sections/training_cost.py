@@ -1,8 +1,6 @@
 """What training costs: the results of benchmarks/training/."""
 
 import json
-from collections.abc import Callable
-from typing import Any
 
 from benchmarks.markdown import paragraph, table
 from benchmarks.paths import STORED
@@ -10,56 +8,39 @@ from benchmarks.paths import STORED
 ORDER = 25
 
 _OWN = """
-    `edgehar train` with its defaults, scored on other people through the runtime, with each
-    activity counting alike and `unknown` wrong. A cell has three figures, for three sets of
-    training people and three seeds. SmartFallMM, WISDM, MotionSense and RealWorld guided the
-    defaults. `python -m benchmarks own-models` runs it.
+    `python -m benchmarks own-models`: `edgehar train` with its defaults, scored on other people,
+    with `unknown` wrong. A cell has three sets of training people. SmartFallMM, WISDM, MotionSense
+    and RealWorld guided the defaults.
 """
 _TURNED = """
-    A new person wears the sensor another way. The phone's model learned six activities of
-    MotionSense from a minute each of three people, and the phone then goes in the other way up. The
-    watch's learned three chores of WISDM from two people, and the watch is then turned at random.
+    A new person wears the sensor another way: a phone upside down (six activities, three people),
+    or a watch turned at random (three chores, two people).
 """
 _CHORES = """
-    Five chores at the wrist, from 20 s each of three people. The model is then also given walking
-    and running from WISDM and RealWorld, which it should call `unknown`.
+    Five chores at the wrist, from 20 s each of three people. Walking and running should be
+    `unknown`.
 """
 _EXTENDED = """
-    Two of SmartFallMM's chores, from up to a minute each of three people, with `--from shipped`.
-    Each of a cell's three figures is for another two chores. The second includes drinking, in
-    which the wrist is mostly still, and the third sweeping, in which the wearer walks.
-    A new activity takes over what looks like it, so record its look-alikes
-    too, as `other` or `still`.
+    Two chores added with `--from shipped`, with another two in each figure. A new activity takes
+    over what looks like it, so record its look-alikes too.
 """
 _ONE_WALK = """
-    `--from shipped` on the first half of one wearer's walking, and nothing else. The three wearers
-    are those whose walk the shipped model gets wrong most often. HAPT guided the settings.
+    `--from shipped` on nothing but one wearer's walk, for the three whom the model serves worst.
+    HAPT guided the settings.
 """
 _SHORTCUTS = """
-    Walking and stairs up, from 40 s each of six people of MotionSense. Only the stairs are recorded
-    in another way. New people then record each activity in the way of the other.
+    Only the stairs are recorded in another way, and new people swap the two ways.
 """
-_REST = """
-    Writing, typing and three chores at WISDM's wrist, from a minute each of three people. The table
-    is a Pebble watch's, and the rest is other people's. None of them set the limits of rest.
-    Standing and sitting hold some gestures.
-"""
+_REST = "Writing, typing and three chores at the wrist. Standing and sitting hold some gestures."
 _TIME = """
-    Each of four methods trains with its default settings on 20 minutes from three people of
-    MotionSense (a phone in a pocket, six activities), and its int8 file is scored on eight others,
-    through the `Recognizer`. `unknown` counts as wrong. The time is the CPU time of `edgehar train
-    --no-score` on one thread, from start to export. One seed: `python -m benchmarks training-time`.
-"""
-_SCALE = """
-    An epoch draws as many windows as the recordings hold when they overlap by half, and its time
-    includes setting up the run. Times are CPU seconds on one thread. Peak memory includes torch.
-    One run on MotionSense: `python -m benchmarks training-scale`.
+    `python -m benchmarks training-time`: default settings, 20 minutes from three people of
+    MotionSense, one thread and one seed. Eight others score the int8 file.
 """
 
 
 def render() -> str:
     parts = [*_own_models(), "## What training costs", paragraph(_TIME), _time()]
-    return "\n\n".join([*parts, "### Ten times the data", paragraph(_SCALE), _scale()])
+    return "\n\n".join([*parts, _scale()])
 
 
 def _own_models() -> list[str]:
@@ -91,8 +72,8 @@ def _own_models() -> list[str]:
         [f"{title}: {text}", *(cell[f"{name} {key} {when}"] for when in ("before", "after"))]
         for name, title in (("realworld", "RealWorld's wrist"), ("hapt", "HAPT's waist"))
         for key, text in (
-            ("own walking", "the rest of the wearer's walk"),
-            *((label, f"others' `{label}`") for label in ("walking", "stairs_up", "stairs_down")),
+            ("own walking", "their own walk"),
+            ("stairs_up", "others' `stairs_up`"),
         )
     ]
     ways = {
@@ -139,20 +120,9 @@ def _time() -> str:
 def _scale() -> str:
     small, large = json.loads((STORED / "training_scale.json").read_text())
 
-    def row(name: str, figure: Callable[[dict[str, Any]], float]) -> list[object]:
-        return [name, figure(small), figure(large), f"{figure(large) / figure(small):.1f}"]
-
-    epochs = [
-        row(f"An epoch of `{method}` (s)", lambda size, method=method: size["epoch_s"][method])
-        for method in small["epoch_s"]
-    ]
-    return table(
-        [
-            ["", f"{small['people']} people", f"{large['people']} people", "Ratio"],
-            row("Recordings (minutes)", lambda size: size["minutes"]),
-            row("Reading and cutting (s)", lambda size: size["preparing_s"]),
-            *epochs,
-            row("Windows in memory (MB)", lambda size: size["windows_mb"]),
-            row("Peak memory (MB)", lambda size: size["peak_mb"]),
-        ]
-    )
+    growth = max(large["epoch_s"][name] / seconds for name, seconds in small["epoch_s"].items())
+    return paragraph(f"""
+        `python -m benchmarks training-scale`: from {small["minutes"]:.0f} to {large["minutes"]:.0f}
+        minutes of recordings, an epoch takes up to {growth:.1f} times as long, and peak memory goes
+        from {small["peak_mb"]} to {large["peak_mb"]} MB.
+    """)

@@ -104,6 +104,8 @@ def test_the_discriminators_loss():
 def test_the_mean_and_variance_loss():
     mean, log_variance = torch.tensor([1.0, 3]), torch.tensor([2.0, 2 * math.e]).log()
     assert float(mean_variance_loss(mean, log_variance, 2)) == pytest.approx(5 + (math.e - 2) / 4)
+    summed = mean_variance_loss(mean, log_variance, 2, summed=True)
+    assert float(summed) == pytest.approx(5 + (math.e - 2) / 2)
 
 
 def test_lags_stop_at_gaps_and_takes():
