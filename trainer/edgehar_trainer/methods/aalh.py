@@ -2,9 +2,10 @@
 
 Sensors are dropped at several rates, a generator fills in the features of all that are missing,
 windows of one class are mixed across people, and a discriminator hides who is who. The paper gives
-no values for β and γ, and no widths but the discriminator's, so those are ours. In training a
-missing sensor's features start as uniform noise; a deployed model takes the noise's mean, so that
-its answers repeat. With one slot nothing can be missing, and there is no generator.
+no values for β and γ, and no widths but the discriminator's, so those are ours: β and γ were chosen
+on RealWorld and HuGaDB. In training a missing sensor's features start as uniform noise; a deployed
+model takes the noise's mean, so that its answers repeat. With one slot nothing can be missing, and
+there is no generator.
 """
 
 import math
@@ -40,8 +41,8 @@ class AalhOptions(MethodOptions):
     mixup: bool = True
     alpha: float = 0.0
     """The Dirichlet's concentration. 0 draws it anew for each step, between 0 and 1."""
-    mixup_weight: float = 1.0
-    """The paper's β."""
+    mixup_weight: float = 6.0
+    """The paper's β. At 1 the mixtures weigh as much as one person's windows."""
     discriminator_weight: float = 0.1
     """The paper's γ. 0 ablates the discriminator."""
     discriminate_steps: bool = True
@@ -127,8 +128,7 @@ class Aalh(Method):
     def loss(self, batch: Batch, progress: float) -> Tensor:
         """Equation 9, over the number of people in the batch.
 
-        Equations 5 and 7 add up a mean for each person, where 6 and 8 are one mean. So a person's
-        own windows weigh as much as all the mixtures do at a β of 1.
+        Equations 5 and 7 add up a mean for each person, where 6 and 8 are one mean.
         """
         fused = self._fused_copies(batch)
         label = batch.label.repeat(len(self.missing_rates))
