@@ -116,4 +116,9 @@ def _dgdata() -> Iterator[str]:
         and 2→4, with a quarter of the recordings, a fifth of the rounds and one seed.
     """)
     yield table([["Accuracy", "Last checkpoint", "Voted, best checkpoint"], *rows])
-    yield paragraph("""DGTEXT""")
+    yield paragraph("""
+        The two agree to within about five points. Scored on single windows at the last checkpoint,
+        both end under no adaptation, even with the wearer's labels. So use `dgdata` with its
+        defaults, and not `--budget paper`. The released loader reshapes each window so that axes
+        and time are mixed; "axes in order" undoes that.
+    """)

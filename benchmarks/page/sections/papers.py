@@ -17,10 +17,9 @@ _PARTIAL_RUNS = {
     "augmented": "`augmented`",
     "aalh-short": "`aalh`",
     "aalh-short-without-mixup": "without mixup",
-    "aalh-short-without-mixup-or-hybrid-missing": "nor dropped sensors",
+    "aalh-short-without-mixup-or-hybrid-missing": "without mixup or dropped sensors",
     "available": "`available`",
     "aalh-published": "`aalh --budget paper`",
-    "aalh-published-without-mixup": "without mixup",
 }
 _TUNING_SETS = ("realworld", "hugadb")
 _TESTS = {
@@ -65,7 +64,7 @@ _ADVICE = (
     """**`compact`** is the default, and the first to try. It loses the least when sensors are
     missing, and needs only one person. Extra trees are as accurate with three sensors or more, but
     export to no model file.""",
-    "**Keep augmentation on.** It adds more than any of the papers' methods.",
+    "**Keep augmentation on.** On DSADS it adds more than any of the papers' methods.",
     """**`aalh`** is for sensors that each person wears only some of, where features must be fused
     before the classifier.""",
     """**`sdmix`** is within three points of plain training, so try a few values of `sdmix.alpha`.
@@ -75,14 +74,21 @@ _ADVICE = (
     """**Check on your data** with `edgehar evaluate --method compact,plain,sdmix --seeds 3`. With
     one seed, two points may be chance.""",
 )
-_AALH = ("AALHTEXT",)
+_AALH = (
+    """The step that does not carry is the mixup. The paper has it helping with every number of
+    sensors, and here the mean is no better for it. Dropping sensors in training does help.""",
+    """The baselines pass their published figures. What is missing is AALH's gain with all five
+    sensors: eight points over `available` in the paper, and next to none here.""",
+    """The paper gives no widths or length of training. The `--budget paper` row has 30 epochs,
+    where the default is 100.""",
+    "All rows read the magnetometer, which `edgehar train` leaves out by default.",
+)
 _SDMIX = (
     """Only `compact` has augmentation. The others use SDMix's network, on DSADS with `raw_input`,
     which that set's new positions prompted. The two columns with α 0.2, the default, prompted that
     row, so it may flatter.""",
-    """`compact` has the default augmentation and dropout, which are meant for a few people. On
-    USC-HAD's many people and careful mounting they cost about three points against the gentler
-    ones of `edgehar evaluate --protocol`.""",
+    """Outside the first column `compact` has the default augmentation and dropout, which suit a few
+    people. For many people with carefully placed sensors, as in USC-HAD, try gentler ones.""",
     "A new position is tested on the people who were trained on, as in the paper.",
     "The data sets are DSADS, USC-HAD and HAPT.",
 )
@@ -156,7 +162,7 @@ def _tuning() -> Iterator[str]:
             scores.append(f"{mean(result.mean() for result in results if result):.1f}")
     yield paragraph("""
         The paper gives no β or γ. They were chosen on RealWorld and HuGaDB, with two or three
-        sensors a person, in short runs of one seed:
+        sensors a person. The runs are short and have one seed, so two points may be chance.
     """)
     yield table([["β, γ", *names], ["Accuracy", *scores]])
 
