@@ -111,14 +111,16 @@ def _dgdata() -> Iterator[str]:
     yield "### DGDATA against its released code"
     yield paragraph("""
         `python -m benchmarks adapting 'dgdata-check:*' --released CHECKOUT`. DGDATA's published
-        66.7 for DSADS 7→2 comes from code that trains on the wearer's labels, votes within each
-        true class, and keeps the best checkpoint by that score. Here ours gets the same, on 7→2
-        and 2→4, with a quarter of the recordings, a fifth of the rounds and one seed.
+        66.7 for DSADS 7→2 comes from code that trains on the scored windows and their labels, votes
+        within each true class, and keeps the best checkpoint by that score. So this table, unlike
+        the others, is no test on new data. Both codes get that protocol, on 7→2 and 2→4, with a
+        quarter of the recordings, a fifth of the rounds and one seed.
     """)
     yield table([["Accuracy", "Last checkpoint", "Voted, best checkpoint"], *rows])
     yield paragraph("""
-        The two agree to within about five points. Scored on single windows at the last checkpoint,
-        both end under no adaptation, even with the wearer's labels. So use `dgdata` with its
+        The two agree to within six points. At this budget, on single windows at the last
+        checkpoint, both end under no adaptation, even with the wearer's labels.
+        So use `dgdata` with its
         defaults, and not `--budget paper`. The released loader reshapes each window so that axes
         and time are mixed; "axes in order" undoes that.
     """)

@@ -80,7 +80,7 @@ _AALH = (
     """The baselines pass their published figures. What is missing is AALH's gain with all five
     sensors: eight points over `available` in the paper, and next to none here.""",
     """The paper gives no widths or length of training. The `--budget paper` row has 30 epochs,
-    where the default is 100.""",
+    where the default is 100, and may gain from more.""",
     "All rows read the magnetometer, which `edgehar train` leaves out by default.",
 )
 _SDMIX = (
