@@ -49,7 +49,7 @@ _CODE = [
     Path(__file__).parent,
     *(
         Path(edgehar.__file__).parent / name
-        for name in ("recognizer.py", "inference", "lessons", "core", "scoring/asking.py")
+        for name in ("recognizer.py", "inference", "lessons", "core", "scoring/protocol.py")
     ),
 ]
 
@@ -78,14 +78,14 @@ def _weights(name: str, seed: int) -> list[str]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("siblings", nargs="*", metavar="SIBLING", help=", ".join(SIBLINGS))
+    parser.add_argument("models", nargs="*", metavar="MODEL", help=", ".join(SIBLINGS))
     parser.add_argument("--seeds", nargs="+", type=int, default=SEEDS)
     parser.add_argument("--again", action="store_true", help="also measure what is stored")
     args = parser.parse_args()
-    if unknown := set(args.siblings) - set(SIBLINGS):
-        parser.error(f"there is no sibling {min(unknown)}. Use {', '.join(SIBLINGS)}.")
+    if unknown := set(args.models) - set(SIBLINGS):
+        parser.error(f"there is no model {min(unknown)}. Use {', '.join(SIBLINGS)}.")
     scoring.show_progress()
     for each_seed in args.seeds:
-        for each_name in args.siblings or SIBLINGS:
+        for each_name in args.models or SIBLINGS:
             score(each_name, each_seed, args.again)
     print(render_tables())

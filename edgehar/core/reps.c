@@ -168,7 +168,10 @@ void eh_count_reps(edgehar *self, const eh_frame *frame, double since_s,
   set->counted_age = since_s > 0 ? eh_smaller(set->counted_age + fresh, never) : never;
   set->opened_age = since_s > 0 ? eh_smaller(set->opened_age + fresh, never) : never;
   const bool is_exercise = eh_role_of(self->model, prediction->label) == EH_EXERCISE;
-  if (since_s == 0 || !is_exercise) set->is_open = set->length = 0;
+  if (since_s == 0 || !is_exercise) {
+    set->is_open = false;
+    set->length = 0;
+  }
   if (!is_exercise) return;
 
   if (!set->is_open || set->label != prediction->label) {

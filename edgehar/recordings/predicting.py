@@ -77,18 +77,18 @@ def predict_takes(
 ) -> Answers:
     """Raises if there are no predictions."""
     with open_takes(path, options) as takes:
-        sequel, recognizer, recording = Sequel(), None, ""
+        sequel, recognizer, name = Sequel(), None, ""
         refused_positions: set[str | None] = set()
         silent: dict[str, list[OpenTake]] = defaultdict(list)
         heard_files = set()
         for take in takes:
             outline = outline_of(take)
             if not (continues := sequel(outline)) or recognizer is None:
-                recognizer, recording = new_recognizer(), take.recording
+                recognizer, name = new_recognizer(), take.recording
             blocks = predict_take(take, recognizer, name_of(path), refused_positions)
             block = None
             for number, block in enumerate(blocks):
-                block.subject, block.recording, block.clock = take.subject, recording, take.clock
+                block.subject, block.recording, block.clock = take.subject, name, take.clock
                 heard_files.add(take.file)
                 yield Answer(outline, block, name_of(path), number == 0, continues)
             if block is None and not continues:

@@ -181,4 +181,4 @@ def test_it_needs_neither_torch_nor_a_runtime(tmp_path):
     subprocess.run(
         [sys.executable, "-c", code, "export", "--format", "c", "--out", tmp_path], check=True
     )
-    assert "Altun" in (tmp_path / "README.md").read_text("utf-8")
+    assert "Altun" in (tmp_path / "edgehar_model.md").read_text("utf-8")

@@ -30,6 +30,7 @@ def follow(step, folder, programs, *, with_phone=False, env=None):
                     words += ["--simulate"] * needs_phone + ["--speed", "200"] * (
                         "--device" in words
                     )
+                    words += ["--overwrite"] * (with_phone and words[0] == "record")
                     printed += _run([*programs[name], *words], folder, env)
         else:
             lines = iter(map(_without_figures, printed.splitlines()))

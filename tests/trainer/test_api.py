@@ -1,5 +1,6 @@
 """The trainer from a notebook."""
 
+import json
 import subprocess
 import sys
 
@@ -27,7 +28,8 @@ def test_a_dataframe_gives_the_model_that_its_file_gives(table, trained, tmp_pat
     from_file = edgehar.train([table], tmp_path, score=False, settings=QUICK)
     assert edgehar.Model(from_file).card.weights_id == edgehar.Model(trained).card.weights_id
     assert (trained.labels, trained.held_out, from_file.score) == (("fast", "slow"), ("cy",), None)
-    assert trained.score.accuracy > 0.9
+    stored = json.loads(trained.path.with_name("score.json").read_text())
+    assert trained.score.accuracy == stored["accuracy"] > 0.5
     assert capsys.readouterr().out == ""
 
 

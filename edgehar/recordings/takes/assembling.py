@@ -37,7 +37,7 @@ def assemble_takes(
         by_take[_first(channels).key[:2]].append(channels)
 
     takes = []
-    for (subject, recording), members in by_take.items():
+    for (subject, stated), members in by_take.items():
         firsts = [_first(channels) for channels in members]
         if len(members) > limits.DEVICES:
             raise firsts[0].source.error(
@@ -49,14 +49,14 @@ def assemble_takes(
                 "goes back, so what follows is read as another recording. If it is another "
                 "sensor, add a device column."
             )
-        stated, recording = recording, "/".join(filter(None, (name, recording)))
+        whole_name = "/".join(filter(None, (name, stated)))
         for part in range(max(len(first.spans) for first in firsts)):
             present = [
                 _sensor(device, channels, part, scales)
                 for device, channels in zip(_device_names(firsts), members, strict=True)
                 if part < len(_first(channels).spans)
             ]
-            numbered = f"{recording}#{part + 1}" if part else recording
+            numbered = f"{whole_name}#{part + 1}" if part else whole_name
             clock = _local_clock(firsts[0], present, options)
             takes.append(OpenTake(subject, numbered, present, clock, firsts[0].source.name, stated))
     _check_longest([sensor for take in takes for sensor in take.sensors])

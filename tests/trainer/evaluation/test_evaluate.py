@@ -136,7 +136,7 @@ def test_processes_and_a_dask_cluster_give_the_same_scores(table, capsys):
 
 def test_a_cluster_that_does_not_answer_is_named(table, capsys, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(workers, "_CONNECT_TIMEOUT_S", 0.2)
+    monkeypatch.setattr("edgehar.workers._CONNECT_TIMEOUT_S", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

@@ -87,7 +87,7 @@ def train(
     from edgehar_trainer.runs.writing import locked_folder, replacing_run
     from edgehar_trainer.windows.preparation import read_all, training_windows
 
-    (table, reading), recordings, out = split_options(settings, options), listed(data), Path(out)
+    (table, reading), inputs, out = split_options(settings, options), listed(data), Path(out)
     if resume and overwrite:
         raise InputError("Either resume the run or overwrite it, not both.")
     if start and Path(start).resolve() == out.resolve():
@@ -103,7 +103,7 @@ def train(
     folder.check_folder(out, resume=resume, overwrite=overwrite)
 
     with limited_threads(chosen.threads):
-        takes = read_all(recordings, reading)
+        takes = read_all(inputs, reading)
         windows = (begun.windows if begun else training_windows)(takes, chosen)
         check_trainable(windows, chosen, windows.person)
         if "steps" not in table:
@@ -112,7 +112,7 @@ def train(
         with locked_folder(out):
             # Again, since another command may have written there while the recordings were read.
             folder.check_folder(out, resume=resume, overwrite=overwrite)
-            sources, mounted = _sources(recordings), _with_mounting(chosen, windows)
+            sources, mounted = _sources(inputs), _with_mounting(chosen, windows)
             run_id = fingerprint([], mounted, windows.digest(), begun and begun.card.weights_id)
             with replacing_run(out, run_id) if overwrite else nullcontext(out) as written:
                 path = out / make_model(windows, mounted, written, begun, sources).name
@@ -184,10 +184,10 @@ def _scored(
     return replace(trained, report=report)
 
 
-def _sources(recordings: Sequence[Recording]) -> list[dict[str, str]]:
+def _sources(inputs: Sequence[Recording]) -> list[dict[str, str]]:
     """A public set keeps its credit, if its table bears the name that `data import` knows it by."""
     from edgehar_trainer.windows.preparation import table_files
 
-    files = table_files(map(name_of, recordings))
+    files = table_files(map(name_of, inputs))
     credits = (CREDITS.get(file.stem, Credit(file.name, "", "")) for file in files)
     return [asdict(credit) for credit in dict.fromkeys(credits)]

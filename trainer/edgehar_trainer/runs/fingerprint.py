@@ -17,7 +17,7 @@ _TRAINER = Path(__file__).parents[1]
 def training_code(*stages: str) -> str:
     """The fingerprint of all that trains a network, and of these further parts of the trainer."""
     names = ("settings.py", "windows", "networks", "methods", *stages)
-    loop = (Path(__file__).with_name(f"{name}.py") for name in ("loop", "training", "validation"))
+    loop = (Path(__file__).with_name(f"{name}.py") for name in ("loop", "state", "validation"))
     return fingerprint([*SIGNAL_CODE, *loop, *(_TRAINER / n for n in names)])
 
 
