@@ -1,4 +1,4 @@
-"""The pieces of the results page."""
+"""The chunks of the results page."""
 
 import textwrap
 from collections.abc import Sequence

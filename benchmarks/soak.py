@@ -3,7 +3,7 @@
     python -m benchmarks soak [--hours 8] [--devices polar bangle witmotion movesense dot]
 
 The motion spells out the true time, so each sample that comes out tells how far its timestamp is
-wrong. The spread of those errors over all devices, within each second, is their disagreement.
+wrong. The range of those errors over all devices, within each second, is their disagreement.
 """
 
 import argparse

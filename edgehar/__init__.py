@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from edgehar.live.wearer import Wearer
     from edgehar.prediction import Prediction
     from edgehar.recognizer import Recognizer
-    from edgehar.recordings.predicting import predict
+    from edgehar.recordings.predictions import predict
     from edgehar.scoring.recordings import score
     from edgehar.scoring.scorecard import Scorecard
     from edgehar.teaching.profile import Profile
@@ -92,7 +92,7 @@ _MODULES = {
     "adapt": "edgehar_trainer.api.adapt",
     "evaluate": "edgehar_trainer.api.evaluate",
     "export": "edgehar_trainer.api.export",
-    "predict": "edgehar.recordings.predicting",
+    "predict": "edgehar.recordings.predictions",
     "score": "edgehar.scoring.recordings",
     "stream": "edgehar.live.predictions",
     "train": "edgehar_trainer.api.train",

@@ -139,7 +139,7 @@ class Recognizer:
         """Take any number of samples, and return the predictions that they complete.
 
         `time` is `[n]` seconds on a clock that all devices share, `acc` is `[n, 3]` m/s² with
-        gravity, and `gyro` is `[n, 3]` rad/s. With several devices, push them in turn, in pieces
+        gravity, and `gyro` is `[n, 3]` rad/s. With several devices, push them in turn, in chunks
         of two seconds at most.
         """
         if not isinstance(device, str):

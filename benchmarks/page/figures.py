@@ -4,8 +4,8 @@ from pathlib import Path
 
 from benchmarks.page.sections.papers import PARTIAL
 from benchmarks.results.paper_runs import Result
-from edgehar_trainer.drawing import plain_text, save
 from edgehar_trainer.evaluation.figures import missing_sensors
+from edgehar_trainer.figure_style import plain_text, save
 
 _PANELS = {"aalh": "aalh-augmented", "compact": "compact-fixed"}
 """Both have augmentation, and one budget."""

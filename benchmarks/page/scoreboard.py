@@ -58,7 +58,7 @@ def _positions() -> str:
     figures["**Mean**"] = lambda result: mean(found_sites(result).values())
     figures["A wrist that does chores, taken for another position"] = misplaced_wrists
     rows = [
-        [name, *(seeds((sibling, "positions"), figure) for sibling, _ in _COLUMNS.values())]
+        [name, *(seeds((variant, "positions"), figure) for variant, _ in _COLUMNS.values())]
         for name, figure in figures.items()
     ]
     return table([["%", *_COLUMNS], *rows])

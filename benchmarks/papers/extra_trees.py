@@ -9,7 +9,7 @@ from sklearn.ensemble import ExtraTreesClassifier
 from torch import Tensor
 
 from edgehar.arrays import Floats
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 _BANDS = 6
 _PROBABILITY_FLOOR = 0.01
@@ -20,14 +20,14 @@ def hand_made_features(windows: Floats) -> Floats:
     vectors = windows.reshape(*windows.shape[:2], -1, 3)
     signal = np.concatenate([windows, np.linalg.norm(vectors, axis=3)], axis=2).transpose(0, 2, 1)
     signal = np.ascontiguousarray(signal)
-    mean, spread = signal.mean(2, keepdims=True), signal.std(2, keepdims=True)
-    standard = (signal - mean) / (spread + 1e-6)
+    mean, deviation = signal.mean(2, keepdims=True), signal.std(2, keepdims=True)
+    standard = (signal - mean) / (deviation + 1e-6)
     squared = standard * standard
     power = np.abs(np.fft.rfft(standard))[..., 1:] ** 2
     axes = standard[:, : windows.shape[2]].reshape(len(windows), -1, 3, windows.shape[1])
     parts = [
         mean,
-        np.log(spread + 1e-3),
+        np.log(deviation + 1e-3),
         np.sort(signal)[..., np.linspace(0, signal.shape[2] - 1, 5).astype(int)],
         (squared * standard).mean(2),
         (squared * squared).mean(2),
@@ -44,8 +44,8 @@ class Features:
     def __init__(self, windows: Windows) -> None:
         sensors = windows.sensors()
         self._starts, order = sensors.start[:, 0].sort()
-        pieces = (sensors.select(piece).samples()[:, 0].numpy() for piece in order.split(512))
-        self._rows = np.concatenate([hand_made_features(piece) for piece in pieces])
+        chunks = (sensors.select(chunk).samples()[:, 0].numpy() for chunk in order.split(512))
+        self._rows = np.concatenate([hand_made_features(chunk) for chunk in chunks])
 
     def __call__(self, windows: Windows, slot: int) -> Floats:
         starts = windows.start[windows.mask[:, slot], slot]

@@ -91,7 +91,7 @@ def _add_seed(key: str, run: Table, seed: int, args: argparse.Namespace) -> None
     result.folds.extend(map(_stored, folds))
     result.made_by.append(now)
     result.save(key)
-    print(f"{key}: {result.with_spread()} after seed {seed}", flush=True)
+    print(f"{key}: {result.with_deviation()} after seed {seed}", flush=True)
 
 
 def _stored(fold: FoldScore) -> Table:

@@ -12,10 +12,10 @@ _WORN_BY_ONE_PERSON = ("chest", "head")
 
 def _partial_sensors(sets: Sets, settings: Settings) -> Task:
     """Each half of the people is held out in turn, and everyone keeps three sensors, or two."""
-    (takes,) = sets.values()
+    (recordings,) = sets.values()
     shared = [
         replace(t, sensors=tuple(s for s in t.sensors if s.position not in _WORN_BY_ONE_PERSON))
-        for t in takes
+        for t in recordings
     ]
     task = people_task(shared, settings, folds=2)
     return replace(task, sensor_counts=(3, 2), tries_subsets=False)

@@ -63,10 +63,10 @@ class Result:
     def mean(self, metric: str = "accuracy", sensors: int | None = None) -> float:
         return statistics.mean(self.by_seed(metric, sensors))
 
-    def with_spread(self, metric: str = "accuracy") -> str:
+    def with_deviation(self, metric: str = "accuracy") -> str:
         seeds = self.by_seed(metric)
-        spread = f" ± {statistics.stdev(seeds):.1f}" if len(seeds) > 1 else ""
-        return f"{statistics.mean(seeds):.1f}{spread}"
+        deviation = f" ± {statistics.stdev(seeds):.1f}" if len(seeds) > 1 else ""
+        return f"{statistics.mean(seeds):.1f}{deviation}"
 
     @property
     def seeds(self) -> int:

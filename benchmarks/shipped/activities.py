@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
+from benchmarks.shipped.cross_validation import UNFAMILIAR, Models
 from benchmarks.shipped.labels import EVALUATION_SETS, KINDS, accepted
 from benchmarks.shipped.outings import as_pinetime, clipped
 from benchmarks.shipped.scoring import (
@@ -16,16 +17,15 @@ from benchmarks.shipped.scoring import (
     cut,
     heard,
     is_right,
-    left_out_takes,
+    left_out_recordings,
     percent,
+    recordings_of,
     steps_between,
-    takes_of,
     turned,
 )
-from benchmarks.shipped.siblings import UNFAMILIAR, Models
 from edgehar import Model
-from edgehar.recordings.series import Series, Take
-from edgehar.scoring.asking import Answer, stretches
+from edgehar.recordings.series import Recording, Series
+from edgehar.scoring.protocol import Answer, stretches
 from edgehar_trainer.recipes.public_sets import TRAINING_SETS
 
 _BINS = 15
@@ -39,10 +39,10 @@ def _answers(models: Models, sensors: Iterable[Series]) -> list[Answer]:
     return [answer for series in sensors for answer in ask(models.recognizer(), [series])]
 
 
-def tallied(models: Models, takes: dict[str, list[Take]]) -> dict:
+def tallied(models: Models, recordings: dict[str, list[Recording]]) -> dict:
     """Each label's answers, and its steps and seconds; by confidence, the count, sum and hits."""
     cells, steps, bins = {}, {}, np.zeros((_BINS, 3))
-    for name, own in takes.items():
+    for name, own in recordings.items():
         for site, series in ((k, each) for k, sensors in by_site(own).items() for each in sensors):
             predictions = heard(models.recognizer(), [series])
             for answer in answers_to([series], predictions):
@@ -60,34 +60,39 @@ def tallied(models: Models, takes: dict[str, list[Take]]) -> dict:
 
 
 def other_labs(models: Models) -> dict:
-    return tallied(models, {name: takes_of(name) for name in EVALUATION_SETS})
+    return tallied(models, {name: recordings_of(name) for name in EVALUATION_SETS})
 
 
 def unlicensed_sets(models: Models) -> dict:
     """HuGaDB has the only feet and shins that run, cycle and take the stairs."""
-    return tallied(models, {"hugadb": left_out_takes("hugadb")})
+    return tallied(models, {"hugadb": left_out_recordings("hugadb")})
 
 
 def people_left_out(models: Models) -> dict:
-    return tallied(models, {name: left_out_takes(name) for name in TRAINING_SETS})
+    return tallied(models, {name: left_out_recordings(name) for name in TRAINING_SETS})
 
 
 def sets_left_out(models: Models) -> dict:
     """On the first minute of each recording."""
-    takes = {
-        name: [take if name in _WHOLE_SETS else _opening(take) for take in takes_of(name)]
+    recordings = {
+        name: [
+            recording if name in _WHOLE_SETS else _opening(recording)
+            for recording in recordings_of(name)
+        ]
         for name in models.without.sets
     }
-    return tallied(models, takes)
+    return tallied(models, recordings)
 
 
-def _opening(take: Take) -> Take:
-    return replace(take, sensors=tuple(cut(s, 0, s.time[0] + _OPENING_S) for s in take.sensors))
+def _opening(recording: Recording) -> Recording:
+    return replace(
+        recording, sensors=tuple(cut(s, 0, s.time[0] + _OPENING_S) for s in recording.sensors)
+    )
 
 
 def unfamiliar(models: Models) -> dict:
     """WISDM's wrists, at the activities that the model never saw and at those that it did."""
-    worn = by_site(left_out_takes("wisdm"))["wrist"]
+    worn = by_site(left_out_recordings("wisdm"))["wrist"]
     answers = [answer for answer in _answers(models, worn) if answer.prediction]
     is_new = [answer.label in UNFAMILIAR for answer in answers]
     new = [answer for answer in answers if answer.label in UNFAMILIAR]
@@ -110,7 +115,12 @@ def devices(models: Models) -> dict:
         "clipped at ±2 g": clipped,
         "10 Hz, clipped and no gyroscope": as_pinetime,
     }
-    worn = [s for name in TRAINING_SETS for take in left_out_takes(name) for s in take.sensors]
+    worn = [
+        s
+        for name in TRAINING_SETS
+        for recording in left_out_recordings(name)
+        for s in recording.sensors
+    ]
     sensors = [cut(s, 0, s.time[0] + 20) for s in worn[::3] if s.labels[0] in KINDS]
     plain = _answers(models, sensors)
     found = {"as recorded": plain}

@@ -14,12 +14,12 @@ from torch import Tensor
 
 from benchmarks.provenance import store
 from benchmarks.results.scoreboard import FOLDER
+from benchmarks.shipped.cross_validation import SEEDS, recipe_of
 from benchmarks.shipped.labels import accepted
-from benchmarks.shipped.scoring import show_progress, takes_of
-from benchmarks.shipped.siblings import SEEDS, recipe_of
+from benchmarks.shipped.scoring import recordings_of, show_progress
 from benchmarks.shipped.together import WORN
 from edgehar.labels import EITHER
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_devices.positions import SITES, site_of
 from edgehar_trainer.methods.aalh import AalhOptions, ImputingNetwork, hybrid_masks
 from edgehar_trainer.methods.compact import accepted_loss
@@ -30,7 +30,7 @@ from edgehar_trainer.recipes.public_sets import ACTIVITIES, TRAINING_SETS
 from edgehar_trainer.runs.folder import load_run
 from edgehar_trainer.settings import Augmentation, Settings
 from edgehar_trainer.windows.batches import Batches, balancing_weights
-from edgehar_trainer.windows.cutting import Windows, cut_windows
+from edgehar_trainer.windows.windows import Windows, cut_windows
 
 SLOTS = (*SITES, "upper_arm")
 _DRAWN = 40_000
@@ -39,17 +39,17 @@ Rule = Callable[[Tensor, Tensor], Tensor]
 """Embeddings and a mask give logits."""
 
 
-def _windows(takes: Iterable[Take]) -> Windows:
-    def in_our_terms(take: Take) -> Take:
+def _windows(recordings: Iterable[Recording]) -> Windows:
+    def in_our_terms(recording: Recording) -> Recording:
         sensors = []
-        for series in take.sensors:
+        for series in recording.sensors:
             names, numbers = np.unique(series.labels, return_inverse=True)
             ours = np.array([EITHER.join(accepted(name)) for name in names], object)
             sensors.append(replace(series, position=site_of(series.position), labels=ours[numbers]))
-        return replace(take, sensors=tuple(sensors))
+        return replace(recording, sensors=tuple(sensors))
 
     return cut_windows(
-        map(in_our_terms, takes), replace(LAYOUT, slots=SLOTS, labels=ACTIVITIES), 20
+        map(in_our_terms, recordings), replace(LAYOUT, slots=SLOTS, labels=ACTIVITIES), 20
     )
 
 
@@ -99,9 +99,9 @@ def _scores(rule: Rule, embedding: Tensor, label: Tensor) -> dict[str, float]:
 
 if __name__ == "__main__":
     show_progress()
-    test = _windows(takes_of("realworld"))
+    test = _windows(recordings_of("realworld"))
     test = test.select(test.mask[:, [SLOTS.index(site) for site in WORN]].all(1))
-    source = _windows(take for name in TRAINING_SETS for take in takes_of(name))
+    source = _windows(recording for name in TRAINING_SETS for recording in recordings_of(name))
     results: dict[str, list[dict[str, float]]] = {}
     for seed in SEEDS:
         torch.manual_seed(seed)

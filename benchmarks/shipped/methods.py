@@ -10,6 +10,7 @@ from statistics import mean
 
 from benchmarks.provenance import store
 from benchmarks.results.scoreboard import FOLDER
+from benchmarks.shipped.cross_validation import SEEDS
 from benchmarks.shipped.labels import EVALUATION_SETS, KINDS, accepted
 from benchmarks.shipped.scoring import (
     STEADY_S,
@@ -17,15 +18,14 @@ from benchmarks.shipped.scoring import (
     cut,
     is_right,
     percent,
+    recordings_of,
     show_progress,
-    takes_of,
 )
-from benchmarks.shipped.siblings import SEEDS
 from edgehar import Model, Recognizer
-from edgehar.scoring.asking import stretches
+from edgehar.scoring.protocol import stretches
 from edgehar_trainer.recipes.public_sets import TRAINING_SETS
 from edgehar_trainer.recipes.shipped import model_file
-from edgehar_trainer.recipes.training import Recipe
+from edgehar_trainer.recipes.shipped_runs import Recipe
 from edgehar_trainer.settings import MethodOptions
 
 METHODS = ("compact", "aalh", "sdmix", "affar")
@@ -36,7 +36,7 @@ SCORED_S = 12
 def _score(model: Model, data_set: str) -> float:
     """Each kind of activity counts alike."""
     right: dict[str, list[bool]] = {}
-    for series in (series for take in takes_of(data_set) for series in take.sensors):
+    for series in (series for recording in recordings_of(data_set) for series in recording.sensors):
         for label, start_s, stop_s in stretches([series]):
             if accepted(label) and stop_s - start_s > STEADY_S + 1:
                 from_s = max((start_s + stop_s - SCORED_S) / 2, start_s)

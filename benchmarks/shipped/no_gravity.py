@@ -14,10 +14,10 @@ import numpy as np
 from benchmarks.provenance import store
 from benchmarks.results.scoreboard import FOLDER
 from benchmarks.shipped.labels import KINDS
-from benchmarks.shipped.scoring import ask, by_site, is_right, percent, show_progress, takes_of
+from benchmarks.shipped.scoring import ask, by_site, is_right, percent, recordings_of, show_progress
 from edgehar import Recognizer
+from edgehar.recordings.assembly.gravity import StandInGravity
 from edgehar.recordings.series import Series
-from edgehar.recordings.takes.gravity import StandInGravity
 
 CASES = (("realworld", "thigh"), ("realworld", "wrist"), ("smartfall", "wrist"), ("hapt", "waist"))
 """Evaluation sets, of which only the last has a gyroscope."""
@@ -60,7 +60,7 @@ if __name__ == "__main__":
     show_progress()
     results = {}
     for data_set, site in CASES:
-        sensors = by_site(takes_of(data_set))[site]
+        sensors = by_site(recordings_of(data_set))[site]
         results[f"{data_set} {site}"] = {
             "as recorded": scores(sensors),
             "no gravity": scores(list(map(without_gravity, sensors))),

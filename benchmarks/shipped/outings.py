@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.shipped.labels import KINDS
 from benchmarks.shipped.scoring import cut
-from edgehar.recordings.series import Series, Take
-from edgehar.scoring.asking import stretches
+from edgehar.recordings.series import Recording, Series
+from edgehar.scoring.protocol import stretches
 from edgehar_devices.units import GRAVITY_M_S2
 
 WALK_S, STAIRS_S, FIRST_TRY_S = 90, 20, 30
@@ -21,11 +21,11 @@ Bouts = dict[str, list[Series]]
 """One person's recordings from one sensor, by the kind of activity."""
 
 
-def bouts_by_sensor(takes: Iterable[Take]) -> list[Bouts]:
+def bouts_by_sensor(recordings: Iterable[Recording]) -> list[Bouts]:
     found: dict[tuple[str, str | None], Bouts] = {}
-    for take in takes:
-        for series in take.sensors:
-            own = found.setdefault((take.subject, series.position), {})
+    for recording in recordings:
+        for series in recording.sensors:
+            own = found.setdefault((recording.subject, series.position), {})
             for label, start_s, stop_s in stretches([series]):
                 if label in KINDS and stop_s - start_s >= _SHORTEST_S:
                     own.setdefault(KINDS[label], []).append(cut(series, start_s, stop_s, to_s=0))
@@ -37,7 +37,7 @@ def outings(bouts: Bouts) -> Iterator[Series]:
     flights = [cut(bouts[kind][0], 0, STAIRS_S) for kind in _FLIGHTS if kind in bouts]
     if "walking" not in bouts or not flights:
         return
-    pieces = cycle(
+    chunks = cycle(
         cut(walk, at_s, at_s + WALK_S, to_s=0)
         for walk in bouts["walking"]
         for at_s in np.arange(0, walk.time[-1] - _SHORTEST_S / 2, WALK_S)
@@ -46,7 +46,7 @@ def outings(bouts: Bouts) -> Iterator[Series]:
     for flight in (*flights, None):
         left_s = WALK_S
         while left_s > 1:
-            legs.append(cut(next(pieces), 0, left_s))
+            legs.append(cut(next(chunks), 0, left_s))
             left_s -= legs[-1].time[-1]
         legs += [flight] if flight else []
     yield _joined(legs)

@@ -14,14 +14,14 @@ from benchmarks.page.scoreboard import render_tables
 from benchmarks.provenance import line_by_line, provenance, report_changes
 from benchmarks.results.scoreboard import FOLDER, stored
 from benchmarks.shipped import activities, labels, scoring, steps, together, totals, wearing
-from benchmarks.shipped.siblings import (
+from benchmarks.shipped.cross_validation import (
     FOLDS,
     SEEDS,
-    SIBLINGS,
+    VARIANTS,
     Models,
     is_packaged,
     recipe_of,
-    sibling,
+    variant,
 )
 from edgehar.atomic import write_atomically
 from edgehar_trainer.recipes.public_sets import TRAINING_SETS
@@ -67,25 +67,25 @@ def score(name: str, seed: int, again: bool) -> None:
         if measure.__name__ not in results:
             settings = {"activity": asdict(recipe.activity), "position": asdict(recipe.position)}
             head = {"made_by": now, "settings": settings, "weights": _weights(name, seed)}
-            results = head | results | {measure.__name__: measure(sibling(name, seed))}
+            results = head | results | {measure.__name__: measure(variant(name, seed))}
             write_atomically(FOLDER / f"{name}.{seed}.json", line_by_line(results))
 
 
 def _weights(name: str, seed: int) -> list[str]:
-    models = sibling(name, seed)
+    models = variant(name, seed)
     return [each.card.weights_id for each in (models.activity, models.detector)]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="*", metavar="MODEL", help=", ".join(SIBLINGS))
+    parser.add_argument("models", nargs="*", metavar="MODEL", help=", ".join(VARIANTS))
     parser.add_argument("--seeds", nargs="+", type=int, default=SEEDS)
     parser.add_argument("--again", action="store_true", help="also measure what is stored")
     args = parser.parse_args()
-    if unknown := set(args.models) - set(SIBLINGS):
-        parser.error(f"there is no model {min(unknown)}. Use {', '.join(SIBLINGS)}.")
+    if unknown := set(args.models) - set(VARIANTS):
+        parser.error(f"there is no model {min(unknown)}. Use {', '.join(VARIANTS)}.")
     scoring.show_progress()
     for each_seed in args.seeds:
-        for each_name in args.models or SIBLINGS:
+        for each_name in args.models or VARIANTS:
             score(each_name, each_seed, args.again)
     print(render_tables())

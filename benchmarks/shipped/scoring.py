@@ -11,14 +11,14 @@ import numpy as np
 
 from benchmarks.shipped.labels import KINDS, accepted
 from edgehar import EdgeharWarning, Prediction, Recognizer
-from edgehar.recordings.series import Series, Take
-from edgehar.scoring.asking import Answer, answers, stretches
+from edgehar.recordings.series import Recording, Series
+from edgehar.scoring.protocol import Answer, answers, stretches
 from edgehar_devices.positions import site_of
 from edgehar_trainer.recipes.public_sets import left_out_people, read_set
 
 STEADY_S = 5
 
-takes_of = lru_cache(maxsize=40)(read_set)
+recordings_of = lru_cache(maxsize=40)(read_set)
 
 
 def is_right(answer: Answer) -> bool:
@@ -32,15 +32,15 @@ def show_progress() -> None:
     warnings.simplefilter("ignore", EdgeharWarning)
 
 
-def left_out_takes(data_set: str) -> list[Take]:
-    people = left_out_people(take.subject for take in takes_of(data_set))
-    return [take for take in takes_of(data_set) if take.subject in people]
+def left_out_recordings(data_set: str) -> list[Recording]:
+    people = left_out_people(recording.subject for recording in recordings_of(data_set))
+    return [recording for recording in recordings_of(data_set) if recording.subject in people]
 
 
-def by_site(takes: Iterable[Take]) -> dict[str, list[Series]]:
+def by_site(recordings: Iterable[Recording]) -> dict[str, list[Series]]:
     found: dict[str, list[Series]] = {}
-    for take in takes:
-        for series in take.sensors:
+    for recording in recordings:
+        for series in recording.sensors:
             found.setdefault(site_of(series.position or ""), []).append(series)
     return found
 
@@ -81,7 +81,7 @@ def in_steps(
 
 
 def heard(recognizer: Recognizer, sensors: Sequence[Series]) -> list[Prediction]:
-    """One sensor goes in at once, since its predictions do not depend on the pieces."""
+    """One sensor goes in at once, since its predictions do not depend on the chunks."""
     if len(sensors) > 1:
         return [each for _, predictions in in_steps(recognizer, sensors) for each in predictions]
     return recognizer.push(sensors[0].device, sensors[0].time, sensors[0].acc, sensors[0].gyro)

@@ -7,12 +7,12 @@ from statistics import mean, median
 
 import numpy as np
 
+from benchmarks.shipped.cross_validation import Models
 from benchmarks.shipped.labels import KINDS
 from benchmarks.shipped.outings import unfiltered
-from benchmarks.shipped.scoring import by_site, heard, steps_between, takes_of
-from benchmarks.shipped.siblings import Models
-from edgehar.recordings.series import Series, Take
-from edgehar.scoring.asking import stretches
+from benchmarks.shipped.scoring import by_site, heard, recordings_of, steps_between
+from edgehar.recordings.series import Recording, Series
+from edgehar.scoring.protocol import stretches
 from edgehar_devices.positions import site_of
 from edgehar_trainer.recipes.public_sets import GAITS, table_path
 
@@ -27,20 +27,22 @@ def _count(models: Models, sensors: Sequence[Series]) -> int:
     return predictions[-1].steps if predictions else 0
 
 
-def _counted(data_set: str) -> list[tuple[Take, int]]:
+def _counted(data_set: str) -> list[tuple[Recording, int]]:
     with table_path(data_set).with_name(f"{data_set}_steps.csv").open(newline="") as file:
         steps = {row["recording"]: int(row["steps"]) for row in csv.DictReader(file)}
     return [
-        (take, steps[take.recording]) for take in takes_of(data_set) if steps.get(take.recording)
+        (recording, steps[recording.name])
+        for recording in recordings_of(data_set)
+        if steps.get(recording.name)
     ]
 
 
-def _errors(models: Models, walks: Iterable[tuple[Take, int]]) -> dict[str, float]:
+def _errors(models: Models, walks: Iterable[tuple[Recording, int]]) -> dict[str, float]:
     """Of each sensor alone."""
     errors = [
         100 * abs(_count(models, [series]) / steps - 1)
-        for take, steps in walks
-        for series in take.sensors
+        for recording, steps in walks
+        for series in recording.sensors
     ]
     return {
         "walks": len(errors),
@@ -49,17 +51,21 @@ def _errors(models: Models, walks: Iterable[tuple[Take, int]]) -> dict[str, floa
     }
 
 
-def _is_odd_session(take: Take) -> bool:
+def _is_odd_session(recording: Recording) -> bool:
     """Pebble names no people, but numbers the sessions of most walks."""
-    number = take.recording.partition("-")[2].partition("_")[0]
+    number = recording.name.partition("-")[2].partition("_")[0]
     return number.isdigit() and int(number) % 2 == 1
 
 
-def _walks(models: Models) -> Iterator[tuple[str, list[tuple[Take, int]]]]:
+def _walks(models: Models) -> Iterator[tuple[str, list[tuple[Recording, int]]]]:
     """Oxford's first person and Pebble's other sessions set the cadence's weights."""
     left_out = models.without.sets
     if "oxford_steps" in left_out:
-        phones = [(take, steps) for take, steps in _counted("oxford_steps") if take.subject != "1"]
+        phones = [
+            (recording, steps)
+            for recording, steps in _counted("oxford_steps")
+            if recording.subject != "1"
+        ]
         yield "Oxford: a phone in a hand, a bag, a pocket, an armband or a pouch", phones
         slow = [(replace(t, sensors=(unfiltered(t.sensors[0], 12.5),)), n) for t, n in phones]
         yield "The same at 12.5 Hz", slow
@@ -76,7 +82,7 @@ def counted_walks(models: Models) -> dict:
 
 
 def watch_error(models: Models) -> dict:
-    return _errors(models, [walk for walk in _counted("bangle") if "_walk_" in walk[0].recording])
+    return _errors(models, [walk for walk in _counted("bangle") if "_walk_" in walk[0].name])
 
 
 def short_walks(models: Models) -> dict:
@@ -86,7 +92,7 @@ def short_walks(models: Models) -> dict:
     """
     shares = {}
     for name in (name for name in _AT_HOME if name in models.without.sets):
-        for site, sensors in by_site(takes_of(name)).items():
+        for site, sensors in by_site(recordings_of(name)).items():
             counted = expected = 0.0
             for series in sensors:
                 is_gait = np.array([KINDS.get(label) in GAITS for label in series.labels])
@@ -103,8 +109,8 @@ def short_walks(models: Models) -> dict:
 def agreement(models: Models) -> dict:
     """The range of four counts of a walk, in % of their mean: three sensors alone, and together."""
     ranges = []
-    for take in takes_of("realworld"):
-        worn = [s for s in take.sensors if site_of(s.position) in ("ankle", "thigh", "wrist")]
+    for recording in recordings_of("realworld"):
+        worn = [s for s in recording.sensors if site_of(s.position) in ("ankle", "thigh", "wrist")]
         if len(worn) == 3 and "walking" in worn[0].labels:
             counts = [*(_count(models, [each]) for each in worn), _count(models, worn)]
             ranges.append(100 * (max(counts) - min(counts)) / mean(counts))

@@ -7,29 +7,31 @@ from statistics import mean
 
 import numpy as np
 
+from benchmarks.shipped.cross_validation import Models
 from benchmarks.shipped.labels import EXERCISE, KINDS, accepted
 from benchmarks.shipped.scoring import (
     ask,
     cut,
     in_steps,
     is_right,
-    left_out_takes,
+    left_out_recordings,
     percent,
-    takes_of,
+    recordings_of,
 )
-from benchmarks.shipped.siblings import Models
 from edgehar.recordings.series import Series
-from edgehar.scoring.asking import Answer
+from edgehar.scoring.protocol import Answer
 from edgehar_devices.positions import SITES
 from edgehar_devices.units import GRAVITY_M_S2
 
 WORN = ("wrist", "thigh", "waist", "ankle", "upper_arm")
 
 
-def realworld_takes() -> list[dict[str, Series]]:
+def realworld_recordings() -> list[dict[str, Series]]:
     """Those with all of `WORN`, by position."""
-    takes = ({s.position: s for s in take.sensors} for take in takes_of("realworld"))
-    return [take for take in takes if set(WORN) <= set(take)]
+    recordings = (
+        {s.position: s for s in recording.sensors} for recording in recordings_of("realworld")
+    )
+    return [recording for recording in recordings if set(WORN) <= set(recording)]
 
 
 def _gaits_alike(answers: Iterable[Answer]) -> float:
@@ -39,21 +41,23 @@ def _gaits_alike(answers: Iterable[Answer]) -> float:
     return round(mean(map(percent, right.values())), 2)
 
 
-def _asked(models: Models, take: dict[str, Series], worn: Sequence[Series]) -> list[Answer]:
+def _asked(models: Models, recording: dict[str, Series], worn: Sequence[Series]) -> list[Answer]:
     """Always at the same seconds, which the thigh's labels and the shortest sensor settle."""
-    start_s = max(take[site].time[0] for site in WORN)
-    stop_s = min(take[site].time[-1] for site in WORN)
+    start_s = max(recording[site].time[0] for site in WORN)
+    stop_s = min(recording[site].time[-1] for site in WORN)
     first, *others = (cut(series, start_s, stop_s) for series in worn)
-    thigh = take["thigh"]
+    thigh = recording["thigh"]
     labels = thigh.labels[thigh.time.searchsorted(first.time).clip(max=len(thigh.time) - 1)]
     return ask(models.recognizer(), [replace(first, labels=labels), *others])
 
 
 def combinations_of_sensors(models: Models) -> dict:
-    takes = realworld_takes()
+    recordings = realworld_recordings()
     return {
         " ".join(sites): _gaits_alike(
-            answer for take in takes for answer in _asked(models, take, [take[s] for s in sites])
+            answer
+            for recording in recordings
+            for answer in _asked(models, recording, [recording[s] for s in sites])
         )
         for count in range(1, len(WORN) + 1)
         for sites in combinations(WORN, count)
@@ -63,13 +67,13 @@ def combinations_of_sensors(models: Models) -> dict:
 def given_positions(models: Models) -> dict:
     """RealWorld's sensors, each alone. A wrong position is each of the other five in turn."""
     found: dict[str, list[Answer]] = {"detected": [], "right": [], "wrong": []}
-    for number, take in enumerate(realworld_takes()):
+    for number, recording in enumerate(realworld_recordings()):
         for site in (site for site in WORN if site in SITES):
             wrong = [other for other in SITES if other != site][number // 4 % (len(SITES) - 1)]
             for name, position in zip(found, (None, site, wrong), strict=True):
                 recognizer = models.recognizer()
-                recognizer.attach(take[site].device, position)
-                found[name] += ask(recognizer, [take[site]])
+                recognizer.attach(recording[site].device, position)
+                found[name] += ask(recognizer, [recording[site]])
     return {name: _gaits_alike(answers) for name, answers in found.items()}
 
 
@@ -77,35 +81,43 @@ def left_behind(models: Models) -> dict:
     """RealWorld's wrist, alone and beside a made-up phone that leans in a stand."""
     random = np.random.default_rng(0)
     found: dict[str, list[Answer]] = {"alone": [], "in a stand": [], "shaking": []}
-    for take in realworld_takes():
-        wrist = take["wrist"]
-        found["alone"] += _asked(models, take, [wrist])
+    for recording in realworld_recordings():
+        wrist = recording["wrist"]
+        found["alone"] += _asked(models, recording, [wrist])
         for name, noise_m_s2 in (("in a stand", 0.03), ("shaking", 0.3)):
             acc = random.normal(np.array([0, 0.8, 0.6]) * GRAVITY_M_S2, noise_m_s2, wrist.acc.shape)
-            found[name] += _asked(models, take, [wrist, replace(wrist, device="phone", acc=acc)])
+            found[name] += _asked(
+                models, recording, [wrist, replace(wrist, device="phone", acc=acc)]
+            )
     return {name: _gaits_alike(answers) for name, answers in found.items()}
 
 
 def clapping(models: Models) -> dict:
     """How often WISDM's clapping is called exercise, for left-out people who wore both devices."""
-    takes = [{s.position: s for s in take.sensors} for take in left_out_takes("wisdm")]
-    takes = [take for take in takes if len(take) == 2 and take["wrist"].labels[0] == "clapping"]
+    recordings = [
+        {s.position: s for s in recording.sensors} for recording in left_out_recordings("wisdm")
+    ]
+    recordings = [
+        recording
+        for recording in recordings
+        if len(recording) == 2 and recording["wrist"].labels[0] == "clapping"
+    ]
     shares = {
         " ".join(sites): percent(
             answer.activity in EXERCISE
-            for take in takes
-            for answer in ask(models.recognizer(), [take[site] for site in sites])
+            for recording in recordings
+            for answer in ask(models.recognizer(), [recording[site] for site in sites])
         )
         for sites in (["wrist"], ["wrist", "thigh"])
     }
-    return shares | {"people": len(takes)}
+    return shares | {"people": len(recordings)}
 
 
 def dropouts(models: Models) -> dict:
     """Two real sensors, pushed ten times a second. One is silent from 20 s to 40 s."""
-    takes = left_out_takes("dsads")
-    take = next(t for t in takes if accepted(t.sensors[0].labels[0]) == ("walking",))
-    steady, failing = (cut(series, 0, 60) for series in take.sensors[:2])
+    recordings = left_out_recordings("dsads")
+    recording = next(t for t in recordings if accepted(t.sensors[0].labels[0]) == ("walking",))
+    steady, failing = (cut(series, 0, 60) for series in recording.sensors[:2])
     kept = (failing.time < 20) | (failing.time >= 40)
     failing = replace(failing, time=failing.time[kept], acc=failing.acc[kept], gyro=None)
     steps = in_steps(models.recognizer(), [steady, failing], 0.1)

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from benchmarks.shipped import outings as made
 from benchmarks.shipped.activities import tallied
+from benchmarks.shipped.cross_validation import Models
 from benchmarks.shipped.outings import Bouts
-from benchmarks.shipped.scoring import ask, cut, takes_of
-from benchmarks.shipped.siblings import Models
+from benchmarks.shipped.scoring import ask, cut, recordings_of
 from benchmarks.shipped.steps import watch_error
 from edgehar.inference.card import Card
 from edgehar.recordings.series import Series
@@ -20,8 +20,8 @@ _WALK_S = 60
 
 def _tested(models: Models, make: Callable[[Bouts], Iterable[Series]]) -> dict:
     cells: dict[str, Counter[str]] = {}
-    for name, takes in models.unseen_takes().items():
-        for series in (each for bouts in made.bouts_by_sensor(takes) for each in make(bouts)):
+    for name, recordings in models.unseen_recordings().items():
+        for series in (each for bouts in made.bouts_by_sensor(recordings) for each in make(bouts)):
             for answer in ask(models.recognizer(), [series]):
                 cell = f"{name} {site_of(series.position or '')} {answer.label}"
                 cells.setdefault(cell, Counter())[answer.activity] += 1
@@ -75,7 +75,7 @@ def ablations(models: Models) -> dict:
     results = {}
     for name, change in _ABLATIONS.items():
         own = replace(models, activity=models.activity._with_card(change(models.activity.card)))
-        whole = {each: takes_of(each) for each in ("smartfall", "ulift", "ml4qs_g28")}
+        whole = {each: recordings_of(each) for each in ("smartfall", "ulift", "ml4qs_g28")}
         results[name] = {
             "outings": outings(own),
             "first_tries": first_tries(own),

@@ -7,21 +7,21 @@ from itertools import permutations
 
 import numpy as np
 
+from benchmarks.shipped.cross_validation import Models
 from benchmarks.shipped.labels import KINDS, accepted
 from benchmarks.shipped.scoring import (
     STEADY_S,
     by_site,
     cut,
     in_steps,
-    left_out_takes,
+    left_out_recordings,
     percent,
-    takes_of,
+    recordings_of,
     turned,
 )
-from benchmarks.shipped.siblings import Models
 from edgehar import ChangeDetector, Prediction
-from edgehar.recordings.series import Series, Take
-from edgehar.scoring.asking import stretches
+from edgehar.recordings.series import Recording, Series
+from edgehar.scoring.protocol import stretches
 from edgehar_devices.positions import SITES, site_of
 from edgehar_trainer.recipes.public_sets import TRAINING_SETS
 
@@ -47,10 +47,10 @@ def _worn(models: Models, clips: Iterable[Series]) -> list[Prediction]:
     return predictions
 
 
-def _each_person(name: str) -> Iterator[list[Take]]:
-    takes = left_out_takes(name)
-    for subject in dict.fromkeys(take.subject for take in takes):
-        yield [take for take in takes if take.subject == subject]
+def _each_person(name: str) -> Iterator[list[Recording]]:
+    recordings = left_out_recordings(name)
+    for subject in dict.fromkeys(recording.subject for recording in recordings):
+        yield [recording for recording in recordings if recording.subject == subject]
 
 
 def positions(models: Models) -> dict:
@@ -58,9 +58,9 @@ def positions(models: Models) -> dict:
 
     The people are those whom the models never saw: other labs', unless some were left out.
     """
-    takes, random = models.unseen_takes(), np.random.default_rng(0)
+    recordings, random = models.unseen_recordings(), np.random.default_rng(0)
     walks, chores = {}, {}
-    for name, own in takes.items():
+    for name, own in recordings.items():
         for site, sensors in by_site(own).items():
             found = (
                 _worn(models, [turned(each, random)]) for each in _clips(sensors, _WALKING, 12)
@@ -83,8 +83,10 @@ def positions(models: Models) -> dict:
 def moves(models: Models) -> dict:
     """One person's walk at one site, and then their walk at another, as one device."""
     delays_s = []
-    for takes in (takes for name in TRAINING_SETS for takes in _each_person(name)):
-        walks = {site: next(_clips(s, _WALKING, 25), None) for site, s in by_site(takes).items()}
+    for recordings in (recordings for name in TRAINING_SETS for recordings in _each_person(name)):
+        walks = {
+            site: next(_clips(s, _WALKING, 25), None) for site, s in by_site(recordings).items()
+        }
         for before, after in permutations([site for site in SITES if walks.get(site)], 2):
             found = _worn(models, [walks[before], walks[after]])
             right_s = [p.time - 25 for p in found if p.time > 25 and p.positions["it"] == after]
@@ -101,8 +103,8 @@ def postures(models: Models) -> dict:
     shares = {}
     for name in TRAINING_SETS:
         right = []
-        for takes in _each_person(name):
-            thighs = [s for t in takes for s in t.sensors if site_of(s.position) == "thigh"]
+        for recordings in _each_person(name):
+            thighs = [s for t in recordings for s in t.sensors if site_of(s.position) == "thigh"]
             for device in {series.device for series in thighs}:
                 own = [series for series in thighs if series.device == device]
                 walk = list(_clips(own, _WALKING, 10))[:2]
@@ -122,7 +124,7 @@ def changes(models: Models) -> dict:
     activity may be true of those, so the false ones are also counted where the window is labelled.
     """
     delays_s, false_after_s, lengths_s = [], [], []
-    for series in by_site(takes_of("hapt"))["waist"]:
+    for series in by_site(recordings_of("hapt"))["waist"]:
         detector = ChangeDetector()
         entered = [
             (now_s, change)

@@ -6,7 +6,7 @@ from edgehar.bench import workload
 from edgehar.bench.latency import batched_calls, model_calls
 from edgehar.core.model import kernels
 from edgehar_trainer.methods.registry import build_method
-from edgehar_trainer.recipes.training import recipe_settings
+from edgehar_trainer.recipes.shipped_runs import recipe_settings
 
 _SENSORS = (1, 2, workload.DEVICES, 5)
 

@@ -111,7 +111,7 @@ def week() -> None:
 def busy_wrist(rate_hz: int) -> Floats:
     """SPHERE's recordings of life in a house, end to end."""
     parts = []
-    for series in (series for take in read_set("sphere") for series in take.sensors):
+    for series in (series for recording in read_set("sphere") for series in recording.sensors):
         grid = np.arange(series.time[0], series.time[-1], 1 / rate_hz)
         parts.append(np.stack([np.interp(grid, series.time, axis) for axis in series.acc.T], 1))
     return np.concatenate(parts)

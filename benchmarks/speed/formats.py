@@ -10,15 +10,23 @@ from edgehar_trainer.datasets.credits import CREDITS
 from edgehar_trainer.recipes.public_sets import read_set
 
 _SAMPLES = {"hapt": (6, 400), "hugadb": (12, 60)}
-"""One take in so many, and its first seconds. HAPT has one sensor, and HuGaDB four."""
+"""One recording in so many, and its first seconds. HAPT has one sensor, and HuGaDB four."""
 
 
 def formats() -> None:
     rows: list[list[object]] = [["Recordings", "Predictions", "ONNX", "TFLite"]]
     for name, (every, seconds) in _SAMPLES.items():
-        takes = [[cut(s, 0, seconds) for s in take.sensors] for take in read_set(name)[::every]]
+        recordings = [
+            [cut(s, 0, seconds) for s in recording.sensors] for recording in read_set(name)[::every]
+        ]
         native, *others = (
-            np.array([activity for take in takes for activity in _activities(take, backend)])
+            np.array(
+                [
+                    activity
+                    for recording in recordings
+                    for activity in _activities(recording, backend)
+                ]
+            )
             for backend in BACKENDS
         )
         shares = (f"{(other == native).mean():.2%}" for other in others)

@@ -1,10 +1,9 @@
-"""Prints the live path's costs as JSON. It runs on this code and on the last release's."""
+"""Prints the live path's costs as JSON."""
 
 import json
 import sys
 import time
 from collections.abc import Callable, Sequence
-from importlib.util import find_spec
 
 import numpy as np
 
@@ -57,19 +56,9 @@ def _wearers(model: edgehar.Model) -> float:
             for recognizer in recognizers:
                 recognizer.push(*packet)
 
-    def play_pooled(packets: Packets) -> None:
-        from edgehar.inference.asking import finish_together
-
-        from edgehar.recognizer import pushing
-
-        for packet in packets:
-            finish_together({each: pushing(each, [(*packet, None)]) for each in recognizers})
-
-    # The release serves a crowd fastest in shared calls of the model.
-    player = play_pooled if find_spec("edgehar.inference.asking") else play
-    player(_packets(["watch"], 0))  # It fills the windows.
+    play(_packets(["watch"], 0))  # It fills the windows.
     packets = _packets(["watch"], 1)
-    return _WEARERS * 10 / _cpu_s(lambda: player(packets))
+    return _WEARERS * 10 / _cpu_s(lambda: play(packets))
 
 
 def _bare_call_us(model_path: str) -> float:
@@ -88,7 +77,7 @@ def _bare_call_us(model_path: str) -> float:
     return 1e4 * float(np.median(list(turns)))
 
 
-def main(backend: str, released_model: str) -> None:
+def main(backend: str, model_path: str) -> None:
     model = edgehar.Model(backend=backend)
     figures = {
         "three_us": _us_a_prediction(model, ["wrist", "thigh", "foot"], at_rest=False),
@@ -96,5 +85,5 @@ def main(backend: str, released_model: str) -> None:
         "resting_us": _us_a_prediction(model, ["watch"], at_rest=True),
         "wearers": _wearers(model),
     }
-    figures["over_bare"] = figures["moving_us"] / _bare_call_us(released_model)
+    figures["over_bare"] = figures["moving_us"] / _bare_call_us(model_path)
     print(json.dumps(figures), file=sys.stderr)

@@ -51,8 +51,8 @@ def peer() -> None:
     for title, (data_set, kind) in _ROWS.items():
         signals = [
             signal
-            for take in read_set(data_set)
-            for series in take.sensors
+            for recording in read_set(data_set)
+            for series in recording.sensors
             if "wrist" in (series.position or "") and len(signal := _signal(series, kind))
         ]
         with tempfile.TemporaryDirectory() as folder:

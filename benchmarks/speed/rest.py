@@ -22,20 +22,27 @@ def at_rest() -> None:
     rows = [["Recordings", "Predictions", "Calls spared", "The same activity"]]
     for title, name in (("Bangle.js, free living", "bangle"), ("HAPT, at the waist", "hapt")):
         rows.append(
-            [title, *_compared(Model(backend="onnx"), [take.sensors[0] for take in read_set(name)])]
+            [
+                title,
+                *_compared(
+                    Model(backend="onnx"), [recording.sensors[0] for recording in read_set(name)]
+                ),
+            ]
         )
 
-    takes = [
-        replace(take, sensors=(series,))
-        for take in read_set("wisdm")
-        for series in take.sensors
+    recordings = [
+        replace(recording, sensors=(series,))
+        for recording in read_set("wisdm")
+        for series in recording.sensors
         if series.position == "wrist" and series.labels[0] in _QUIET
     ]
-    trained = sorted({take.subject for take in takes})[:6]
-    windows = training_windows([take for take in takes if take.subject in trained], Settings())
+    trained = sorted({recording.subject for recording in recordings})[:6]
+    windows = training_windows(
+        [recording for recording in recordings if recording.subject in trained], Settings()
+    )
     with tempfile.TemporaryDirectory() as folder:
         model = Model(make_model(windows, Settings(), Path(folder)), backend="onnx")
-    others = [take.sensors[0] for take in takes if take.subject not in trained]
+    others = [recording.sensors[0] for recording in recordings if recording.subject not in trained]
     rows.append(
         [f"WISDM's wrist, by a user's model of {', '.join(_QUIET)}", *_compared(model, others)]
     )

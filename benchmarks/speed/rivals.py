@@ -31,7 +31,7 @@ from edgehar_trainer.networks.registry import NETWORKS
 from edgehar_trainer.runs.fingerprint import fingerprint, training_code
 from edgehar_trainer.runs.loop import train
 from edgehar_trainer.runs.settings_file import from_table
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 _PROTOCOL = PROTOCOLS["dsads-cross-person"]
 _OURS = from_table({**_PROTOCOL.settings, "steps": 600, "batch_size": 32})

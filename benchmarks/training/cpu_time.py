@@ -22,7 +22,7 @@ from benchmarks.paths import STORED
 from benchmarks.provenance import provenance
 from edgehar.atomic import write_atomically
 from edgehar.prediction import UNKNOWN
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 from edgehar_trainer.runs.fingerprint import fingerprint, training_code
 
 RESULTS = STORED / "training_time.json"
@@ -75,8 +75,8 @@ def _cpu_s_of(*words: str) -> float:
 def _scores(model: Path, table: Path) -> dict[str, float]:
     """Each recording holds one activity. An answer of `unknown` is wrong."""
     right, unknown = [], []
-    for take in read_takes(table):
-        (series,) = take.sensors
+    for recording in read_recordings(table):
+        (series,) = recording.sensors
         predictions = edgehar.Recognizer(model).push("phone", series.time, series.acc, series.gyro)
         right += [prediction.activity == series.labels[0] for prediction in predictions]
         unknown += [prediction.activity == UNKNOWN for prediction in predictions]

@@ -19,18 +19,18 @@ import torch
 from benchmarks.paths import STORED
 from benchmarks.provenance import provenance
 from benchmarks.shipped.labels import accepted
-from benchmarks.shipped.scoring import cut, heard, show_progress, takes_of, turned
+from benchmarks.shipped.scoring import cut, heard, recordings_of, show_progress, turned
 from benchmarks.wearer.targets import halves
 from edgehar import Model, Recognizer
 from edgehar.atomic import write_atomically
-from edgehar.recordings.series import Series, Take
-from edgehar.scoring.asking import answers, stretches
+from edgehar.recordings.series import Recording, Series
+from edgehar.scoring.protocol import answers, stretches
 from edgehar.scoring.scorecard import Scorecard
 from edgehar_devices.positions import site_of
 from edgehar_trainer.runs.fingerprint import fingerprint, training_code
 from edgehar_trainer.runs.own_model import make_model
 from edgehar_trainer.runs.settings_file import from_table
-from edgehar_trainer.runs.starting import open_start
+from edgehar_trainer.runs.start import open_start
 from edgehar_trainer.windows.preparation import training_windows
 
 RESULTS = STORED / "own_models.json"
@@ -65,69 +65,81 @@ _OTHER_WAYS: dict[str, Callable[[Series], Series]] = {
 }
 
 
-def _worn(data_set: str, site: str, labels: Collection[str], seconds: float) -> list[Take]:
+def _worn(data_set: str, site: str, labels: Collection[str], seconds: float) -> list[Recording]:
     """The first `seconds` of each person's each activity."""
     found, taken_s = [], Counter[tuple[str, str]]()
-    for take in takes_of(data_set):
-        for series in (each for each in take.sensors if site_of(each.position) == site):
+    for recording in recordings_of(data_set):
+        for series in (each for each in recording.sensors if site_of(each.position) == site):
             for label, start_s, stop_s in stretches([series]):
-                length_s = min(stop_s - start_s, seconds - taken_s[take.subject, label])
+                length_s = min(stop_s - start_s, seconds - taken_s[recording.subject, label])
                 if label in labels and length_s > 3:
-                    taken_s[take.subject, label] += length_s
+                    taken_s[recording.subject, label] += length_s
                     part = replace(cut(series, start_s, start_s + length_s), position=None)
-                    found.append(replace(take, sensors=(part,)))
+                    found.append(replace(recording, sensors=(part,)))
     return found
 
 
-def _split(takes: list[Take], number: int, people: int) -> tuple[list[Take], list[Take]]:
+def _split(
+    recordings: list[Recording], number: int, people: int
+) -> tuple[list[Recording], list[Recording]]:
     """Some people who did every activity, and the others."""
     did: dict[str, set[str]] = {}
-    for take in takes:
-        did.setdefault(take.subject, set()).add(take.sensors[0].labels[0])
+    for recording in recordings:
+        did.setdefault(recording.subject, set()).add(recording.sensors[0].labels[0])
     complete = sorted(name for name in did if did[name] == set().union(*did.values()))
     own = complete[number * people :][:people]
-    return [t for t in takes if t.subject in own], [t for t in takes if t.subject not in own]
+    return [t for t in recordings if t.subject in own], [
+        t for t in recordings if t.subject not in own
+    ]
 
 
-def trained(takes: list[Take], start: str | None = None, **table: object) -> Model:
+def trained(recordings: list[Recording], start: str | None = None, **table: object) -> Model:
     begun = open_start(start) if start else None
     settings = begun.settings(table) if begun else from_table(table)
-    windows = (begun.windows if begun else training_windows)(takes, settings)
+    windows = (begun.windows if begun else training_windows)(recordings, settings)
     with tempfile.TemporaryDirectory() as folder:
         return Model(make_model(windows, settings, Path(folder), begun))
 
 
-def _scored(model: Model, takes: list[Take], *, in_shipped_terms: bool = False) -> Scorecard:
-    labels = {take.sensors[0].labels[0] for take in takes} if in_shipped_terms else ()
+def _scored(
+    model: Model, recordings: list[Recording], *, in_shipped_terms: bool = False
+) -> Scorecard:
+    labels = (
+        {recording.sensors[0].labels[0] for recording in recordings} if in_shipped_terms else ()
+    )
     card = Scorecard(model.card.labels, {label: "|".join(accepted(label)) for label in labels})
-    for take in takes:
-        recognizer, (series,) = Recognizer(model), take.sensors
+    for recording in recordings:
+        recognizer, (series,) = Recognizer(model), recording.sensors
         if series.position:
             recognizer.attach(series.device, series.position)
-        predictions = heard(recognizer, take.sensors)
-        for answer in answers(stretches(take.sensors), predictions, STEADY_S):
-            card.add(take.subject, answer.label, answer.activity)
+        predictions = heard(recognizer, recording.sensors)
+        for answer in answers(stretches(recording.sensors), predictions, STEADY_S):
+            card.add(recording.subject, answer.label, answer.activity)
     return card
 
 
-def _right(model: Model, takes: list[Take], **options: bool) -> float:
-    return 100 * _scored(model, takes, **options).balanced_accuracy
+def _right(model: Model, recordings: list[Recording], **options: bool) -> float:
+    return 100 * _scored(model, recordings, **options).balanced_accuracy
 
 
 def turned_sensor(split: int) -> Iterator[tuple[str, float]]:
     """The phone goes in the other way up. The watch is turned at random."""
     own, others = _split(_worn("motionsense", "thigh", _POCKET, 60), split, 3)
     end_over_end = np.array([-1, -1, 1])
-    sensors = [(take, take.sensors[0]) for take in others[::3]]
+    sensors = [(recording, recording.sensors[0]) for recording in others[::3]]
     others = [
-        replace(take, sensors=(replace(s, acc=s.acc * end_over_end, gyro=s.gyro * end_over_end),))
-        for take, s in sensors
+        replace(
+            recording, sensors=(replace(s, acc=s.acc * end_over_end, gyro=s.gyro * end_over_end),)
+        )
+        for recording, s in sensors
     ]
     for method in METHODS:
         yield f"pocket {method}", _right(trained(own, method=method, seed=split), others)
     own, others = _split(_worn("wisdm", "wrist", _WATCH, 60), split, 2)
     random = np.random.default_rng(split)
-    others = [replace(take, sensors=(turned(take.sensors[0], random),)) for take in others]
+    others = [
+        replace(recording, sensors=(turned(recording.sensors[0], random),)) for recording in others
+    ]
     for method in METHODS:
         yield f"watch {method}", _right(trained(own, method=method, seed=split), others)
 
@@ -159,9 +171,9 @@ def from_shipped(split: int) -> Iterator[tuple[str, float]]:
         "wrist ride": _worn("bangle", "wrist", ("train_journey",), 900),
         "other chores": _worn("smartfall", "wrist", set(labels) - set(new), 20),
     }
-    for name, takes in known.items():
-        yield f"{name} before", _right(Model(), takes, in_shipped_terms=True)
-        yield f"{name} after", _right(extended, takes, in_shipped_terms=True)
+    for name, recordings in known.items():
+        yield f"{name} before", _right(Model(), recordings, in_shipped_terms=True)
+        yield f"{name} after", _right(extended, recordings, in_shipped_terms=True)
 
 
 def shortcuts(split: int) -> Iterator[tuple[str, float]]:
@@ -173,18 +185,22 @@ def shortcuts(split: int) -> Iterator[tuple[str, float]]:
             yield f"{name} {label}", 100 * share
 
 
-def _changed(takes: list[Take], label: str, change: Callable[[Series], Series]) -> list[Take]:
+def _changed(
+    recordings: list[Recording], label: str, change: Callable[[Series], Series]
+) -> list[Recording]:
     return [
         replace(t, sensors=(change(t.sensors[0]),)) if t.sensors[0].labels[0] == label else t
-        for t in takes
+        for t in recordings
     ]
 
 
 def rest(split: int) -> Iterator[tuple[str, float]]:
     labels = (*_WATCH, "writing", "typing")
-    takes = _worn("wisdm", "wrist", (*labels, "standing", "sitting"), 60)
-    own, others = _split([t for t in takes if int(t.subject) < _FIRST_TUNED_ON], split, 3)
-    model = trained([take for take in own if take.sensors[0].labels[0] in labels], seed=split)
+    recordings = _worn("wisdm", "wrist", (*labels, "standing", "sitting"), 60)
+    own, others = _split([t for t in recordings if int(t.subject) < _FIRST_TUNED_ON], split, 3)
+    model = trained(
+        [recording for recording in own if recording.sensors[0].labels[0] in labels], seed=split
+    )
     card = _scored(model, others + _worn("pebble", "wrist", ("watch_on_table",), 300))
     for label in ("watch_on_table", "standing", "sitting"):
         yield f"{label} named", 100 * card.share(label, labels)
@@ -196,16 +212,18 @@ def rest(split: int) -> Iterator[tuple[str, float]]:
 def one_walk(split: int) -> Iterator[tuple[str, float]]:
     """`--from shipped` on half the walk of the wearer whom it serves worst, or second or third."""
     for data_set, (site, labels) in _GAITS.items():
-        takes = [
+        recordings = [
             replace(t, sensors=(replace(s, labels=np.full_like(s.labels, *accepted(s.labels[0]))),))
             for t in _worn(data_set, site, labels, 100)
             for s in t.sensors
         ]
-        walks = [take for take in takes if take.sensors[0].labels[0] == "walking"]
+        walks = [
+            recording for recording in recordings if recording.sensors[0].labels[0] == "walking"
+        ]
         served = _scored(Model(), walks).people
         wearer = sorted(served, key=served.__getitem__)[split]
-        shown, later = halves([take for take in walks if take.subject == wearer])
-        others = [take for take in takes if take.subject != wearer]
+        shown, later = halves([recording for recording in walks if recording.subject == wearer])
+        others = [recording for recording in recordings if recording.subject != wearer]
         for when, model in (("before", Model()), ("after", trained(shown, "shipped", seed=split))):
             yield f"{data_set} own walking {when}", _right(model, later)
             for label, share in _scored(model, others).recalls.items():

@@ -16,11 +16,11 @@ import torch
 
 from benchmarks.paths import STORED
 from benchmarks.provenance import store
-from benchmarks.shipped.scoring import heard, show_progress, takes_of
+from benchmarks.shipped.scoring import heard, recordings_of, show_progress
 from benchmarks.training.own_models import trained
 from edgehar import Bout, Model, Recognizer, Totals
 from edgehar.labels import natural_order
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 
 SPAR_REPS = 20
 SPAR_FOLDS, GYM_FOLDS = 5, 4
@@ -28,17 +28,19 @@ GYM_GROUPS = 3
 """The fifteen exercises are dealt to models of five. The rest of a session is `other`."""
 
 
-def _folds(takes: list[Take], count: int) -> Iterator[tuple[list[Take], list[Take]]]:
-    people = sorted({take.subject for take in takes}, key=natural_order)
+def _folds(
+    recordings: list[Recording], count: int
+) -> Iterator[tuple[list[Recording], list[Recording]]]:
+    people = sorted({recording.subject for recording in recordings}, key=natural_order)
     for held_out in (people[fold::count] for fold in range(count)):
         yield (
-            [take for take in takes if take.subject not in held_out],
-            [take for take in takes if take.subject in held_out],
+            [recording for recording in recordings if recording.subject not in held_out],
+            [recording for recording in recordings if recording.subject in held_out],
         )
 
 
-def _bouts(model: Model, take: Take) -> list[Bout]:
-    predictions = heard(Recognizer(model), take.sensors)
+def _bouts(model: Model, recording: Recording) -> list[Bout]:
+    predictions = heard(Recognizer(model), recording.sensors)
     return Totals(predictions, window_s=model.card.window_s).bouts
 
 
@@ -50,10 +52,10 @@ def _row(name: str, errors: list[int], false_sets: str = "") -> list[str]:
 def spar() -> list[list[str]]:
     """A recording is one set. Its count is that of its fullest bout."""
     counted, named = [], []
-    for known, new in _folds(takes_of("spar"), SPAR_FOLDS):
+    for known, new in _folds(recordings_of("spar"), SPAR_FOLDS):
         model = trained(known)
-        for take in new:
-            bouts, label = _bouts(model, take), take.sensors[0].labels[0]
+        for recording in new:
+            bouts, label = _bouts(model, recording), recording.sensors[0].labels[0]
             counted.append(max(bout.reps or 0 for bout in bouts) - SPAR_REPS)
             own = [bout.reps or 0 for bout in bouts if bout.activity == label]
             named.append(max(own, default=0) - SPAR_REPS)
@@ -67,12 +69,12 @@ def gym() -> list[str]:
     exercises = list(dict.fromkeys(each["label"] for each in sets))
     errors, false_sets, sessions = [], 0, 0
     for five in (exercises[group::GYM_GROUPS] for group in range(GYM_GROUPS)):
-        for known, new in _folds(takes_of("ulift"), GYM_FOLDS):
-            model = trained([_only(five, take) for take in known])
-            for take in new:
-                bouts = [bout for bout in _bouts(model, take) if bout.reps]
+        for known, new in _folds(recordings_of("ulift"), GYM_FOLDS):
+            model = trained([_only(five, recording) for recording in known])
+            for recording in new:
+                bouts = [bout for bout in _bouts(model, recording) if bout.reps]
                 for each in sets:
-                    if each["recording"] == take.recording and each["label"] in five:
+                    if each["recording"] == recording.name and each["label"] in five:
                         own = [bout for bout in bouts if _is_of(bout, each)]
                         errors.append(max((b.reps for b in own), default=0) - int(each["reps"]))
                         bouts = [bout for bout in bouts if bout not in own]
@@ -81,10 +83,10 @@ def gym() -> list[str]:
     return _row("uLift: found, named and counted", errors, f"{false_sets / sessions:.1f}")
 
 
-def _only(exercises: list[str], take: Take) -> Take:
-    (series,) = take.sensors
+def _only(exercises: list[str], recording: Recording) -> Recording:
+    (series,) = recording.sensors
     labels = np.where(np.isin(series.labels, [*exercises, ""]), series.labels, "other")
-    return replace(take, sensors=(replace(series, labels=labels),))
+    return replace(recording, sensors=(replace(series, labels=labels),))
 
 
 def _is_of(bout: Bout, true_set: dict[str, str]) -> bool:

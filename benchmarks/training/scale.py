@@ -49,8 +49,8 @@ def _measure(path: Path) -> dict[str, object]:
     torch.set_num_threads(1)
     settings = Settings(device="cpu")
     began_s = time.process_time()
-    takes = read_all([path])
-    windows = training_windows(takes, settings)
+    recordings = read_all([path])
+    windows = training_windows(recordings, settings)
     preparing_s = time.process_time() - began_s
     steps = len(thinned(windows, settings.window_samples // 2)) // settings.batch_size
     epoch_s = {}
@@ -62,7 +62,9 @@ def _measure(path: Path) -> dict[str, object]:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return {
         "people": len(windows.people),
-        "minutes": round(sum(float(take.sensors[0].time[-1]) for take in takes) / 60, 1),
+        "minutes": round(
+            sum(float(recording.sensors[0].time[-1]) for recording in recordings) / 60, 1
+        ),
         "preparing_s": round(preparing_s, 2),
         "epoch_s": epoch_s,
         "windows_mb": round(

@@ -24,8 +24,8 @@ from benchmarks.wearer.adapting_plan import PLAN
 from benchmarks.wearer.targets import TESTS
 from edgehar.atomic import write_atomically
 from edgehar.errors import EdgeharWarning
-from edgehar_trainer.adaptation.adapting import adapt
 from edgehar_trainer.adaptation.embeddings import draw_embeddings
+from edgehar_trainer.adaptation.loop import adapt
 from edgehar_trainer.adaptation.matching_windows import matched, source_windows, target_windows
 from edgehar_trainer.adaptation.registry import adaptation_from
 from edgehar_trainer.networks.answers import accuracy_of

@@ -29,7 +29,7 @@ from torch import Tensor
 
 from benchmarks.paths import STORED
 from benchmarks.provenance import line_by_line, provenance
-from benchmarks.wearer.targets import takes_of
+from benchmarks.wearer.targets import recordings_of
 from edgehar.atomic import write_atomically
 from edgehar_trainer.adaptation.adapter import Task
 from edgehar_trainer.adaptation.dgdata import Dgdata
@@ -43,8 +43,8 @@ from edgehar_trainer.runs.folder import Run
 from edgehar_trainer.runs.loop import train
 from edgehar_trainer.runs.settings_file import from_table
 from edgehar_trainer.windows.batches import Batches, one_hot
-from edgehar_trainer.windows.cutting import Windows, cut_windows
 from edgehar_trainer.windows.preparation import layout_for
+from edgehar_trainer.windows.windows import Windows, cut_windows
 
 TEST = "dgdata-check"
 RESULT = STORED / "wearer" / "dgdata_check.json"
@@ -63,9 +63,9 @@ Checkpoints = list[tuple[Tensor, Tensor]]
 
 def windows_of(person: str) -> Windows:
     """They overlap by half, and each channel is scaled by the person's own mean and range."""
-    takes = takes_of("dsads", person)
-    layout = layout_for(takes, from_table(_NETWORK))
-    windows = cut_windows(takes, layout, 2 * hop_samples(layout))
+    recordings = recordings_of("dsads", person)
+    layout = layout_for(recordings, from_table(_NETWORK))
+    windows = cut_windows(recordings, layout, 2 * hop_samples(layout))
     recorded = windows.signal[1:]
     signal = (windows.signal - recorded.mean(0)) / (recorded.amax(0) - recorded.amin(0))
     return replace(windows, signal=signal).select(windows.end_s <= _ACTIVITY_S)

@@ -6,96 +6,100 @@ from functools import cache
 
 import numpy as np
 
-from edgehar.recordings.series import Series, Take
+from edgehar.recordings.series import Recording, Series
 from edgehar_trainer.recipes.public_sets import read_set
 
-Takes = list[Take]
-Day = Callable[[Takes, np.random.Generator], Takes]
+Recordings = list[Recording]
+Day = Callable[[Recordings, np.random.Generator], Recordings]
 
 _POSITIONS = {"dsads": "right_wrist", "motionsense": "thigh", "hapt": "waist"}
 
 
 @cache
-def _one_sensor(data_set: str) -> Takes:
+def _one_sensor(data_set: str) -> Recordings:
     found = []
-    for take in read_set(data_set):
-        for series in take.sensors:
+    for recording in read_set(data_set):
+        for series in recording.sensors:
             if series.position == _POSITIONS[data_set]:
                 # HAPT's transitions, such as sit_to_lie, are shorter than a window.
                 labels = np.array([name * ("_to_" not in name) for name in series.labels], object)
-                found.append(replace(take, sensors=(replace(series, labels=labels),)))
+                found.append(replace(recording, sensors=(replace(series, labels=labels),)))
     return found
 
 
-def takes_of(data_set: str, people: str) -> Takes:
-    return [take for take in _one_sensor(data_set) if take.subject in people.split(",")]
+def recordings_of(data_set: str, people: str) -> Recordings:
+    return [
+        recording for recording in _one_sensor(data_set) if recording.subject in people.split(",")
+    ]
 
 
-def _part(take: Take, begin_s: float, end_s: float) -> Take:
-    """Seconds count from the start of the take."""
-    (series,) = take.sensors
-    rows = slice(*np.searchsorted(series.time - take.start_s, [begin_s, end_s]))
+def _part(recording: Recording, begin_s: float, end_s: float) -> Recording:
+    """Seconds count from the start of the recording."""
+    (series,) = recording.sensors
+    rows = slice(*np.searchsorted(series.time - recording.start_s, [begin_s, end_s]))
     arrays = {name: a[rows] for name, a in vars(series).items() if isinstance(a, np.ndarray)}
-    return replace(take, sensors=(replace(series, **arrays),))
+    return replace(recording, sensors=(replace(series, **arrays),))
 
 
-def _length_s(take: Take) -> float:
-    return float(take.sensors[0].time[-1]) - take.start_s
+def _length_s(recording: Recording) -> float:
+    return float(recording.sensors[0].time[-1]) - recording.start_s
 
 
-def halves(takes: Takes) -> tuple[Takes, Takes]:
-    """Of each take. A second lies between them, so that not even the filter joins the two."""
-    first = [_part(take, 0, _length_s(take) / 2) for take in takes]
-    return first, [_part(take, _length_s(take) / 2 + 1, np.inf) for take in takes]
+def halves(recordings: Recordings) -> tuple[Recordings, Recordings]:
+    """Of each recording. A second lies between them, so that not even the filter joins the two."""
+    first = [_part(recording, 0, _length_s(recording) / 2) for recording in recordings]
+    return first, [
+        _part(recording, _length_s(recording) / 2 + 1, np.inf) for recording in recordings
+    ]
 
 
-def two_visits(takes: Takes) -> tuple[Takes, Takes]:
-    return takes[:1], takes[1:]
+def two_visits(recordings: Recordings) -> tuple[Recordings, Recordings]:
+    return recordings[:1], recordings[1:]
 
 
-def as_recorded(takes: Takes, random: np.random.Generator) -> Takes:
-    return takes
+def as_recorded(recordings: Recordings, random: np.random.Generator) -> Recordings:
+    return recordings
 
 
-def uneven(takes: Takes, random: np.random.Generator) -> Takes:
+def uneven(recordings: Recordings, random: np.random.Generator) -> Recordings:
     """Three activities in full, and the first tenth of the others."""
-    full = _chosen(takes, random, 3)
-    return [t if _activity(t) in full else _part(t, 0, _length_s(t) / 10) for t in takes]
+    full = _chosen(recordings, random, 3)
+    return [t if _activity(t) in full else _part(t, 0, _length_s(t) / 10) for t in recordings]
 
 
-def some(takes: Takes, random: np.random.Generator) -> Takes:
-    chosen = _chosen(takes, random, 5)
-    return [take for take in takes if _activity(take) in chosen]
+def some(recordings: Recordings, random: np.random.Generator) -> Recordings:
+    chosen = _chosen(recordings, random, 5)
+    return [recording for recording in recordings if _activity(recording) in chosen]
 
 
 def in_bouts(seconds: float) -> Day:
-    """The takes, cut into pieces and joined in a random order."""
+    """The recordings, cut into chunks and joined in a random order."""
 
-    def day(takes: Takes, random: np.random.Generator) -> Takes:
-        pieces = [
-            _part(take, begin_s, begin_s + seconds).sensors[0]
-            for take in takes
-            for begin_s in np.arange(0, _length_s(take) - seconds, seconds)
+    def day(recordings: Recordings, random: np.random.Generator) -> Recordings:
+        chunks = [
+            _part(recording, begin_s, begin_s + seconds).sensors[0]
+            for recording in recordings
+            for begin_s in np.arange(0, _length_s(recording) - seconds, seconds)
         ]
-        shuffled = [pieces[number] for number in random.permutation(len(pieces))]
-        return [replace(takes[0], sensors=(_joined(shuffled),))]
+        shuffled = [chunks[number] for number in random.permutation(len(chunks))]
+        return [replace(recordings[0], sensors=(_joined(shuffled),))]
 
     return day
 
 
-def _joined(pieces: Sequence[Series]) -> Series:
-    names = [name for name, a in vars(pieces[0]).items() if isinstance(a, np.ndarray)]
-    arrays = {name: np.concatenate([getattr(piece, name) for piece in pieces]) for name in names}
+def _joined(chunks: Sequence[Series]) -> Series:
+    names = [name for name, a in vars(chunks[0]).items() if isinstance(a, np.ndarray)]
+    arrays = {name: np.concatenate([getattr(chunk, name) for chunk in chunks]) for name in names}
     step_s = np.median(np.diff(arrays["time"]))
-    return replace(pieces[0], **arrays | {"time": np.arange(len(arrays["time"])) * step_s})
+    return replace(chunks[0], **arrays | {"time": np.arange(len(arrays["time"])) * step_s})
 
 
-def _activity(take: Take) -> str:
-    return str(take.sensors[0].labels[0])
+def _activity(recording: Recording) -> str:
+    return str(recording.sensors[0].labels[0])
 
 
-def _chosen(takes: Takes, random: np.random.Generator, count: int) -> list[str]:
-    return list(random.permutation(sorted(set(map(_activity, takes))))[:count])
+def _chosen(recordings: Recordings, random: np.random.Generator, count: int) -> list[str]:
+    return list(random.permutation(sorted(set(map(_activity, recordings))))[:count])
 
 
 @dataclass(frozen=True)
@@ -105,14 +109,14 @@ class Test:
     """The source's people, joined by commas, and the target."""
     day: Day = as_recorded
     """What becomes of the target's recordings, in both parts alike."""
-    split: Callable[[Takes], tuple[Takes, Takes]] = halves
+    split: Callable[[Recordings], tuple[Recordings, Recordings]] = halves
 
-    def source(self, pair: tuple[str, str]) -> Takes:
-        return takes_of(self.data_set, pair[0])
+    def source(self, pair: tuple[str, str]) -> Recordings:
+        return recordings_of(self.data_set, pair[0])
 
-    def target(self, pair: tuple[str, str]) -> tuple[Takes, Takes]:
+    def target(self, pair: tuple[str, str]) -> tuple[Recordings, Recordings]:
         """The part to adapt on, and the part to score."""
-        first, second = self.split(takes_of(self.data_set, pair[1]))
+        first, second = self.split(recordings_of(self.data_set, pair[1]))
         return self.day(first, self._random(pair)), self.day(second, self._random(pair))
 
     def _random(self, pair: tuple[str, str]) -> np.random.Generator:

@@ -18,14 +18,14 @@ import numpy as np
 
 from benchmarks.paths import ROOT, STORED
 from benchmarks.provenance import provenance
+from benchmarks.shipped.cross_validation import UNFAMILIAR, variant
 from benchmarks.shipped.labels import accepted
-from benchmarks.shipped.scoring import cut, left_out_takes
-from benchmarks.shipped.siblings import UNFAMILIAR, sibling
+from benchmarks.shipped.scoring import cut, left_out_recordings
 from edgehar import Model, Profile, Recognizer
 from edgehar.atomic import write_atomically
 from edgehar.labels import EITHER
 from edgehar.recordings.series import Series
-from edgehar.scoring.asking import stretches
+from edgehar.scoring.protocol import stretches
 from edgehar_devices.positions import SITES, site_of
 from edgehar_trainer.recipes.public_sets import TRAINING_SETS
 from edgehar_trainer.runs.fingerprint import fingerprint
@@ -54,12 +54,12 @@ def _activity_of(label: str) -> str:
 def people(data_sets: Iterable[str]) -> Iterator[tuple[str, list[Clip]]]:
     """Each stretch of one activity at one sensor, of each person who was left out."""
     for name in data_sets:
-        takes = sorted(left_out_takes(name), key=lambda take: int(take.subject))
-        for subject, own in groupby(takes, key=lambda take: take.subject):
+        recordings = sorted(left_out_recordings(name), key=lambda recording: int(recording.subject))
+        for subject, own in groupby(recordings, key=lambda recording: recording.subject):
             clips = [
                 Clip(_activity_of(label), cut(series, start_s, min(stop_s, start_s + _LONGEST_S)))
-                for take in own
-                for series in take.sensors
+                for recording in own
+                for series in recording.sensors
                 for label, start_s, stop_s in stretches([series])
                 if accepted(label) and stop_s - start_s >= _SHORTEST_S
             ]
@@ -131,7 +131,7 @@ def corrections(model: Model) -> Iterator[dict[str, object]]:
 
 
 if __name__ == "__main__":
-    left_out = sibling("unfamiliar").activity
+    left_out = variant("unfamiliar").activity
     results = {
         "weights_id": left_out.card.weights_id,
         "made_by": provenance(TRAINING_SETS, fingerprint([Path(__file__), ROOT / "edgehar"])),

@@ -57,8 +57,8 @@ def _slowing_by(profile: Path) -> float:
         recognizer = Recognizer(model, profile=lessons)
         recognizer.attach("watch", "right_wrist")
         began_s = time.process_time()
-        for piece in zip(times, acc, strict=True):
-            recognizer.push("watch", *piece)
+        for chunk in zip(times, acc, strict=True):
+            recognizer.push("watch", *chunk)
         return time.process_time() - began_s
 
     return round(statistics.median(cpu_s(profile) / cpu_s(None) for _ in range(_ROUNDS)), 2)

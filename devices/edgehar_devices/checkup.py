@@ -26,15 +26,15 @@ _CLOSER = "Bring it closer, and away from USB 3 ports and 2.4 GHz Wi-Fi."
 
 @dataclass
 class Observations:
-    pieces: list[Samples] = field(default_factory=list)
+    chunks: list[Samples] = field(default_factory=list)
     delays_s: list[float] = field(default_factory=list)
-    """How old each piece's first sample was when it came."""
+    """How old each chunk's first sample was when it came."""
     stamps: list[tuple[float, float]] = field(default_factory=list)
     """Readings of the device's own clock, each with the host's as it arrived."""
 
 
 def check_stream(status: DeviceStatus, seen: Observations) -> list[Finding]:
-    samples = joined(seen.pieces)
+    samples = joined(seen.chunks)
     if not len(samples):
         return [Finding("samples", "fail", f"None came. {status.detail}")]
     span_s = samples.time[-1] - samples.time[0]

@@ -1,4 +1,4 @@
-"""What goes wrong with devices, sorted by what is done about it."""
+"""The errors of devices and links, by how they are handled."""
 
 from edgehar_devices.errors import EdgeharError
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from edgehar_devices.capture import Capture
 from edgehar_devices.driver import Driver, ListenerDriver
+from edgehar_devices.links.connection_manager import ConnectionManager
 from edgehar_devices.links.link import Link, OnTraffic
 from edgehar_devices.links.playback_link import PlaybackLink
 from edgehar_devices.links.radio import Radio
-from edgehar_devices.links.roster import Roster
 from edgehar_devices.registry import ROLES
 from edgehar_devices.samples import Samples
 from edgehar_devices.spec import Spec
@@ -31,10 +31,10 @@ class Hub:
     ) -> None:
         self.on_status: Callable[[DeviceStatus], None] = lambda status: None
         self.on_traffic: OnTraffic | None = None
-        self._roster = Roster(wanted_hz, self._adopt)
-        self.outfit = self._roster.outfit
+        self._connections = ConnectionManager(wanted_hz, self._adopt)
+        self.outfit = self._connections.outfit
         for spec in specs:
-            self._roster.add(spec)
+            self._connections.add(spec)
         self._on_samples = on_samples
         self._tasks: dict[Spec, asyncio.Task[None]] = {}
         self._origin_s = math.inf
@@ -45,56 +45,61 @@ class Hub:
         self._any_streaming = False
 
     def statuses(self) -> list[DeviceStatus]:
-        return list(map(self._roster.status, list(self._roster.drivers)))
+        return list(map(self._connections.status, list(self._connections.drivers)))
 
     async def open(self, radio: Radio, *, wait: bool = False) -> None:
         """Scan once, then start the devices one at a time. With `wait`, each starts when it can."""
-        self._radio, roster = radio, self._roster
-        specs = sorted(roster.drivers, key=lambda spec: spec.kind in ROLES)
+        self._radio, connection_manager = radio, self._connections
+        specs = sorted(connection_manager.drivers, key=lambda spec: spec.kind in ROLES)
         if wait:
             for spec in specs:
                 self._follow(spec)
             return
         adapters = dict.fromkeys(spec.adapter for spec in specs)
-        heard = {adapter: await roster.find_all(adapter, radio.on(adapter)) for adapter in adapters}
+        heard = {
+            adapter: await connection_manager.find_all(adapter, radio.on(adapter))
+            for adapter in adapters
+        }
         for spec in specs:
-            await roster.start(spec, radio.on(spec.adapter), heard[spec.adapter])
+            await connection_manager.start(spec, radio.on(spec.adapter), heard[spec.adapter])
             self._follow(spec)
 
     async def open_capture(self, capture: Capture) -> None:
         """In place of `open`, for one device whose packets were saved."""
-        (spec,) = self._roster.drivers
+        (spec,) = self._connections.drivers
         link = PlaybackLink(spec, capture)
-        await self._roster.open(spec, link)
+        await self._connections.open(spec, link)
         self._keep(spec, link.run())
 
     def add(self, spec: Spec) -> None:
         """Look for one more device, for as long as it takes."""
-        self._roster.add(spec)
+        self._connections.add(spec)
         self._follow(spec)
 
     async def remove(self, name: str) -> None:
         spec = next(spec for spec in self._tasks if spec.name == name)
         self._tasks[spec].cancel()
         await asyncio.wait([self._tasks[spec]])
-        await self._roster.remove(spec)
+        await self._connections.remove(spec)
         self._unfinished.discard(name)
         del self._tasks[spec]
 
     def exact_spec(self, name: str) -> str:
         """The SPEC that names this device and no other."""
-        spec = next(spec for spec in self._roster.drivers if spec.name == name)
-        parts = self._roster.status(spec).driver, self._roster.identity(spec)
+        spec = next(spec for spec in self._connections.drivers if spec.name == name)
+        parts = self._connections.status(spec).driver, self._connections.identity(spec)
         return ":".join(filter(None, parts))
 
     async def await_phones(self, *, all_of_them: bool) -> bool:
         """Wait for any device's first sample, or for each phone's. False if there is no phone."""
         phones = [
             spec
-            for spec, drivers in self._roster.drivers.items()
+            for spec, drivers in self._connections.drivers.items()
             if any(issubclass(driver, ListenerDriver) for driver in drivers.values())
         ]
-        while any(self._roster.status(spec).state in ("connecting", "waiting") for spec in phones):
+        while any(
+            self._connections.status(spec).state in ("connecting", "waiting") for spec in phones
+        ):
             if self._finished.is_set() or (self._any_streaming and not all_of_them):
                 break
             await asyncio.sleep(_GLANCE_S)
@@ -117,17 +122,17 @@ class Hub:
         self._finished.set()
 
     async def close(self) -> None:
-        for link in self._roster.links.values():
+        for link in self._connections.links.values():
             link.on_state = lambda: None
         for task in self._tasks.values():
             task.cancel()
         await asyncio.gather(*self._tasks.values(), return_exceptions=True)
-        await asyncio.gather(*(link.close() for link in self._roster.links.values()))
+        await asyncio.gather(*(link.close() for link in self._connections.links.values()))
 
     def _finish_unless_held(self, is_first: bool = True) -> None:
         loop = asyncio.get_running_loop()
         late_s = loop.time() - self._origin_s - self._duration_s
-        links = (link for link in self._roster.links.values() if link.name in self._unfinished)
+        links = (link for link in self._connections.links.values() if link.name in self._unfinished)
         if not (held := [link for link in links if link.holds_s > late_s]):
             self._finished.set()
             return
@@ -140,7 +145,7 @@ class Hub:
         loop.call_later(_GLANCE_S, self._finish_unless_held, False)
 
     def _follow(self, spec: Spec) -> None:
-        self._keep(spec, self._roster.follow(spec, self._radio.on(spec.adapter)))
+        self._keep(spec, self._connections.follow(spec, self._radio.on(spec.adapter)))
 
     def _keep(self, spec: Spec, work: Coroutine[Any, Any, None]) -> None:
         def ended(task: asyncio.Task[None]) -> None:
@@ -167,7 +172,7 @@ class Hub:
 
     def _notice(self, link: Link[Driver]) -> None:
         self.on_status(link.status())
-        streaming = any(each.state == "streaming" for each in self._roster.links.values())
+        streaming = any(each.state == "streaming" for each in self._connections.links.values())
         if self._any_streaming and not streaming and link.state != "stopped":
             log.warning(
                 "Every sensor is gone (%s). The stream resumes when one returns.",

@@ -47,17 +47,17 @@ class Samples:
 NO_SAMPLES = Samples(np.empty(0), np.empty((0, 3)))
 
 
-def joined(pieces: Sequence[Samples]) -> Samples:
+def joined(chunks: Sequence[Samples]) -> Samples:
     """Put pieces end to end. Those that lack columns of the others get NaN there."""
-    pieces = [piece for piece in pieces if len(piece)]
-    if len(pieces) < 2:
-        return pieces[0] if pieces else NO_SAMPLES
-    time = np.concatenate([piece.time for piece in pieces])
-    values = np.full((len(time), max(piece.values.shape[1] for piece in pieces)), np.nan)
+    chunks = [chunk for chunk in chunks if len(chunk)]
+    if len(chunks) < 2:
+        return chunks[0] if chunks else NO_SAMPLES
+    time = np.concatenate([chunk.time for chunk in chunks])
+    values = np.full((len(time), max(chunk.values.shape[1] for chunk in chunks)), np.nan)
     row = 0
-    for piece in pieces:
-        values[row : row + len(piece), : piece.values.shape[1]] = piece.values
-        row += len(piece)
+    for chunk in chunks:
+        values[row : row + len(chunk), : chunk.values.shape[1]] = chunk.values
+        row += len(chunk)
     return Samples(time, values)
 
 

@@ -78,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _check_device(args: argparse.Namespace, made_with: str) -> list["Finding"]:
     from edgehar.live.device_thread import DeviceThread
-    from edgehar.live.examining import Examination
+    from edgehar.live.examination import Examination
     from edgehar.live.source import SourceSettings
     from edgehar_devices.failures import DeviceError
     from edgehar_devices.links.diagnosis import Finding
@@ -95,7 +95,7 @@ def _check_device(args: argparse.Namespace, made_with: str) -> list["Finding"]:
         activity=args.activity,
     )
     examination = Examination(settings, args.duration or (math.inf if args.replay else _DURATION_S))
-    thread: DeviceThread[None] = DeviceThread(examination, settings, outbox_size=1)
+    thread: DeviceThread[None] = DeviceThread(examination, settings, queue_size=1)
     with suppress(KeyboardInterrupt):  # What came so far is checked.
         thread.start()
         try:

@@ -33,10 +33,10 @@ from edgehar.errors import InputError, MissingExtraError, RecordingError
 from edgehar.inference.model import Model
 from edgehar.labels import natural_order
 from edgehar.recognizer import Recognizer
-from edgehar.recordings.containers.finding import name_of
 from edgehar.recordings.containers.source_file import LeftOutWarning
-from edgehar.recordings.continuing import with_hindsight
-from edgehar.recordings.predicting import Answers, predict_takes
+from edgehar.recordings.containers.sources import name_of
+from edgehar.recordings.predictions import Answers, predict_recordings
+from edgehar.recordings.sequels import with_hindsight
 from edgehar.workers import Workers
 
 log = logging.getLogger("edgehar")
@@ -166,7 +166,7 @@ def _answers(
         if results and file in handed_out:
             answers: Answers = chain.from_iterable(islice(results, 1))
         else:
-            answers = predict_takes(file, options, new_recognizer)
+            answers = predict_recordings(file, options, new_recognizer)
         try:
             yield from (
                 with_progress(answers, name_of(file)) if is_watched and is_long(file) else answers

@@ -13,7 +13,7 @@ from edgehar.history.days import days_of
 from edgehar.history.slice_log import SliceLog
 from edgehar.history.tables import rows_of
 from edgehar.history.totals import Total, totals_of
-from edgehar.recordings.continuing import Answer
+from edgehar.recordings.sequels import Answer
 from edgehar_devices.text import printable, to_cell
 
 
@@ -39,8 +39,8 @@ class PlainLines(Output):
         if answer.is_first:
             _print_heading(self._names(answer))
         for prediction in answer.block:
-            if answer.take.clock:
-                elapsed = replace(prediction, time=prediction.time - answer.take.start_s)
+            if answer.outline.clock:
+                elapsed = replace(prediction, time=prediction.time - answer.outline.start_s)
                 print(prediction.clock, plain_line(elapsed))
             else:
                 print(plain_line(prediction))

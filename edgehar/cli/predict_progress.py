@@ -4,7 +4,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from edgehar.recordings.predicting import Answers
+from edgehar.recordings.predictions import Answers
 from edgehar_devices.text import printable
 
 _LONG_BYTES = 4_000_000
@@ -29,9 +29,9 @@ def with_progress(answers: Answers, name: str) -> Answers:
     show("Reading")
     try:
         for answer in answers:
-            take, time_s = answer.take, answer.block.records["time"][-1]
+            outline, time_s = answer.outline, answer.block.records["time"][-1]
             print(_ERASE, end="", file=sys.stderr, flush=True)
             yield answer
-            show(f"{(time_s - take.start_s) / (take.end_s - take.start_s):4.0%} of")
+            show(f"{(time_s - outline.start_s) / (outline.end_s - outline.start_s):4.0%} of")
     finally:
         print(_ERASE, end="", file=sys.stderr, flush=True)

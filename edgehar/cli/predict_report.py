@@ -9,7 +9,7 @@ from edgehar.atomic import Kind, replacing
 from edgehar.cli.predict_outputs import Output
 from edgehar.errors import InputError
 from edgehar.inference.model import Model
-from edgehar.recordings.continuing import Answer
+from edgehar.recordings.sequels import Answer
 from edgehar.views.report.page import report_page
 from edgehar.views.report.tally import Tally
 
@@ -28,7 +28,7 @@ class _ReportOutput(Output):
             recording = "" if recording == Path(answer.input).stem else recording
             name = " · ".join(filter(None, (self.short(answer.input), subject, recording)))
             self.tallies.append(Tally(name, subject, self._card))
-        self.tallies[-1].add(answer.take, answer.block, answer.is_first)
+        self.tallies[-1].add(answer.outline, answer.block, answer.is_first)
 
     def short(self, input: str) -> str:
         """A report gets passed on, so it names only the folders that tell its files apart."""

@@ -17,7 +17,7 @@ from edgehar.errors import EdgeharError, EdgeharWarning
 from edgehar.inference.model import Model
 from edgehar.recognizer import Recognizer
 from edgehar.recordings.options import ReadingOptions
-from edgehar.recordings.predicting import Answers, predict_takes
+from edgehar.recordings.predictions import Answers, predict_recordings
 from edgehar.workers import Workers
 
 log = logging.getLogger("edgehar")
@@ -96,7 +96,7 @@ def _store(file: str, job: Job, result: IO[bytes]) -> None:
             warnings.simplefilter("always", EdgeharWarning)
             warnings.showwarning = lambda message, *_, **__: pickle.dump(message, result)
             new_recognizer = partial(Recognizer, model, profile=job.profile)
-            for answer in predict_takes(file, job.options, new_recognizer):
+            for answer in predict_recordings(file, job.options, new_recognizer):
                 pickle.dump(answer, result)
     except (EdgeharError, OSError) as error:
         pickle.dump(error, result)

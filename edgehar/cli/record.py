@@ -66,14 +66,14 @@ def run(args: argparse.Namespace) -> None:
 
     source = Source(settings, args.sample_rate)
 
-    class Recording:
+    class _Job:
         async def open(self) -> None:
-            await source.open(lambda name, new: thread.outbox.put((name, new, source.clock())))
+            await source.open(lambda name, new: thread.queue.put((name, new, source.clock())))
 
         run, close = staticmethod(source.run), staticmethod(source.close)
 
     thread: DeviceThread[tuple[str, Samples, WallClock]] = DeviceThread(
-        Recording(), settings, _MOST_WAITING
+        _Job(), settings, _MOST_WAITING
     )
     recorder = Recorder(
         args.out,
@@ -84,11 +84,11 @@ def run(args: argparse.Namespace) -> None:
     )
 
     def write_next() -> bool:
-        outbox = thread.outbox
-        outbox.ready(outbox.shared).result()
-        if piece := outbox.take(outbox.shared):
-            recorder.write(piece[0], positions[piece[0]], *piece[1:])
-        return piece is not None
+        queue = thread.queue
+        queue.ready(queue.shared).result()
+        if chunk := queue.take(queue.shared):
+            recorder.write(chunk[0], positions[chunk[0]], *chunk[1:])
+        return chunk is not None
 
     with closing(recorder):
         thread.start()
@@ -108,8 +108,8 @@ def run(args: argparse.Namespace) -> None:
             thread.stop_and_wait()
             report_losses(source.statuses())
 
-    if thread.outbox.dropped:
-        log.warning("The disk was too slow: %d packets are missing.", thread.outbox.dropped)
+    if thread.queue.dropped:
+        log.warning("The disk was too slow: %d packets are missing.", thread.queue.dropped)
     if not recorder.rows:
         raise RecordingError(
             f"No sample came, so {args.out} was not written. Check that the device is sending."

@@ -50,18 +50,18 @@ def run(args: argparse.Namespace) -> None:
 
 
 async def _scan(seconds: float, simulate: bool) -> list[dict[str, Any]]:
-    from edgehar_devices.links.matching import peripheral_drivers, recognised
     from edgehar_devices.links.radio import Radio
+    from edgehar_devices.links.spec_matches import peripheral_drivers, recognised
     from edgehar_devices.registry import all_drivers
 
     drivers = peripheral_drivers(all_drivers())
     if simulate:
         from edgehar_devices.simulation.scene import Scene
-        from edgehar_devices.simulation.wearer import Wearer
+        from edgehar_devices.simulation.wearer import SimulatedWearer
         from edgehar_devices.spec import parse_specs
 
         kinds = [kind for kind, driver in drivers.items() if driver.emulator]
-        motions = dict.fromkeys(kinds, Wearer().motion("wrist", "any"))
+        motions = dict.fromkeys(kinds, SimulatedWearer().motion("wrist", "any"))
         radio = Scene(parse_specs(kinds), motions).radio
         adverts = await radio.scan(seconds, lambda heard: len(heard) == len(kinds))
     else:

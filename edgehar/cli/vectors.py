@@ -72,11 +72,11 @@ def _identity(model: Model) -> dict[str, Any]:
 def _case(
     name: str, model: Model, places: tuple[str, ...], is_named: bool = True
 ) -> dict[str, Any]:
-    from edgehar_devices.simulation.wearer import Wearer
+    from edgehar_devices.simulation.wearer import SimulatedWearer
 
     recognizer, devices = Recognizer(model), dict(zip("ab", places, strict=False))
     motions = {
-        device: Wearer().motion(place if site_of(place) in SITES else "waist", device)
+        device: SimulatedWearer().motion(place if site_of(place) in SITES else "waist", device)
         for device, place in devices.items()
     }
     for device, place in devices.items():

@@ -163,7 +163,7 @@ static void gravity_frame(front_end *self, eh_window window, int channels) {
   }
 }
 
-// Gravity's direction, which fades out as the motion grows lively.
+// Gravity's direction, which fades out as the motion grows.
 static void tilt(front_end *self, eh_window window, bool is_signed) {
   float variance = 0;
   split_into_planes(self, window, 3);

@@ -1,4 +1,4 @@
-"""One live wearer's newest slices, and how they stand in the history."""
+"""One live wearer's newest slices, and which of them have been saved."""
 
 import ctypes
 import sys

@@ -13,7 +13,7 @@ from contextlib import suppress
 from typing import Generic, Protocol, TypeVar
 
 from edgehar.errors import InputError
-from edgehar.live.outbox import Outbox
+from edgehar.live.broadcast_queue import BroadcastQueue
 from edgehar.live.source import SourceSettings
 
 T = TypeVar("T")
@@ -26,11 +26,11 @@ class Job(Protocol):
 
 
 class DeviceThread(Generic[T]):
-    """Opens a job, runs it, and always closes it. The job puts its results in `outbox`."""
+    """Opens a job, runs it, and always closes it. The job puts its results in `queue`."""
 
-    def __init__(self, job: Job, settings: SourceSettings, outbox_size: int) -> None:
+    def __init__(self, job: Job, settings: SourceSettings, queue_size: int) -> None:
         # A simulation can wait for a slow reader, since its clock waits too.
-        self.outbox: Outbox[T] = Outbox(outbox_size, patient=settings.is_emulated)
+        self.queue: BroadcastQueue[T] = BroadcastQueue(queue_size, patient=settings.is_emulated)
         self.has_told_of_drops = False
         self.opened: Future[None] = Future()
         """Done when every device has started. It holds the error of one that did not."""
@@ -63,7 +63,7 @@ class DeviceThread(Generic[T]):
 
     def stop(self) -> None:
         self.call(self._stopping.set)
-        self.outbox.stop_blocking()
+        self.queue.stop_blocking()
 
     def stop_and_wait(self) -> None:
         if self.has_started:
@@ -85,7 +85,7 @@ class DeviceThread(Generic[T]):
                 future.set_exception(failure)
             elif not future.done():
                 future.set_result(None)
-        self.outbox.end()
+        self.queue.end()
 
     async def _serve(self) -> None:
         works = (self._stream(), self._stopping.wait())

@@ -14,13 +14,13 @@ from edgehar.errors import EdgeharError, InputError
 from edgehar.inference.model import Model
 from edgehar.live.device_thread import DeviceThread
 from edgehar.live.events import Event
-from edgehar.live.following import Follower
-from edgehar.live.running import MOST_WAITING, Reader, Running
+from edgehar.live.lifecycle import MOST_WAITING, Reader, Running
+from edgehar.live.session import Session
 from edgehar.live.source import SourceSettings
 from edgehar.live.wearer import Wearer, check_wearer_name, specs_of
 from edgehar.recognizer import Recognizer
-from edgehar_devices.links.matching import peripheral_drivers
 from edgehar_devices.links.radio import Radio
+from edgehar_devices.links.spec_matches import peripheral_drivers
 from edgehar_devices.registry import drivers_for
 from edgehar_devices.spec import Spec, parse_specs
 from edgehar_devices.text import printable
@@ -61,7 +61,7 @@ class Wearers(Running):
         if strangers := profiles.keys() - devices.keys():
             raise InputError(f"There is a profile for {min(strangers)!r}, who has no devices.")
         self.model = model
-        self._crew = _Crew()
+        self._supervisor = _Supervisor()
         self._wearers: dict[str, Wearer] = {}
         self._may_mix_up = len(devices) > 1 and not like.is_emulated
         earlier: list[Spec] = []
@@ -75,12 +75,12 @@ class Wearers(Running):
                 for spec in specs:
                     self._check_own(spec, earlier)
                 earlier += specs
-                follower = Follower(like.with_specs(specs), recognizer, partial(self._tell, name))
-            self._crew.followers[name] = follower
-        job = self._kept(self._crew, self._crew.followers, history)
+                session = Session(like.with_specs(specs), recognizer, partial(self._tell, name))
+            self._supervisor.sessions[name] = session
+        job = self._kept(self._supervisor, self._supervisor.sessions, history)
         self._thread = DeviceThread(job, like, MOST_WAITING * len(devices))
-        for name, follower in self._crew.followers.items():
-            self._wearers[name] = Wearer(follower, self._thread, self._check_own)
+        for name, session in self._supervisor.sessions.items():
+            self._wearers[name] = Wearer(session, self._thread, self._check_own)
 
     @property
     def names(self) -> list[str]:
@@ -99,7 +99,7 @@ class Wearers(Running):
     @property
     def stalled_s(self) -> float:
         """Seconds since the devices' thread last showed that it runs: for a watchdog."""
-        return time.monotonic() - self._crew.beat_s
+        return time.monotonic() - self._supervisor.beat_s
 
     def _check_own(self, spec: Spec, others: Sequence[Spec] = ()) -> None:
         if not self._may_mix_up or spec.has_any_port:
@@ -115,25 +115,25 @@ class Wearers(Running):
             raise InputError(f"{spec.address} is another wearer's too. Name each device once.")
 
     def _tell(self, name: str, event: Event) -> None:
-        self._thread.outbox.put((name, event))
+        self._thread.queue.put((name, event))
 
 
-class _Crew:
+class _Supervisor:
     """The followers, as one job for the devices' thread."""
 
     def __init__(self) -> None:
-        self.followers: dict[str, Follower] = {}
+        self.sessions: dict[str, Session] = {}
         self.beat_s = time.monotonic()
 
     async def open(self) -> None:
         self._radio = Radio()
-        await asyncio.gather(*(self._open(name) for name in self.followers))
+        await asyncio.gather(*(self._open(name) for name in self.sessions))
 
     async def run(self) -> None:
-        duration_s = max(each.source.duration_s for each in self.followers.values())
+        duration_s = max(each.source.duration_s for each in self.sessions.values())
         loop = asyncio.get_running_loop()
         end_s = loop.time() + duration_s + _RESTART_S
-        tasks = {loop.create_task(self._keep_following(name)) for name in self.followers}
+        tasks = {loop.create_task(self._keep_following(name)) for name in self.sessions}
         try:
             while tasks and loop.time() < end_s:
                 self.beat_s = time.monotonic()
@@ -145,30 +145,30 @@ class _Crew:
 
     async def close(self) -> None:
         await asyncio.gather(
-            *(each.close() for each in self.followers.values()), return_exceptions=True
+            *(each.close() for each in self.sessions.values()), return_exceptions=True
         )
 
-    def _speaking_for(self, name: str) -> Follower:
+    def _speaking_for(self, name: str) -> Session:
         """Among several wearers, what this task and its children log then bears the name."""
-        if len(self.followers) > 1:
+        if len(self.sessions) > 1:
             _current_wearer.set(name)
-        return self.followers[name]
+        return self.sessions[name]
 
     async def _open(self, name: str) -> None:
         await self._speaking_for(name).open(self._radio)
 
     async def _keep_following(self, name: str) -> None:
-        follower = self._speaking_for(name)
+        session = self._speaking_for(name)
         for restarts in count():
             try:
                 if restarts:
-                    await follower.open(self._radio)
-                await follower.run()
+                    await session.open(self._radio)
+                await session.run()
                 return
             except Exception as error:  # A driver's bug, or a hook's.
                 log.error("Stopped by %r, and starting again in %g s.", error, _RESTART_S)
-                await asyncio.gather(follower.close(), return_exceptions=True)
-                follower.note_all_lost(f"it was stopped by an error: {error!r}")
+                await asyncio.gather(session.close(), return_exceptions=True)
+                session.note_all_lost(f"it was stopped by an error: {error!r}")
                 await asyncio.sleep(_RESTART_S)
 
 

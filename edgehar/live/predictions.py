@@ -5,8 +5,8 @@ import os
 from edgehar.inference.model import Model
 from edgehar.live.device_thread import DeviceThread
 from edgehar.live.events import Event
-from edgehar.live.following import Follower
-from edgehar.live.running import MOST_WAITING, Reader, Running
+from edgehar.live.lifecycle import MOST_WAITING, Reader, Running
+from edgehar.live.session import Session
 from edgehar.live.source import SourceSettings
 from edgehar.live.wearer import ONE_WEARER, Wearer, check_wearer_name
 from edgehar.prediction import Prediction
@@ -72,9 +72,9 @@ class Stream(Wearer, Running):
         wearer: str = ONE_WEARER,
     ) -> None:
         check_wearer_name(wearer)
-        follower = Follower(settings, recognizer, lambda event: self._thread.outbox.put(event))
-        job = self._kept(follower, {wearer: follower}, history or None)
-        super().__init__(follower, DeviceThread(job, settings, MOST_WAITING))
+        session = Session(settings, recognizer, lambda event: self._thread.queue.put(event))
+        job = self._kept(session, {wearer: session}, history or None)
+        super().__init__(session, DeviceThread(job, settings, MOST_WAITING))
 
     def events(self) -> Reader[Event]:
         """Each prediction, and each change of activity, position or device, for either loop."""
@@ -93,7 +93,7 @@ class Stream(Wearer, Running):
         return await anext(self._shared_reader())
 
     def _shared_reader(self) -> Reader[Prediction]:
-        return Reader(self._thread, _is_prediction, self._thread.outbox.furthest())
+        return Reader(self._thread, _is_prediction, self._thread.queue.furthest())
 
 
 def _is_prediction(event: object) -> bool:

@@ -1,4 +1,4 @@
-"""When a run begins and ends, and how much of it came. The phone's page shows these."""
+"""When a recording begins and ends, and how many seconds of it have arrived."""
 
 import math
 import secrets

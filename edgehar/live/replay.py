@@ -7,7 +7,7 @@ import numpy as np
 
 from edgehar.errors import InputError
 from edgehar.recordings.options import ReadingOptions
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 from edgehar.recordings.series import Series
 from edgehar_devices.emulators.emulator import Motion
 from edgehar_devices.positions import site_of, split_position
@@ -16,7 +16,7 @@ from edgehar_devices.simulation.scene import usual_site
 from edgehar_devices.spec import Spec
 
 _REACH_S = 0.5  # Further than this from a recorded sample, a device sends nothing.
-_BETWEEN_TAKES_S = 3.0
+_BETWEEN_RECORDINGS_S = 3.0
 
 
 class Replay:
@@ -25,22 +25,27 @@ class Replay:
     def __init__(
         self, path: str | os.PathLike[str], options: ReadingOptions | None, specs: Sequence[Spec]
     ) -> None:
-        takes = read_takes(path, options)
-        pieces: dict[str, list[Samples]] = {spec.name: [] for spec in specs}
+        recordings = read_recordings(path, options)
+        chunks: dict[str, list[Samples]] = {spec.name: [] for spec in specs}
         start_s = self.duration_s = 0.0
-        for take in takes:
-            if not (chosen := _choose(specs, take.sensors)):
+        for recording in recordings:
+            if not (chosen := _choose(specs, recording.sensors)):
                 continue
-            shift_s = start_s - take.start_s
+            shift_s = start_s - recording.start_s
             for name, series in chosen.items():
                 values = series.acc if series.gyro is None else np.hstack([series.acc, series.gyro])
-                pieces[name].append(Samples(series.time + shift_s, values))
+                chunks[name].append(Samples(series.time + shift_s, values))
             self.duration_s = float(max(series.time[-1] for series in chosen.values()) + shift_s)
-            start_s = self.duration_s + _BETWEEN_TAKES_S
+            start_s = self.duration_s + _BETWEEN_RECORDINGS_S
 
         for spec in specs:
-            if not pieces[spec.name]:
-                there = {s.position: None for take in takes for s in take.sensors if s.position}
+            if not chunks[spec.name]:
+                there = {
+                    s.position: None
+                    for recording in recordings
+                    for s in recording.sensors
+                    if s.position
+                }
                 cure = (
                     f"It has {', '.join(there)}: choose one with {spec.kind}@POSITION."
                     if there
@@ -50,7 +55,7 @@ class Replay:
                     f"{path} has no sensor for {spec.name} at {spec.position or usual_site(spec)}. "
                     + cure
                 )
-        recorded = {name: joined(each) for name, each in pieces.items()}
+        recorded = {name: joined(each) for name, each in chunks.items()}
         self.without_gyro = {name for name, samples in recorded.items() if _lacks_gyro(samples)}
         """Devices whose gyroscope has nothing to play. What it sends is to be ignored."""
         self.motions = {name: _motion(samples) for name, samples in recorded.items()}

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from edgehar.recordings.options import ReadingOptions
     from edgehar_devices.emulators.emulator import Motion
     from edgehar_devices.simulation.scene import Scene
-    from edgehar_devices.simulation.wearer import Wearer
+    from edgehar_devices.simulation.wearer import SimulatedWearer
 
 log = logging.getLogger("edgehar")
 
@@ -82,7 +82,7 @@ class Source:
 
     def __init__(self, settings: SourceSettings, wanted_hz: float) -> None:
         self.settings = settings
-        self.wearer: Wearer | None = None
+        self.wearer: SimulatedWearer | None = None
         self.scene: Scene | None = None
         self.duration_s = settings.duration_s or math.inf
         self.on_traffic: OnTraffic | None = None
@@ -106,7 +106,7 @@ class Source:
         if settings.simulate:
             from edgehar_devices.simulation import wearer
 
-            self.wearer = wearer.Wearer()
+            self.wearer = wearer.SimulatedWearer()
             wearer.check_activity(settings.activity)
             if (activity := settings.activity or settings.label) in wearer.ACTIVITIES:
                 self.wearer.choose(activity, -1.0)

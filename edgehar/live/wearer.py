@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from edgehar.errors import InputError
 from edgehar.live.device_thread import DeviceThread
-from edgehar.live.following import Follower
+from edgehar.live.session import Session
 from edgehar.live.source import OnSamples, SourceSettings
 from edgehar_devices.positions import checked_position, site_of
 from edgehar_devices.spec import Spec, parse_specs
@@ -24,14 +24,14 @@ class Wearer:
 
     def __init__(
         self,
-        follower: Follower,
+        session: Session,
         thread: DeviceThread[Any],
         check: Callable[[Spec], None] = lambda spec: None,
     ) -> None:
         """`check` may refuse a device that is to be added."""
         self._check = check
-        self.model = follower.recognizer.model
-        self._follower, self._thread, self._source = follower, thread, follower.source
+        self.model = session.recognizer.model
+        self._session, self._thread, self._source = session, thread, session.source
         self._specs = {spec.name: spec for spec in self._source.settings.specs}
         self._changing = threading.Lock()
 
@@ -53,7 +53,7 @@ class Wearer:
             self._check(new)
             self._source.prepare(new)
             self._specs[new.name] = new
-            self._order(lambda: self._follower.add(new))
+            self._order(lambda: self._session.add(new))
         return new.name
 
     def remove_device(self, device: str) -> None:
@@ -62,14 +62,14 @@ class Wearer:
         with self._changing:
             self._check_name(device)
             del self._specs[device]
-            self._order(lambda: self._follower.remove(device))
+            self._order(lambda: self._session.remove(device))
 
     def on_samples(self, hook: OnSamples) -> None:
         """Call `hook(device, samples)` with each device's name and `Samples`, as they arrive.
 
         The hook runs on the devices' thread, so a slow one holds up recognition.
         """
-        self._follower.hooks.append(hook)
+        self._session.hooks.append(hook)
 
     def switch_device(self, device: str, on: bool) -> None:
         """Switch an emulated device off, or on again. This needs `simulate` or `replay`."""
@@ -92,7 +92,7 @@ class Wearer:
         self._order(lambda: wearer.choose(activity, scene.time_s))
 
     def _order(self, function: Callable[[], object]) -> None:
-        self._thread.call(lambda: self._follower.order(function))
+        self._thread.call(lambda: self._session.order(function))
 
     def _check_name(self, device: str) -> None:
         if device not in self._specs:
@@ -120,7 +120,7 @@ def settings_of(wearer: Wearer) -> SourceSettings:
 
 def active_labels_of(wearer: Wearer) -> set[str]:
     """Those that are exercise."""
-    card = wearer._follower.recognizer._card
+    card = wearer._session.recognizer._card
     roles = {lesson["label"]: lesson["role"] for lesson in card.lessons}
     roles |= {label: card.role_of(label) for label in card.labels}
     return {label for label, role in roles.items() if role not in ("rest", "none")}

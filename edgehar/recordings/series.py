@@ -12,7 +12,7 @@ Labels = np.ndarray[Any, np.dtype[np.object_]]
 
 @dataclass(frozen=True)
 class Series:
-    """Samples of one sensor in SI units: a whole recording's, or a piece of them."""
+    """Samples of one sensor in SI units: a whole recording's, or a chunk of them."""
 
     device: str
     position: str | None
@@ -34,11 +34,11 @@ class Series:
 
 
 @dataclass(frozen=True)
-class Take:
+class Recording:
     """One continuous recording of one person, on one clock."""
 
     subject: str
-    recording: str
+    name: str
     sensors: tuple[Series, ...]
 
     @property

@@ -73,7 +73,7 @@ class Meaning(NamedTuple):
 
 
 class FileMeaning(NamedTuple):
-    take: str
+    group: str
     quantity: str
     """What its columns hold if they are named only x, y and z."""
     is_named: bool
@@ -99,7 +99,7 @@ def quantities_named(name: str) -> list[str]:
 
 
 def file_meaning(stem: str) -> FileMeaning:
-    """`walk_acc` and `walkGyro` are both of the take `walk`, and `user1_acc` is of `user1`."""
+    """`walk_acc` and `walkGyro` are both of the recording `walk`, and `user1_acc` is of `user1`."""
     stem, is_second_choice = re.subn(_SECOND_CHOICE, "_", stem)
     words = list(_WORDS.finditer(stem))
     names = [word[0].lower() for word in words]
@@ -116,10 +116,10 @@ def file_meaning(stem: str) -> FileMeaning:
             start, stop = words[at].start(), words[at + count - 1].end()
             kept[start:stop] = "_" * (stop - start)
         at += count
-    take = "_".join(filter(None, re.split(r"[\W_]+", "".join(kept))))
+    group = "_".join(filter(None, re.split(r"[\W_]+", "".join(kept))))
     # `walk_with_gravity` holds acceleration.
-    is_clear = len(named) == 1 and not (named == {"gravity"} and take)
-    return FileMeaning(take, named.pop() if is_clear else "acc", is_clear, bool(is_second_choice))
+    is_clear = len(named) == 1 and not (named == {"gravity"} and group)
+    return FileMeaning(group, named.pop() if is_clear else "acc", is_clear, bool(is_second_choice))
 
 
 def unit_of(text: str) -> str | None:

@@ -9,12 +9,12 @@ from edgehar.errors import InputError
 from edgehar.inference.model import Model
 from edgehar.labels import EITHER
 from edgehar.recognizer import Recognizer
-from edgehar.recordings.containers.finding import Data, listed, name_of
+from edgehar.recordings.assembly.open_recording import OpenRecording
+from edgehar.recordings.containers.sources import Data, listed, name_of
 from edgehar.recordings.options import ReadingOptions
-from edgehar.recordings.predicting import predict_take
-from edgehar.recordings.reading import open_takes
-from edgehar.recordings.takes.open_take import OpenTake
-from edgehar.scoring.asking import Stretch, answers, stretches
+from edgehar.recordings.predictions import predict_recording
+from edgehar.recordings.reader import open_recordings
+from edgehar.scoring.protocol import LabelledSpan, answers, stretches
 from edgehar.scoring.scorecard import Scorecard
 
 SETTLING_S = 1.0
@@ -44,33 +44,36 @@ def score(
     card = Scorecard(recognizer.labels, renamed)
     after_s = recognizer.model.card.window_s + SETTLING_S
     with ExitStack() as stack:
-        takes = [
-            (name_of(path), take, _labelled_stretches(take))
+        recordings = [
+            (name_of(path), recording, _labelled_stretches(recording))
             for path in paths
-            for take in stack.enter_context(open_takes(path, options))
+            for recording in stack.enter_context(open_recordings(path, options))
         ]
-        _check([stretch for _, _, own in takes for stretch in own], card, renamed, after_s)
+        _check([stretch for _, _, own in recordings for stretch in own], card, renamed, after_s)
         refused_positions: set[str | None] = set()
-        for name, take, own in takes:
+        for name, recording, own in recordings:
             if own:
-                blocks = predict_take(
-                    take, Recognizer(recognizer.model, profile=profile), name, refused_positions
+                blocks = predict_recording(
+                    recording,
+                    Recognizer(recognizer.model, profile=profile),
+                    name,
+                    refused_positions,
                 )
                 predictions = [prediction for block in blocks for prediction in block]
                 for answer in answers(own, predictions, after_s):
-                    card.add(take.subject, answer.label, answer.activity)
+                    card.add(recording.subject, answer.label, answer.activity)
     return card
 
 
-def _labelled_stretches(take: OpenTake) -> list[Stretch]:
+def _labelled_stretches(recording: OpenRecording) -> list[LabelledSpan]:
     """Those of the sensor that is labelled for longest."""
-    found = (stretches(sensor.pieces(), _LONGEST_GAP_S) for sensor in take.sensors)
+    found = (stretches(sensor.chunks(), _LONGEST_GAP_S) for sensor in recording.sensors)
     labelled = ([stretch for stretch in own if stretch.label.strip()] for own in found)
     return max(labelled, key=lambda own: sum(stop_s - start_s for _, start_s, stop_s in own))
 
 
 def _check(
-    found: list[Stretch], card: Scorecard, renamed: Mapping[str, str], after_s: float
+    found: list[LabelledSpan], card: Scorecard, renamed: Mapping[str, str], after_s: float
 ) -> None:
     labels = sorted({part for stretch in found for part in stretch.label.split(EITHER)})
     if not labels:

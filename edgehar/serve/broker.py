@@ -1,4 +1,4 @@
-"""Where the MQTT broker is, and how to be let in."""
+"""The MQTT broker's address and credentials."""
 
 from dataclasses import dataclass, field
 from pathlib import Path

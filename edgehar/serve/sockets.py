@@ -1,4 +1,4 @@
-"""Hands each event to the WebSocket's readers. One that falls behind is let go, and alone."""
+"""Sends each event to the WebSocket's readers, and disconnects any that falls behind."""
 
 import asyncio
 import json

@@ -19,10 +19,10 @@ from edgehar.lessons.examples import embed_lesson
 from edgehar.lessons.lesson import Lesson
 from edgehar.lessons.storage import Owner, ProfileError
 from edgehar.recordings.options import ReadingOptions
-from edgehar.recordings.reading import read_takes
-from edgehar.recordings.series import Series, Take
+from edgehar.recordings.reader import read_recordings
+from edgehar.recordings.series import Recording, Series
+from edgehar.teaching.lesson_cutter import check_duration, cut_lessons, spelled
 from edgehar.teaching.roles import infer_role
-from edgehar.teaching.takes_to_lessons import check_duration, cut_lessons, spelled
 from edgehar_devices.positions import checked_position, site_of
 from edgehar_devices.spec import parse_specs
 
@@ -105,8 +105,8 @@ class Profile:
         is_timed = np.isfinite(time)
         acc, gyro, mag = (each.reshape(-1, 3)[is_timed] for each in axes)
         series = Series("sensor", None, time[is_timed], acc, gyro, mag)
-        takes = [Take("", "", (series,))] if is_timed.any() else []
-        return _teach(self, takes, label, position)[0]
+        recordings = [Recording("", "", (series,))] if is_timed.any() else []
+        return _teach(self, recordings, label, position)[0]
 
     def teach_live(
         self,
@@ -153,15 +153,15 @@ def teach_files(
 ) -> list[Lesson]:
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError("teach takes paths. For samples in memory, use teach_samples.")
-    takes = [take for path in paths for take in read_takes(path, options)]
-    return _teach(profile, takes, label, position)
+    recordings = [recording for path in paths for recording in read_recordings(path, options)]
+    return _teach(profile, recordings, label, position)
 
 
 def teach_devices(
     profile: Profile, settings: "SourceSettings", label: str, position: str | None
 ) -> list[Lesson]:
     """All that can be refused beforehand is, so that nobody performs in vain."""
-    from edgehar.teaching.listening import listen
+    from edgehar.teaching.live_recording import listen
 
     label = spelled(label, _labels(profile, _own_lessons(profile)))
     position = _checked(position, profile.model)
@@ -174,18 +174,19 @@ def teach_devices(
 
 
 def _teach(
-    profile: Profile, takes: Sequence[Take], label: str | None, position: str | None
+    profile: Profile, recordings: Sequence[Recording], label: str | None, position: str | None
 ) -> list[Lesson]:
     position = _checked(position, profile.model)
-    takes = [
+    recordings = [
         replace(
-            take, sensors=tuple(replace(s, position=s.position or position) for s in take.sensors)
+            recording,
+            sensors=tuple(replace(s, position=s.position or position) for s in recording.sensors),
         )
-        for take in takes
+        for recording in recordings
     ]
     with locked(profile.path, wait_s=_TURN_WAIT_S):
         old = _own_lessons(profile)
-        new = cut_lessons(takes, profile.model.card, label, _labels(profile, old))
+        new = cut_lessons(recordings, profile.model.card, label, _labels(profile, old))
         if len(old) + len(new) > _MOST_LESSONS:
             raise ProfileError(
                 f"A profile holds at most {_MOST_LESSONS} lessons, and this would make "

@@ -13,7 +13,7 @@ from bumble.transport import open_transport
 import edgehar
 from edgehar_devices.emulators.phyphox import PhyphoxEmulator
 from edgehar_devices.emulators.polar import PolarEmulator
-from edgehar_devices.simulation.wearer import Wearer
+from edgehar_devices.simulation.wearer import SimulatedWearer
 from tests.bluez.air import Air, LegacyController, Peripheral, visit_as_phyphox
 
 PATIENCE_S = 900
@@ -21,7 +21,7 @@ DROP_AFTER_S = 12
 
 
 async def boot(qemu, socket):
-    air, wearer = Air(), Wearer()
+    air, wearer = Air(), SimulatedWearer()
     wearer.choose("walking", 0)
     watch = Peripheral(PolarEmulator(wearer.motion("wrist", "watch"), "C0:00:00:00:00:01"))
     phone = PhyphoxEmulator(wearer.motion("thigh", "phone"), "C0:00:00:00:00:02")

@@ -22,7 +22,7 @@ from edgehar_devices.hub import Hub
 from edgehar_devices.links import diagnosis
 from edgehar_devices.links.diagnosis import check_advertising
 from edgehar_devices.links.radio import Radio
-from edgehar_devices.simulation.wearer import Wearer
+from edgehar_devices.simulation.wearer import SimulatedWearer
 from edgehar_devices.spec import parse_specs
 from tests.devices.rig import heed_signals
 
@@ -43,7 +43,7 @@ def in_real_time(test):
 
 
 def walking(emulator_class, position="wrist", number=1, **options):
-    wearer = Wearer()
+    wearer = SimulatedWearer()
     wearer.choose("walking", 0)
     return emulator_class(wearer.motion(position, "any"), f"C0:00:00:00:00:{number:02}", **options)
 

@@ -23,12 +23,12 @@ def verdicts(result):
 
 
 def played(kind, path):
-    pieces = []
+    chunks = []
     live = edgehar.stream(kind, replay=path, speed=math.inf)
-    live.on_samples(lambda _, new: pieces.append(new))
+    live.on_samples(lambda _, new: chunks.append(new))
     with live:
         predictions = list(live)
-    return joined(pieces), predictions, live.devices[0]
+    return joined(chunks), predictions, live.devices[0]
 
 
 def home_made(path, rate_hz=50, per_g=1000, ms_per_s=1000, lost=(0, 0)):

@@ -12,7 +12,7 @@ from urllib.request import ProxyHandler, build_opener
 import pytest
 
 import edgehar
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 from tests.devices.decoders import push_body
 from tests.devices.rig import heed_signals
 from tests.support import run_edgehar, until
@@ -51,8 +51,8 @@ def test_predict_replay_and_train_read_a_recording(walk, tmp_path, command):
     }
     assert len(rows) == pytest.approx(12 * (60 + 50), abs=8)
 
-    (take,) = read_takes(out)  # As `train` reads it.
-    assert (take.subject, len(take.sensors)) == ("ana", 2)
+    (recording,) = read_recordings(out)  # As `train` reads it.
+    assert (recording.subject, len(recording.sensors)) == ("ana", 2)
     last = list(edgehar.predict(out))[-1]
     assert (last.activity, set(last.positions)) == ("walking", {"dot", "bangle"})
     replayed = command("stream --device uart@thigh --speed 1000 --json --replay", out)

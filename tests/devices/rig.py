@@ -46,7 +46,7 @@ class Rig:
 
     def __init__(self, motion=dial):
         self.emulators = []
-        self.pieces = defaultdict(list)
+        self.chunks = defaultdict(list)
         self.origin_s = 0.0
         self._motion = motion
 
@@ -65,7 +65,7 @@ class Rig:
             phone = next(visitors)
             return next(k for k in kinds if isinstance(phone, emulator_of(k))), phone
 
-        self.hub = Hub(parse_specs(specs), wanted_hz, lambda name, s: self.pieces[name].append(s))
+        self.hub = Hub(parse_specs(specs), wanted_hz, lambda name, s: self.chunks[name].append(s))
         running = None
         try:
             await self.hub.open(SimulatedRadio(peripherals, visitor_for), wait=wait)
@@ -80,7 +80,7 @@ class Rig:
             await asyncio.sleep(0.01)
 
     def samples(self, name=None, since_s=0.2):
-        samples = joined(self.pieces[name or self.status().name])
+        samples = joined(self.chunks[name or self.status().name])
         return samples[samples.time >= since_s]
 
     def status(self, number=0):

@@ -8,6 +8,7 @@ import ssl
 import subprocess
 import sys
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import urlsplit
@@ -74,9 +75,9 @@ ASK_AS_AN_IPHONE = """window.answers = ["denied", "granted"];
 
 @contextmanager
 def visiting(browser, script="", **options):
-    pieces, trouble = [], []
+    chunks, trouble = [], []
     live = edgehar.stream("phone:127.0.0.1:0@thigh")
-    live.on_samples(lambda _, new: pieces.append(new))
+    live.on_samples(lambda _, new: chunks.append(new))
     with live, browser.new_context(**PHONE, **{"ignore_https_errors": True} | options) as context:
         context.set_default_timeout(1000 * PATIENCE_S)
         context.add_init_script(script)
@@ -86,8 +87,8 @@ def visiting(browser, script="", **options):
 
         def samples_after(time_s):
             for _ in range(int(20 * PATIENCE_S)):
-                if pieces and pieces[-1].time[-1] > time_s:
-                    return joined(list(pieces))
+                if chunks and chunks[-1].time[-1] > time_s:
+                    return joined(list(chunks))
                 page.wait_for_timeout(50)
             pytest.fail("No samples came.")
 
@@ -201,7 +202,13 @@ def computer(tmp_path):
         words = [*line.split(), *map(str, words), "--device", f"phone:127.0.0.1:{port}"]
         with log.open("w") as file:
             command = [sys.executable, "-m", "edgehar", *words]
-            processes.append(subprocess.Popen(command, stdout=file, stderr=file, cwd=tmp_path))
+            # A test runner in the background would pass on that it ignores Ctrl-C.
+            heeding = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+            processes.append(
+                subprocess.Popen(
+                    command, stdout=file, stderr=file, cwd=tmp_path, preexec_fn=heeding
+                )
+            )
         url = until(lambda: re.search(r"https?://\S+", log.read_text()))[0]
         return SimpleNamespace(url=url, process=processes[-1], said=log.read_text)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import edgehar
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 from edgehar_devices.samples import SI_PER_M_S2_AND_DEG, Samples, interpolated
 from tests.support import data_path
 
@@ -20,8 +20,8 @@ def answers(time, values):
 def test_rounding_changes_few_answers(data_set, every):
     """Phones that the model never saw. With -s it prints the figures."""
     pairs = []
-    for take in read_takes(data_path(f"{data_set}.parquet"))[::every]:
-        (phone,) = take.sensors
+    for recording in read_recordings(data_path(f"{data_set}.parquet"))[::every]:
+        (phone,) = recording.sensors
         channels = 3 if phone.gyro is None else 6
         time = np.arange(phone.time[0], min(phone.time[-1], phone.time[0] + SECONDS), 1 / 60)
         exact = interpolated(Samples(phone.time, phone.values(channels)), time, reach_s=np.inf)

@@ -80,11 +80,11 @@ UNSTEADY = {
 
 @pytest.mark.parametrize("fault", UNSTEADY)
 def test_timestamps_that_do_not_rise_steadily_give_way_to_the_count_until_they_do(fault):
-    clock, pieces = FallbackClock(Losses(), WRAP_S), []
+    clock, chunks = FallbackClock(Losses(), WRAP_S), []
     for true, at in packets(40):
         stamps = UNSTEADY[fault](true) if true[0] < 20 else true
-        pieces += [clock.to_host(Samples(stamps, rows(true))[n : n + 1], at) for n in range(5)]
-    samples = joined(pieces)
+        chunks += [clock.to_host(Samples(stamps, rows(true))[n : n + 1], at) for n in range(5)]
+    samples = joined(chunks)
     assert (np.diff(samples.time) > 0).all()
     settled = samples[samples.acc[:, 0] >= 5]
     assert worst_error_s(settled) < 0.04

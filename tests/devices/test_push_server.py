@@ -26,8 +26,8 @@ UP = [0, 0, 9.8]
 
 @asynccontextmanager
 async def endpoint(address="127.0.0.1:0", kind="sensorlogger"):
-    pieces = []
-    hub = Hub(parse_specs([f"{kind}:{address}"]), 25, lambda _, new: pieces.append(new))
+    chunks = []
+    hub = Hub(parse_specs([f"{kind}:{address}"]), 25, lambda _, new: chunks.append(new))
     try:
         await hub.open(Radio())
         url = re.search(r"https?://127\.0\.0\.1:\d+/\S+", hub.statuses()[0].detail)[0]
@@ -38,7 +38,7 @@ async def endpoint(address="127.0.0.1:0", kind="sensorlogger"):
                 async with phone.post(to, data=body, ssl=False) as response:
                     return response.status, await response.text()
 
-            yield url, post, hub, pieces
+            yield url, post, hub, chunks
         running.cancel()
     finally:
         await hub.close()
@@ -64,7 +64,7 @@ def test_requests_without_the_token_or_past_the_limits_are_refused(monkeypatch):
             yield bytes(MOST_BYTES // 16)
 
     async def run():
-        async with endpoint() as (url, post, hub, pieces):
+        async with endpoint() as (url, post, hub, chunks):
             body = push_body(count=50, totalacceleration=UP)
             for wrong in url.rpartition("/")[0] + "/", url[:-1], url + "é":
                 assert (await post(body, wrong))[0] == 403
@@ -76,7 +76,7 @@ def test_requests_without_the_token_or_past_the_limits_are_refused(monkeypatch):
                 if (status := (await post(push_body()))[0]) != 200:
                     break
             assert status == 429
-            assert (hub.statuses()[0].garbled, pieces) == (1, [])
+            assert (hub.statuses()[0].garbled, chunks) == (1, [])
 
     # So that a slow machine reaches the limit too.
     monkeypatch.setattr("edgehar_devices.links.push_server.MOST_PER_SECOND", 0.01)
@@ -85,9 +85,9 @@ def test_requests_without_the_token_or_past_the_limits_are_refused(monkeypatch):
 
 def test_acceleration_without_gravity_is_refused_with_the_cause(caplog):
     async def run():
-        async with endpoint() as (_, post, _, pieces):
+        async with endpoint() as (_, post, _, chunks):
             status, text = await post(push_body(count=50, accelerometer=[0, 0.1, 0]))
-            assert (status, pieces) == (499, [])
+            assert (status, chunks) == (499, [])
             assert "turn on Gravity" in text
 
     asyncio.run(run())
@@ -96,13 +96,13 @@ def test_acceleration_without_gravity_is_refused_with_the_cause(caplog):
 
 def test_messages_are_put_in_order_and_a_second_phone_is_kept_out(caplog):
     async def run():
-        async with endpoint() as (_, post, _, pieces):
+        async with endpoint() as (_, post, _, chunks):
             for number in 0, 2, 1, 2, 4, 5, 6:
                 values = [number, 0, 9.8]
                 await post(push_body(number, number * 10**9, 50, totalacceleration=values))
                 await post(push_body(number, 0, 50, sender="b", totalacceleration=[99, 0, 0]))
                 await asyncio.sleep(0.02)
-            return joined(pieces)
+            return joined(chunks)
 
     samples = asyncio.run(run())
     assert (np.diff(samples.time) > 0).all()

@@ -69,7 +69,7 @@ async def test_polar_frames_that_are_seconds_late_still_count():
     async with rig.streaming("polar"):
         await asyncio.sleep(15)
         assert rig.status().state == "streaming"
-    assert min(len(piece) for piece in rig.pieces["polar"][1:]) > 2.3 * 52
+    assert min(len(chunk) for chunk in rig.chunks["polar"][1:]) > 2.3 * 52
     assert np.diff(rig.samples().time).max() < 0.03
     assert not np.isnan(rig.samples().gyro).any()
 
@@ -84,7 +84,7 @@ async def test_polar_goes_on_when_its_gyroscope_falls_silent():
         await asyncio.sleep(12)
     assert np.diff(rig.samples().time).max() < 0.03
     assert rig.samples().time[-1] > 12.5
-    assert rig.pieces["polar"][-1].gyro is None
+    assert rig.chunks["polar"][-1].gyro is None
 
 
 @pytest.mark.parametrize(("model", "event"), [("H10", "drop"), ("Pacer", "end_streams")])

@@ -9,7 +9,7 @@ import edgehar
 from edgehar_exporters.export import export
 from edgehar_trainer.runs.folder import load_run
 from tests.exporters.exporting import check_contract, trained
-from tests.trainer.made_up import made_up_takes, write_table
+from tests.trainer.made_up import made_up_recordings, write_table
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,7 @@ def test_the_tflite_file_answers_as_torch_does(tmp_path, method, network):
 
 
 def test_a_run_from_the_shipped_model_exports(tmp_path, command):
-    table, out = write_table(tmp_path / "table.csv", made_up_takes()), tmp_path / "run"
+    table, out = write_table(tmp_path / "table.csv", made_up_recordings()), tmp_path / "run"
     assert command("train --from shipped --steps 100 --no-score", table, "--out", out).status == 0
     assert command("export --format tflite", out).status == 0
     assert edgehar.Model(out, backend="tflite").card.labels == load_run(out).layout.labels

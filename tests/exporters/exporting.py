@@ -12,12 +12,12 @@ from ai_edge_litert.interpreter import Interpreter
 
 import edgehar
 from edgehar.core.model import kernels
-from edgehar_trainer.runs.carding import make_card
 from edgehar_trainer.runs.folder import load_for_export, save_for_export
 from edgehar_trainer.runs.loop import train
+from edgehar_trainer.runs.model_metadata import make_card
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.preparation import training_windows
-from tests.trainer.made_up import made_up_takes
+from tests.trainer.made_up import made_up_recordings
 
 _SETTINGS = Settings(window_s=2, steps=40, batch_size=16, widths=(16, 32))
 
@@ -25,7 +25,7 @@ _SETTINGS = Settings(window_s=2, steps=40, batch_size=16, widths=(16, 32))
 def trained(folder, positions=("wrist", "thigh", "foot"), **changes):
     """Write a run folder, and return the first four arguments of `export`."""
     settings = replace(_SETTINGS, **changes)
-    windows = training_windows(made_up_takes(positions=positions), settings)
+    windows = training_windows(made_up_recordings(positions=positions), settings)
     windows = windows.select(slice(None, None, 3))
     network = train(windows, settings, folder, quiet=True).network
     card = make_card(

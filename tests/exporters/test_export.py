@@ -15,7 +15,7 @@ from edgehar.cli.main import main
 from edgehar.core.stages import condition
 from edgehar.inference.card import CHANNELS, Card, Layout
 from edgehar.inference.model import SHIPPED_FOLDER
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 from edgehar_exporters.export import ExportError, export
 from edgehar_exporters.network import Network
 from edgehar_exporters.one_sensor import one_sensor
@@ -97,7 +97,10 @@ def test_a_file_of_one_sensor_runs_on_tflite_micro(name, tmp_path, command):
         edgehar.Model(path),
         micro.Interpreter.from_file(str(path), arena_size=ARENA_BYTES),
     )
-    card, (series,) = model.card, read_takes(real_walk_csv(tmp_path / "walk.csv", 30))[0].sensors
+    card, (series,) = (
+        model.card,
+        read_recordings(real_walk_csv(tmp_path / "walk.csv", 30))[0].sensors,
+    )
     ((_, signal),) = condition(series.time, series.values(6), card.rate_hz, series.time[0])
     for start in range(0, len(signal) - card.window_samples, 4 * card.hop_samples):
         window = signal[None, start : start + card.window_samples]

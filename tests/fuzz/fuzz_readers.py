@@ -17,7 +17,7 @@ import numpy as np
 
 with atheris.instrument_imports(include=["edgehar"]):
     from edgehar.errors import EdgeharError, EdgeharWarning
-    from edgehar.recordings.reading import open_takes
+    from edgehar.recordings.reader import open_recordings
 
 sys.path.append(str(Path(__file__).parents[2]))
 from tests.recordings import formats as writers
@@ -102,12 +102,14 @@ def read(path, content):
         content = content.decode("latin-1").encode("utf-16")
     path.write_bytes(content)
     try:
-        with open_takes(path) as takes:
-            for take in takes:
-                for sensor in filter(None, (each.whole() for each in take.sensors)):
+        with open_recordings(path) as recordings:
+            for recording in recordings:
+                for sensor in filter(None, (each.whole() for each in recording.sensors)):
                     assert (np.diff(sensor.time) > 0).all()
                     assert np.isfinite(sensor.acc).all()
-                    assert not take.clock or isinstance(take.clock.text(sensor.time[-1]), str)
+                    assert not recording.clock or isinstance(
+                        recording.clock.text(sensor.time[-1]), str
+                    )
     except EdgeharError:
         pass
 

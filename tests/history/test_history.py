@@ -17,7 +17,7 @@ from edgehar.history.writer import HistoryWriter
 from edgehar.live import source
 from edgehar_devices.emulators.polar import PolarEmulator
 from edgehar_devices.simulation.simulated_radio import SimulatedRadio
-from edgehar_devices.simulation.wearer import Wearer
+from edgehar_devices.simulation.wearer import SimulatedWearer
 from tests.serve.running import get, serving
 from tests.support import until
 
@@ -207,7 +207,7 @@ def test_a_role_stays_with_its_device_until_it_is_told_to_forget(path, monkeypat
 
     def chosen(*addresses):
         def radio():
-            motion = Wearer().motion("wrist", "watch")
+            motion = SimulatedWearer().motion("wrist", "watch")
             return SimulatedRadio([PolarEmulator(motion, each) for each in addresses], None)
 
         monkeypatch.setattr(source, "Radio", radio)

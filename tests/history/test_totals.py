@@ -9,7 +9,7 @@ import pytest
 
 import edgehar
 from edgehar import Prediction, Totals
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 from tests.motions import resting, stepping, times, write_model
 
 HOUR_S = 3600
@@ -88,7 +88,7 @@ def test_the_commands_give_the_same_totals(evening, model, command, tmp_path):
 
 
 def test_live_predictions_learn_of_it_later_and_add_up_alike(evening, model):
-    (series,) = read_takes(evening)[0].sensors
+    (series,) = read_recordings(evening)[0].sensors
     recognizer = edgehar.Recognizer(model)
     live = recognizer.push("it", series.time, series.acc) + recognizer.flush()
     assert next(p for p in live if not p.worn).time - live[0].time == pytest.approx(3658, abs=3)

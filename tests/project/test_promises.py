@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import edgehar
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 
 HERE = Path(__file__).parent
 
@@ -25,9 +25,9 @@ def test_every_error_descends_from_the_exported_one():
 
 
 def test_a_version_1_recording_opens_whole():
-    (take,) = read_takes(HERE / "recording_1.csv")
-    watch, shoe = sorted(take.sensors, key=lambda series: series.device, reverse=True)
-    assert (take.subject, take.recording) == ("p1", "first")
+    (recording,) = read_recordings(HERE / "recording_1.csv")
+    watch, shoe = sorted(recording.sensors, key=lambda series: series.device, reverse=True)
+    assert (recording.subject, recording.name) == ("p1", "first")
     assert (watch.device, watch.position, shoe.position) == ("watch", "left_wrist", None)
     assert len(watch.time) == len(shoe.time) == 50
     assert watch.time[-1] == pytest.approx(4.9)

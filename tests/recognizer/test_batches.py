@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import edgehar
 from edgehar.recognizer import push_all
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 from tests.motions import resting, stepping, times, with_thresholds
 from tests.support import real_rows
 
@@ -82,7 +82,7 @@ def test_the_answers_at_rest_are_those_of_the_model(tmp_path, calls):
     import pyarrow.parquet
 
     pyarrow.parquet.write_table(real_rows("motionsense", "sit_5_sub_1"), tmp_path / "sit.parquet")
-    (series,) = read_takes(tmp_path / "sit.parquet")[0].sensors
+    (series,) = read_recordings(tmp_path / "sit.parquet")[0].sensors
     push = "phone", series.time, series.acc, series.gyro
     spared, asked = edgehar.Recognizer(backend="onnx").push(*push), sum(calls)
     ungated = with_thresholds(tmp_path / "ungated.onnx", rest_longest_s=0)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import edgehar
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 from tests.motions import resting, write_model
 from tests.support import data_path, real_rows
 
@@ -109,9 +109,9 @@ def test_posture_claims_what_the_sensors_can_tell_once_the_wearer_has_walked(
 
 def test_motion_that_no_body_makes_is_unknown():
     def unknown_share(speed):
-        takes = (samples("wisdm", f"{person}_B", "wrist", 30 * speed) for person in PEOPLE)
-        played = ((time / speed, acc, gyro * speed) for time, acc, gyro in takes)
-        found = [p for take in played for p in edgehar.Recognizer().push("it", *take)]
+        recordings = (samples("wisdm", f"{person}_B", "wrist", 30 * speed) for person in PEOPLE)
+        played = ((time / speed, acc, gyro * speed) for time, acc, gyro in recordings)
+        found = [p for recording in played for p in edgehar.Recognizer().push("it", *recording)]
         return np.mean([p.activity == "unknown" for p in found])
 
     assert unknown_share(speed=3) > 0.5
@@ -120,17 +120,19 @@ def test_motion_that_no_body_makes_is_unknown():
 
 @pytest.mark.parametrize("code", ["G", "R", "S"], ids=["brushing", "clapping", "folding"])
 def test_hand_work_is_no_exercise_and_names_no_position(code):
-    takes = (samples("wisdm", f"{person}_{code}", "wrist", 30) for person in PEOPLE)
-    found = [p for take in takes for p in edgehar.Recognizer().push("it", *take)]
+    recordings = (samples("wisdm", f"{person}_{code}", "wrist", 30) for person in PEOPLE)
+    found = [p for recording in recordings for p in edgehar.Recognizer().push("it", *recording)]
     assert np.mean([p.activity in ("still", "other") for p in found]) > 0.95
     assert {p.positions["it"] for p in found} <= {None, "wrist"}
 
 
 def test_a_ride_in_a_car_is_still():
-    [take] = [
-        take for take in read_takes(data_path("ml4qs_g28.parquet")) if take.recording == "car_6"
+    [recording] = [
+        recording
+        for recording in read_recordings(data_path("ml4qs_g28.parquet"))
+        if recording.name == "car_6"
     ]
-    found = edgehar.Recognizer().push("phone", take.sensors[0].time, take.sensors[0].acc)
+    found = edgehar.Recognizer().push("phone", recording.sensors[0].time, recording.sensors[0].acc)
     assert np.mean([p.activity == "still" for p in found]) > 0.9
 
 

@@ -101,9 +101,9 @@ def test_a_simulated_exercise_is_taught_counted_and_kept(command, tmp_path):
 
 @pytest.mark.parametrize(("position", "tells"), [("thigh", True), ("chest", False)])
 def test_a_leg_tells_the_pedals_cadence(position, tells):
-    from edgehar_devices.simulation.wearer import Wearer, fitted_strides
+    from edgehar_devices.simulation.wearer import SimulatedWearer, fitted_strides
 
-    wearer, time, recognizer = Wearer(), times(0, 30), Recognizer()
+    wearer, time, recognizer = SimulatedWearer(), times(0, 30), Recognizer()
     wearer.choose("cycling", -1)
     recognizer.attach("it", position)
     last = recognizer.push("it", time, *np.hsplit(wearer.motion("thigh", "it")(time), 2))[-1]

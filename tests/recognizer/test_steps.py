@@ -82,8 +82,8 @@ def test_a_gap_adds_no_steps(gap_s, own_model):
 def test_the_count_is_the_same_in_any_chunking(cuts):
     time, acc = real("oxford_steps", "2_samsung_hard_purse_1", seconds=30)
     whole, recognizer = edgehar.Recognizer().push("it", time, acc), edgehar.Recognizer()
-    pieces = zip(np.split(time, sorted(cuts)), np.split(acc, sorted(cuts)), strict=True)
-    found = [p for piece in pieces for p in recognizer.push("it", *piece)]
+    chunks = zip(np.split(time, sorted(cuts)), np.split(acc, sorted(cuts)), strict=True)
+    found = [p for chunk in chunks for p in recognizer.push("it", *chunk)]
     assert whole[-1].steps > 30
     assert [(p.steps, p.cadence) for p in found] == [(p.steps, p.cadence) for p in whole]
 

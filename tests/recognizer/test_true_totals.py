@@ -5,7 +5,7 @@ import pytest
 
 import edgehar
 from edgehar.inference.model import shipped_detector
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 from tests.motions import times
 from tests.recognizer.test_real_recordings import WALKS, commonest, samples, together
 from tests.support import data_path, real_rows, shared_path
@@ -82,11 +82,11 @@ def test_shaking_a_watch_ends_a_walk(hz):
 
 def test_a_few_steps_across_a_room_are_counted():
     """Each recording holds two walks of three metres, and a turn."""
-    takes = read_takes(data_path("geotec.parquet"))[:10]
+    recordings = read_recordings(data_path("geotec.parquet"))[:10]
     counts = [
         edgehar.Recognizer().push("it", each.time, each.acc, each.gyro)[-1].steps
-        for take in takes
-        for each in take.sensors
+        for recording in recordings
+        for each in recording.sensors
     ]
     assert 8 <= np.median(counts) <= 20
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from edgehar.errors import EdgeharWarning
 from edgehar.recordings.options import ReadingOptions
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 
 G = 9.80665
 HEADER = "time,ax,ay,az,gx,gy,gz"
@@ -43,8 +43,8 @@ def write(path, lines):
 
 
 def only_sensor(path, **options):
-    (take,) = read_takes(path, ReadingOptions(**options))
-    (sensor,) = take.sensors
+    (recording,) = read_recordings(path, ReadingOptions(**options))
+    (sensor,) = recording.sensors
     return sensor
 
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from edgehar.errors import EdgeharError, EdgeharWarning, InputError, RecordingError
 from edgehar.recordings import limits
 from edgehar.recordings.options import ReadingOptions
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 from tests.recordings.samples import HEADER, lines_of, only_sensor, walk, write
 
 WALK = walk()
@@ -73,14 +73,14 @@ BAD_FILES = {
 def test_the_message_names_the_file_and_the_cause(tmp_path, cause):
     (tmp_path / "walk.csv").write_bytes(BAD_FILES[cause])
     with pytest.raises(RecordingError, match=f"walk.csv.*{cause}"):
-        read_takes(tmp_path / "walk.csv")
+        read_recordings(tmp_path / "walk.csv")
 
 
 def test_a_missing_path_and_an_empty_folder(tmp_path):
     with pytest.raises(RecordingError, match="no such file"):
-        read_takes(tmp_path / "absent.csv")
+        read_recordings(tmp_path / "absent.csv")
     with pytest.raises(RecordingError, match="holds no"):
-        read_takes(tmp_path)
+        read_recordings(tmp_path)
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped(**{"a.csv": content})])
@@ -88,7 +88,7 @@ def test_what_unpacks_to_far_too_much_is_refused(tmp_path, monkeypatch, pack):
     monkeypatch.setattr(limits, "SMALL_BYTES", 2**20)
     (tmp_path / "bomb").write_bytes(pack(CLEAN + (b" " * 999 + b"\n") * 16_000))
     with pytest.raises(RecordingError, match="unpacks to more than the limit"):
-        read_takes(tmp_path / "bomb")
+        read_recordings(tmp_path / "bomb")
 
 
 @pytest.mark.parametrize(
@@ -136,6 +136,8 @@ def test_mangled_bytes_give_sound_samples_or_our_own_error(tmp_path, edits):
         content[start : start + length] = replacement
     (tmp_path / "a.csv").write_bytes(content)
     with contextlib.suppress(EdgeharError):
-        for sensor in (s for take in read_takes(tmp_path / "a.csv") for s in take.sensors):
+        for sensor in (
+            s for recording in read_recordings(tmp_path / "a.csv") for s in recording.sensors
+        ):
             assert (np.diff(sensor.time) > 0).all()
             assert np.isfinite(sensor.acc).all()

@@ -7,7 +7,7 @@ import pytest
 
 from edgehar.cli.main import command_parser
 from edgehar.cli.reading_options import reading_options
-from edgehar.recordings.reading import open_takes
+from edgehar.recordings.reader import open_recordings
 from tests.support import SHARED, shared_path
 
 
@@ -31,9 +31,9 @@ each_case = each_of({name: truth for name, truth in READ.items() if "in_parts" n
 def test_the_samples(name, truth):
     path = shared_path(name)
     args = command_parser("predict").parse_args(["predict", str(path), *truth.get("options", [])])
-    with open_takes(path, reading_options(args)) as takes:
-        assert len(takes) == truth["recordings"]
-        (sensor,) = (each.whole() for each in takes[0].sensors)
+    with open_recordings(path, reading_options(args)) as recordings:
+        assert len(recordings) == truth["recordings"]
+        (sensor,) = (each.whole() for each in recordings[0].sensors)
     steps = np.diff(sensor.time)
     assert 1 / steps[steps < 0.5].mean() == pytest.approx(truth["rate_hz"], rel=0.02)
     lost = truth.get("marked_rows", 0) * ("gyro" not in name)
@@ -44,7 +44,7 @@ def test_the_samples(name, truth):
         np.testing.assert_allclose(sensor.gyro[0], truth["first_gyro_rad_s"], atol=0.02)
         assert np.nanmax(np.abs(sensor.gyro)) < 15
     if "start" in truth:
-        assert takes[0].clock.text(sensor.time[0]).replace(".000", "") == truth["start"]
+        assert recordings[0].clock.text(sensor.time[0]).replace(".000", "") == truth["start"]
     if "gap_s" in truth:
         gap = sensor.time[steps.argmax() :][:2] - sensor.time[0]
         np.testing.assert_allclose(gap, truth["gap_s"], atol=0.05)

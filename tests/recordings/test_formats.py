@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from edgehar.errors import EdgeharError, EdgeharWarning, MissingExtraError, RecordingError
 from edgehar.recordings import limits
-from edgehar.recordings.reading import open_takes, read_takes
+from edgehar.recordings.reader import open_recordings, read_recordings
 from tests.recordings import formats as f
 from tests.recordings.samples import HEADER, G, Walk, only_sensor, quietly, walk
 from tests.support import run_edgehar
@@ -158,8 +158,8 @@ def test_the_walk_comes_back(tmp_path, name, is_in_folder):
     assert (sensor.gyro is not None) == has_gyro
     if has_gyro:
         np.testing.assert_allclose(sensor.gyro, WALK.gyro, atol=1e-3)
-    with open_takes(path) as (take,):
-        assert (take.clock and take.clock.text(sensor.time[0])) == start
+    with open_recordings(path) as (recording,):
+        assert (recording.clock and recording.clock.text(sensor.time[0])) == start
 
 
 @pytest.mark.parametrize("name", ["ax6.cwa", "link.gt3x", "mtw.txt", "e4.zip", "sensorlog.csv"])
@@ -181,7 +181,9 @@ def test_mangled_bytes_give_sound_samples_or_our_own_error(tmp_path, name, edits
     for start, length, replacement in edits:
         content[start : start + length] = replacement
     with contextlib.suppress(EdgeharError):
-        for sensor in (s for take in read_takes(saved(tmp_path, content)) for s in take.sensors):
+        for sensor in (
+            s for recording in read_recordings(saved(tmp_path, content)) for s in recording.sensors
+        ):
             assert (np.diff(sensor.time) > 0).all()
             assert np.isfinite(sensor.acc).all()
 
@@ -219,8 +221,10 @@ def test_a_cwa_is_read_in_flat_memory(tmp_path):
         path = saved(tmp_path, f.cwa(walk(seconds)))
         tracemalloc.start()
         try:
-            with open_takes(path, memory_bytes=1) as (take,):
-                assert sum(len(piece.time) for piece in take.sensors[0].pieces()) == 50 * seconds
+            with open_recordings(path, memory_bytes=1) as (recording,):
+                assert (
+                    sum(len(chunk.time) for chunk in recording.sensors[0].chunks()) == 50 * seconds
+                )
             return tracemalloc.get_traced_memory()[1]
         finally:
             tracemalloc.stop()
@@ -265,8 +269,8 @@ def test_an_x_imu_takes_its_rate_from_its_registers(tmp_path):
 def test_the_sensors_of_one_xsens_station_are_one_recording(tmp_path):
     for device in ("00B421E6", "00B421AF"):
         saved(tmp_path, FORMATS["mtw.txt"].content, f"MT_01_000_{device}.txt")
-    (take,) = read_takes(tmp_path)
-    assert [sensor.device for sensor in take.sensors] == ["00B421AF", "00B421E6"]
+    (recording,) = read_recordings(tmp_path)
+    assert [sensor.device for sensor in recording.sensors] == ["00B421AF", "00B421E6"]
 
 
 def test_lost_movesense_packets_leave_a_gap(tmp_path):
@@ -298,22 +302,22 @@ REFUSALS = {
 @pytest.mark.parametrize("cause", REFUSALS)
 def test_refusals(tmp_path, cause):
     with pytest.raises(RecordingError, match=cause):
-        read_takes(saved(tmp_path, REFUSALS[cause]))
+        read_recordings(saved(tmp_path, REFUSALS[cause]))
 
 
 def test_a_workbook_past_its_limit_or_without_its_extra(tmp_path, monkeypatch):
     path = saved(tmp_path, FORMATS["sheets.xlsx"].content, "a.xlsx")
     monkeypatch.setattr(limits, "WORKBOOK_BYTES", 1000)
     with pytest.raises(RecordingError, match="larger than the limit"):
-        read_takes(path)
+        read_recordings(path)
     monkeypatch.setattr("edgehar.errors.find_spec", lambda _: None)
     with pytest.raises(MissingExtraError, match=r"\[excel\]"):
-        read_takes(path)
+        read_recordings(path)
 
 
 def test_a_zip_of_many_files(tmp_path):
     files = {f"{number}.csv": f.text([HEADER], ROWS[:60]) for number in range(101)}
-    assert len(read_takes(saved(tmp_path, f.zipped(files)))) == 101
+    assert len(read_recordings(saved(tmp_path, f.zipped(files)))) == 101
 
 
 def test_a_folder_of_all_sorts_names_what_it_leaves_out(tmp_path):
@@ -324,7 +328,7 @@ def test_a_folder_of_all_sorts_names_what_it_leaves_out(tmp_path):
     saved(tmp_path, FORMATS["ax3.cwa"].content[:1024], "blank.cwa")
     saved(tmp_path, FORMATS["e4.zip"].content[:-30], "cut.zip")
     with pytest.warns(EdgeharWarning) as caught:
-        assert len(read_takes(tmp_path)) == 4
+        assert len(read_recordings(tmp_path)) == 4
     assert [str(w.message).split(": ")[0].rpartition("/")[2] for w in caught] == [
         "cut.zip",
         "blank.cwa",

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from edgehar.errors import EdgeharWarning, RecordingError
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 from tests.recordings.samples import (
     HEADER,
     G,
@@ -52,9 +52,9 @@ def test_short_clips_that_each_start_from_zero_are_recordings_of_their_own(tmp_p
     clips = [walk(4.5, seed=seed) for seed in range(3)]
     path = write(tmp_path / "a.csv", lines_of(np.vstack([clip.rows for clip in clips])))
     with pytest.warns(EdgeharWarning, match="line 227: the time goes back"):
-        takes = read_takes(path)
-    for take, clip in zip(takes, clips, strict=True):
-        assert_same_samples(take.sensors[0], clip)
+        recordings = read_recordings(path)
+    for recording, clip in zip(recordings, clips, strict=True):
+        assert_same_samples(recording.sensors[0], clip)
 
 
 def test_a_block_of_rows_that_comes_late_is_sorted_in(tmp_path):
@@ -82,8 +82,8 @@ def test_each_persons_files_are_paired(tmp_path, name):
     for who, each in (1, WALK), (2, OTHER):
         bare(tmp_path / f"{name.format(who=who, what='Acc')}.csv", each.acc)
         bare(tmp_path / f"{name.format(who=who, what='Gyro')}.csv", each.gyro)
-    for take, expected in zip(read_takes(tmp_path), (WALK, OTHER), strict=True):
-        assert_same_samples(take.sensors[0], expected)
+    for recording, expected in zip(read_recordings(tmp_path), (WALK, OTHER), strict=True):
+        assert_same_samples(recording.sensors[0], expected)
 
 
 def test_files_of_linear_acceleration_and_gravity_are_added(tmp_path):
@@ -97,7 +97,7 @@ def test_one_file_in_raw_counts_does_not_stop_its_folder(tmp_path):
     bare(tmp_path / "a.csv", WALK.acc * 1600)
     bare(tmp_path / "b.csv", WALK.acc)
     with pytest.warns(EdgeharWarning, match=r"Left out .*a\.csv: .*raw counts"):
-        assert [take.recording for take in read_takes(tmp_path)] == ["b"]
+        assert [recording.name for recording in read_recordings(tmp_path)] == ["b"]
 
 
 @pytest.mark.parametrize(

@@ -69,8 +69,8 @@ def test_grouped_and_interleaved_rows_give_the_same_predictions(tmp_path):
 
 
 def test_each_recording_starts_afresh(tmp_path, path, command):
-    takes = {"ann": walk(12, seed=5).rows * 1.2, "bob": WALK.rows, "cy": WALK.rows[:60]}
-    rows = [[*row, name] for name, each in takes.items() for row in each.tolist()]
+    recordings = {"ann": walk(12, seed=5).rows * 1.2, "bob": WALK.rows, "cy": WALK.rows[:60]}
+    rows = [[*row, name] for name, each in recordings.items() for row in each.tolist()]
     _, out, err = command(write(tmp_path / "a.csv", lines_of(rows, f"{HEADER},subject")), "--json")
     of_bob = [row for row in objects(out) if row.pop("subject") == "bob"]
     assert of_bob == [p.to_dict() for p in edgehar.predict(path)]
@@ -153,7 +153,7 @@ def test_a_csv_needs_no_slow_import(path):
     code = f"import sys; from edgehar.cli.main import main; main(['predict', {str(path)!r}]); "
     run = subprocess.run([sys.executable, "-c", code + "print(*sys.modules)"], capture_output=True)
     modules = set(run.stdout.decode().splitlines()[-1].split())
-    assert "edgehar.recordings.predicting" in modules
+    assert "edgehar.recordings.predictions" in modules
     assert not modules & {"pandas", "pyarrow", "scipy", "torch", "asyncio", "rich", "numpy.ma"}
 
 

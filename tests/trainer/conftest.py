@@ -3,7 +3,7 @@ import pytest
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.preparation import read_all, training_windows
 from tests.support import data_path
-from tests.trainer.made_up import made_up_takes
+from tests.trainer.made_up import made_up_recordings
 
 
 @pytest.fixture(scope="session")
@@ -23,10 +23,10 @@ def real_table(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def real_takes(real_table):
+def real_recordings(real_table):
     return read_all([real_table])
 
 
 @pytest.fixture(scope="session")
 def windows():
-    return training_windows(made_up_takes(), Settings(window_s=2))
+    return training_windows(made_up_recordings(), Settings(window_s=2))

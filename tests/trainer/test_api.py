@@ -8,15 +8,15 @@ import pandas as pd
 import pytest
 
 import edgehar
-from tests.trainer.made_up import made_up_takes, write_table
+from tests.trainer.made_up import made_up_recordings, write_table
 
 QUICK = {"steps": 40, "batch_size": 16, "window_s": 2}
 
 
 @pytest.fixture(scope="module")
 def table(tmp_path_factory):
-    takes = made_up_takes(positions=("wrist",), seconds=20)
-    return write_table(tmp_path_factory.mktemp("api") / "people.csv", takes)
+    recordings = made_up_recordings(positions=("wrist",), seconds=20)
+    return write_table(tmp_path_factory.mktemp("api") / "people.csv", recordings)
 
 
 @pytest.fixture(scope="module")

@@ -47,11 +47,11 @@ def streaming(*specs, model=None, host=None, speed=5, port=0):
             board.post(prediction)
             predictions.append(prediction)
 
-    follower = Thread(target=follow)
+    session = Thread(target=follow)
     with serving_page(live, board, host, port) as url, live:
-        follower.start()
+        session.start()
         yield SimpleNamespace(url=url, live=live, predictions=predictions)
-    follower.join()
+    session.join()
 
 
 def frame(url):

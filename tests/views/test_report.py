@@ -76,13 +76,15 @@ def test_a_recording_named_after_its_file_is_named_once(predict, tmp_path):
 
 
 def test_many_recordings_and_a_bad_file_are_all_accounted_for(predict, tmp_path):
-    takes = [(f"take{n}", "watch", "", 0, 4, stepping) for n in range(MOST_IN_FULL + 3)]
-    status, page = predict(write_recording(tmp_path / "many.csv", takes), tmp_path / "absent.csv")
+    recordings = [(f"take{n}", "watch", "", 0, 4, stepping) for n in range(MOST_IN_FULL + 3)]
+    status, page = predict(
+        write_recording(tmp_path / "many.csv", recordings), tmp_path / "absent.csv"
+    )
     assert status == 1
     assert "absent.csv" in page.split("Left out")[1]
     assert page.count("<h2>Timeline</h2>") == MOST_IN_FULL
     assert len(rows_under("The other 3 recordings", page)) == 3
-    assert rows_under("Time in each activity", page)[0][2] == length(4 * len(takes))
+    assert rows_under("Time in each activity", page)[0][2] == length(4 * len(recordings))
 
 
 def test_a_day_of_constant_change_makes_a_small_page(predict, tmp_path):

@@ -18,13 +18,13 @@ class Augmentation:
     gain: float = 0.4
     """The largest change of the motion's size, as a natural logarithm."""
     shear: float = 0.15
-    """The spread of a random linear map of the motion, which changes the balance of its axes."""
+    """The standard deviation of a random linear map of the motion."""
     tilt_deg: float = 20.0
     """The largest turn of the sensor."""
     sway_rad: float = 0.2
-    """The spread of a slow turning of the sensor within the window."""
+    """The standard deviation of a slow turning of the sensor within the window."""
     lever_m: float = 0.0
-    """The spread of a shift of the sensor along the limb, which the gyroscope lets us compute."""
+    """The standard deviation of a shift of the sensor along the limb."""
     noise_m_s2: float = 0.0
     """The most noise that is added."""
     filtered_share: float = 0.0

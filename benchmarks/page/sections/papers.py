@@ -111,7 +111,7 @@ def render() -> str:
 
 def _score(key: str, metric: str = "accuracy") -> str:
     result = Result.of(key)
-    return result.with_spread(metric).replace(" ", "") if result else ""
+    return result.with_deviation(metric).replace(" ", "") if result else ""
 
 
 def _seconds(result: Result) -> int:

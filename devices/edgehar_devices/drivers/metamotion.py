@@ -91,9 +91,9 @@ class MetaMotion(PeripheralDriver):
 
 
 async def _identify(connection: Connection, module: int) -> Chip | None:
-    question = bytes([module, IDENTIFY])
-    await connection.write(COMMANDS, question)
-    answer = await connection.reply(DATA, lambda data: data.startswith(question))
+    request = bytes([module, IDENTIFY])
+    await connection.write(COMMANDS, request)
+    answer = await connection.reply(DATA, lambda data: data.startswith(request))
     return CHIPS.get((module, answer[2])) if len(answer) > 2 else None
 
 

@@ -34,8 +34,8 @@ SERVICE, EXPERIMENT, DATA = (
 HEADER = struct.Struct(">7sII")
 
 _SENSOR_HZ = 50  # Well above the link's rate, so that the readings it carries are evenly spaced.
-_PIECE_BYTES = 20
-_BETWEEN_PIECES_S = 0.01
+_CHUNK_BYTES = 20
+_BETWEEN_CHUNKS_S = 0.01
 
 
 def experiment_file(rate_hz: float) -> bytes:
@@ -90,11 +90,11 @@ class Phyphox(ListenerDriver):
     async def _offer_experiment(self, subscribed: asyncio.Event, notify: Notify) -> None:
         file = self._experiment
         header = HEADER.pack(b"phyphox", len(file), zlib.crc32(file))
-        transfer = header.ljust(_PIECE_BYTES, b"\0") + file
+        transfer = header.ljust(_CHUNK_BYTES, b"\0") + file
         while await subscribed.wait():
             subscribed.clear()
-            for start in range(0, len(transfer), _PIECE_BYTES):
-                await asyncio.sleep(_BETWEEN_PIECES_S)
+            for start in range(0, len(transfer), _CHUNK_BYTES):
+                await asyncio.sleep(_BETWEEN_CHUNKS_S)
                 if subscribed.is_set():  # The phone has started over.
                     break
-                notify(transfer[start : start + _PIECE_BYTES])
+                notify(transfer[start : start + _CHUNK_BYTES])

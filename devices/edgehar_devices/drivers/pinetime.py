@@ -64,11 +64,11 @@ class PineTime(PeripheralDriver):
             return NO_SAMPLES  # No news: BlueZ echoes the answer to a poll as a notification.
         self._previous = packet
         samples = self._clock.to_host(acc, packet.arrival_s)
-        pieces = []
+        chunks = []
         for row in range(len(samples)):
-            pieces += [self._held_until(samples.time[row]), samples[row : row + 1]]
-            self._last = pieces[-1]
-        return joined(pieces)
+            chunks += [self._held_until(samples.time[row]), samples[row : row + 1]]
+            self._last = chunks[-1]
+        return joined(chunks)
 
     def _held_until(self, time_s: float) -> Samples:
         """The repeats of the last reading that the watch left out."""

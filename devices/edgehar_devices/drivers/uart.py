@@ -61,13 +61,13 @@ class Uart(PeripheralDriver):
         if len(self._unfinished) > _LONGEST_LINE:
             self._unfinished = b""
             self.losses.garbled += 1
-        pieces = []
+        chunks = []
         for line in lines:
             before, tag, fields = line.rpartition(TAG)
             self.losses.garbled += bool(before.strip(_PROMPT))  # A line that lost its end.
             try:
                 if tag:
-                    pieces.append(self._clock.to_host(decode_line(fields), packet.arrival_s))
+                    chunks.append(self._clock.to_host(decode_line(fields), packet.arrival_s))
             except PacketError:
                 self.losses.garbled += 1
-        return joined(pieces)
+        return joined(chunks)

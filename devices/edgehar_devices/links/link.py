@@ -96,14 +96,14 @@ class Link(ABC, Generic[D]):
         return Inbox(driver.losses)
 
     def _decode(self, driver: Driver, packets: list[Packet]) -> Samples:
-        pieces = []
+        chunks = []
         for packet in packets:
             try:
-                pieces.append(driver.decode(packet))
+                chunks.append(driver.decode(packet))
             except PacketError as error:
                 driver.losses.garbled += 1
                 log.debug("%s: skipped a packet: %s", self.name, error)
-        return joined(pieces)
+        return joined(chunks)
 
     def _hand_on(self, samples: Samples) -> None:
         if samples:

@@ -1,4 +1,4 @@
-"""The link to a device that comes to the host. Coming back is up to the device.
+"""The link to a device that connects to the host, such as a phone.
 
 A phone cannot be seen before it comes, so its role opens every listener that it can. The one that
 gets samples first is the device, until it falls silent.

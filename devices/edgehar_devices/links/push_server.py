@@ -68,15 +68,15 @@ async def serve_pushes(
     # The same for as long as the key is, so that a phone finds a listener that has restarted.
     stem = f"{address} page" if page else str(address)
     paths = (_secret_path(radio.credentials.key, stem + "+" * earlier) for earlier in count())
-    path = next(path for path in paths if path not in server.gates)
-    server.gates[path] = _Gate(receive, page)
+    path = next(path for path in paths if path not in server.endpoints)
+    server.endpoints[path] = _Endpoint(receive, page)
     try:
         if page and not server.tls:
             server.tls = radio.credentials.tls(server.host)
         yield f"{'https' if page else 'http'}://{server.host}:{server.port}{path}"
     finally:
-        del server.gates[path]
-        if not server.gates:
+        del server.endpoints[path]
+        if not server.endpoints:
             await servers.pop(address).close()
 
 
@@ -91,7 +91,7 @@ class PushServer:
         self._listener.setblocking(False)
         self.host = own_address() if host == _EVERYWHERE else host
         self.port = self._listener.getsockname()[1]
-        self.gates: dict[str, _Gate] = {}
+        self.endpoints: dict[str, _Endpoint] = {}
         self.tls: ssl.SSLContext | None = None
         self._loop = asyncio.get_running_loop()
         self._http = web.Server(
@@ -134,9 +134,9 @@ class PushServer:
         response = web.Response(
             status=403, text="This link is not valid. Use the whole one that edgehar printed."
         )
-        for path, gate in self.gates.items():
+        for path, endpoint in self.endpoints.items():
             if secrets.compare_digest(asked, path.encode()):
-                response = await gate.respond(request)
+                response = await endpoint.respond(request)
                 break
         if response.status != 200:
             response.force_close()
@@ -153,7 +153,7 @@ async def _first_byte(connection: socket.socket) -> bytes:
         pause_s = min(2 * pause_s, 0.1)
 
 
-class _Gate:
+class _Endpoint:
     def __init__(self, receive: Receive, page: Page | None) -> None:
         self._receive, self._page = receive, page
         self._limiter = AsyncLimiter(MOST_AT_ONCE, MOST_AT_ONCE / MOST_PER_SECOND)

@@ -1,4 +1,4 @@
-"""The host's side of the air. A simulation replaces this class, and nothing above it."""
+"""The host's Bluetooth radio: scanning, connecting and serving. A simulation replaces it."""
 
 import asyncio
 import math

@@ -1,4 +1,4 @@
-"""A bleak back end whose air holds emulators."""
+"""A bleak back end that scans for and connects to emulators."""
 
 import asyncio
 from collections.abc import Callable, Sequence

@@ -42,7 +42,7 @@ def fitted_strides() -> dict[str, dict[str, Any]]:
     return dict(json.loads(text)["sites"])
 
 
-class Wearer:
+class SimulatedWearer:
     def __init__(self) -> None:
         self._fits = fitted_strides()
         self._chosen: str | None = None

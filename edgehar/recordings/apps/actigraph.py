@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.dates import clock_at
 from edgehar.recordings.tables.table import Triple
 from edgehar.recordings.vocabulary import plain_names
@@ -11,7 +11,7 @@ from edgehar.recordings.vocabulary import plain_names
 _UNITS = {"acc": "g", "gyro": "deg/s"}
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     table = ordinary.table
     banner = "\n".join([*table.preamble, ",".join(table.header)])
 
@@ -37,7 +37,7 @@ def describe(ordinary: Layout) -> Layout | None:
         ordinary,
         app="ActiLife",
         columns=replace(ordinary.columns, triples=triples).in_units(_UNITS),
-        take=table.source.stem,
+        group=table.source.stem,
         zeros_are_missing=True,
         date_order=date_order,
         rate_hz=None if ordinary.columns.time else rate_hz or None,

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from edgehar.clock import DAY_S
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.table import Columns, Triple, cells_of, usual_step
 from edgehar.recordings.vocabulary import plain_names
 
@@ -13,7 +13,7 @@ _ZEROS_AND_COUNTS_PER_G = {8: (128, 64), 10: (512, 128)}
 """By bits: the activPAL3 spans ±2 g, and the activPAL4 ±4 g."""
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     table, width = ordinary.table, len(ordinary.table.header)
     axes = tuple(range(width - 3, width))
     if plain_names(table.header) not in _HEADERS or not 0.005 < DAY_S * usual_step(table, 0) < 1e3:
@@ -27,7 +27,7 @@ def describe(ordinary: Layout) -> Layout | None:
         ordinary,
         app="activPAL",
         columns=Columns((0,), "d", {"acc": Triple(axes)}, {}),
-        take=table.source.stem,
+        group=table.source.stem,
         position="thigh",
         counts_per_g=per_g,
         zero_count=zero,

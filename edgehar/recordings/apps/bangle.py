@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.table import usual_step
 
 _COUNTS_PER_G = 8192
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     table = ordinary.table
     if table.header[:4] != ["Time (ms)", "X", "Y", "Z"] or not 75 < usual_step(table, 0) < 85:
         return None

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from edgehar.clock import UNIX_TIME, WallClock
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.dates import clock_at
 from edgehar.recordings.tables.table import Columns, Triple
 from edgehar.recordings.tables.text_table import TextTable
@@ -11,7 +11,7 @@ from edgehar.recordings.tables.text_table import TextTable
 _COUNTS_PER_G = 64
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     table = ordinary.table
     if not isinstance(table, TextTable) or len(table.header) != 3 or table.preamble:
         return None

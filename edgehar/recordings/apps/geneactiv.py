@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.loggers.logger_table import known_position
 from edgehar.recordings.tables.table import Columns, Triple
 from edgehar.recordings.tables.text_table import settings_in
@@ -10,7 +10,7 @@ from edgehar.recordings.tables.text_table import settings_in
 _COLUMNS_OF_EPOCHS = 12
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     table = ordinary.table
     settings = settings_in(table.preamble)
     if not settings.get("devicetype", "").startswith("GENEActiv") or len(table.header) < 4:
@@ -22,6 +22,6 @@ def describe(ordinary: Layout) -> Layout | None:
         app="GENEActiv",
         columns=Columns((0,), None, {"acc": Triple((1, 2, 3), "g")}, {}),
         subject=settings.get("subjectcode", ""),
-        take=table.source.stem,
+        group=table.source.stem,
         position=known_position(settings.get("devicelocationcode", "")),
     )

@@ -3,18 +3,18 @@
 from dataclasses import replace
 
 from edgehar.clock import WallClock
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.loggers.logger_table import LoggerTable
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     table = ordinary.table
     if not isinstance(table, LoggerTable):
         return None
     return replace(
         ordinary,
         app=table.maker,
-        take=table.source.stem,
+        group=table.source.stem,
         position=table.position,
         subject=table.subject,
         zeros_are_missing=True,

@@ -4,14 +4,14 @@ import re
 from dataclasses import replace
 
 from edgehar.clock import WallClock
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.dates import utc_offset_s
 
 _FILE_NAME = r"_(\d{4}-\d\d-\d\dT[\d.]+)_([0-9A-Fa-f]{12})_([A-Za-z ]+)"
 _QUANTITIES = {"Linear Acceleration": "linear", "Gravity": "gravity"}
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     header, stem = ordinary.table.header, ordinary.table.source.stem
     if (
         len(header) < 4
@@ -20,7 +20,7 @@ def describe(ordinary: Layout) -> Layout | None:
     ):
         return None
     named = re.search(_FILE_NAME, stem)
-    take, device, sensor = named.groups() if named else (ordinary.take, "metamotion", stem)
+    group, device, sensor = named.groups() if named else (ordinary.group, "metamotion", stem)
     triples = dict(ordinary.columns.triples)
     if sensor in _QUANTITIES and "acc" in triples:
         triples[_QUANTITIES[sensor]] = triples.pop("acc")
@@ -29,7 +29,7 @@ def describe(ordinary: Layout) -> Layout | None:
         ordinary,
         app="MetaBase",
         columns=replace(ordinary.columns, triples=triples),
-        take=take,
+        group=group,
         device=device,
         sensor_with_gravity="the Accelerometer",
         clock=WallClock(utc_offset_s=utc_offset_s(zone[1])) if zone else None,

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.dates import clock_at
 from edgehar.recordings.tables.table import usual_step
 from edgehar.recordings.tables.text_table import settings_in
@@ -12,7 +12,7 @@ _STEPS_US = (8_000, 1_100_000)
 """It samples at 1 to 120 Hz."""
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     table = ordinary.table
     if "SampleTimeFine" not in table.header:
         return None
@@ -26,7 +26,7 @@ def describe(ordinary: Layout) -> Layout | None:
         app="Movella DOT",
         columns=ordinary.columns.in_units(_UNITS),
         # Only synced devices share a clock. Their files start within the same minute.
-        take=start[:16] if is_synced and start else table.source.stem,
+        group=start[:16] if is_synced and start else table.source.stem,
         device=settings.get("devicetag") or "dot",
         sensor_with_gravity="in a mode that has Acc_X columns, such as Rate Quantities",
         zeros_are_missing=True,

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 
 CLOCK_COLUMN = "recorded_at"
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     table = ordinary.table
     if table.header[:1] != ["time"] or CLOCK_COLUMN not in table.header:
         return None

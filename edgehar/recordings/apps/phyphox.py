@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from edgehar.clock import UNIX_TIME, WallClock
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.containers.source_file import SourceFile
 from edgehar.recordings.tables.dates import clock_at
 from edgehar.recordings.tables.numbers import NumberNotation
@@ -14,7 +14,7 @@ from edgehar.recordings.vocabulary import quantities_named, words_of
 _SECOND_COLUMN = r"(X|[A-Z][A-Za-z ]+ x) \((m/s\^2|rad/s|.T)\)"
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     header, stem = ordinary.table.header, ordinary.table.source.stem
     if len(header) < 4 or header[0] != "Time (s)" or not re.fullmatch(_SECOND_COLUMN, header[1]):
         return None

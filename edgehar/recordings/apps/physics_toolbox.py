@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.table import Triple
 from edgehar.recordings.vocabulary import plain_names
 
 _TRIPLES = {"acc": ("gf", "g"), "gyro": ("w", "rad/s")}
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     names = plain_names(ordinary.table.header)
     if "gfx" not in names and not {"ax", "at"} <= set(names):
         return None

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.vocabulary import plain_names
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     if plain_names(ordinary.table.header[:2]) != ["phonetimestamp", "sensortimestamp"]:
         return None
     triples = dict(ordinary.columns.triples)

@@ -9,7 +9,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.dates import DateReader
 from edgehar.recordings.tables.numbers import is_number
 from edgehar.recordings.tables.table import (
@@ -34,7 +34,7 @@ _CODES = (
 log = logging.getLogger("edgehar")
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     table, columns = ordinary.table, ordinary.columns
     if len(columns.triples) != 1:
         return None
@@ -83,7 +83,7 @@ class _SortedRows:
             names, codes = texts.pop("kind")
             kinds = [self._kind(name.strip()) for name in names]
             if self._names_device:
-                texts["device"] = TextColumn([kind.take for kind in kinds], codes)
+                texts["device"] = TextColumn([kind.group for kind in kinds], codes)
             places = [
                 wanted.get(kind.quantity, -1) if self._is_used(kind) else -1 for kind in kinds
             ]

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from edgehar.clock import is_zone
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.text_table import read_small_table
 
 _QUANTITIES = {
@@ -18,7 +18,7 @@ _QUANTITIES = {
 }
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     table = ordinary.table
     if table.header[:2] != ["time", "seconds_elapsed"]:
         return None
@@ -43,7 +43,7 @@ def describe(ordinary: Layout) -> Layout | None:
         app="Sensor Logger",
         # The unit of acceleration varies with the platform and a setting, so it is inferred.
         columns=replace(ordinary.columns, triples=triples, time_unit=time_unit),
-        take="" if name in (*_QUANTITIES, "WristMotion") else ordinary.take,
+        group="" if name in (*_QUANTITIES, "WristMotion") else ordinary.group,
         device="watch" if is_watch else "phone",
         position="wrist" if is_watch else None,
         sensor_with_gravity="Gravity or Total Acceleration too, and give the whole zip or folder",

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.table import Columns, Triple, filled_columns
 from edgehar.recordings.vocabulary import plain_names
 
@@ -15,7 +15,7 @@ _SENSORS = {
 }
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     table = ordinary.table
     if not any(name.endswith("timestampsincereboot") for name in plain_names(table.header)):
         return None
@@ -33,7 +33,7 @@ def describe(ordinary: Layout) -> Layout | None:
         ordinary,
         app="SensorLog",
         columns=Columns(ordinary.columns.time, ordinary.columns.time_unit, triples, texts),
-        take=table.source.stem,
+        group=table.source.stem,
         device="phone",
         sensor_with_gravity="the accelerometer",
         acc_sign=-1,

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     if not {"DeviceName", "AccX(g)"} <= set(ordinary.table.header):
         return None
-    return replace(ordinary, app="WitMotion", take=ordinary.table.source.stem, has_unpadded_ms=True)
+    return replace(
+        ordinary, app="WitMotion", group=ordinary.table.source.stem, has_unpadded_ms=True
+    )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.text_table import read_small_table
 
 _SPARE_MESSAGES = {
@@ -12,7 +12,7 @@ _SPARE_MESSAGES = {
 }
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     header, name = ordinary.table.header, ordinary.table.source.stem
     if header[0].lower() == "packet number" and not ordinary.columns.time:
         return _first_model(ordinary)
@@ -25,12 +25,12 @@ def describe(ordinary: Layout) -> Layout | None:
         ordinary,
         app="x-IMU3",
         columns=replace(ordinary.columns, triples=triples),
-        take="",
+        group="",
         is_second_choice=name in _SPARE_MESSAGES,
     )
 
 
-def _first_model(ordinary: Layout) -> Layout:
+def _first_model(ordinary: TableLayout) -> TableLayout:
     """Its packets' numbers count every kind of message, so only a register tells the rate."""
     source = ordinary.table.source
     registers = read_small_table(source.beside(f"{source.stem.rpartition('_')[0]}_Registers.csv"))

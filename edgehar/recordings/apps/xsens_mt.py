@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from edgehar.recordings.columns.choosing import stated_rate_hz
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.columns.by_name import stated_rate_hz
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.table import filled_columns, usual_step
 
 _UNITS = {"acc": "m/s2", "linear": "m/s2", "gyro": "rad/s"}
@@ -13,7 +13,7 @@ _LONGEST_STEP = 2000
 """In ticks, this is 5 Hz. A Movella DOT's microseconds go up by 8,333 or more."""
 
 
-def describe(ordinary: Layout) -> Layout | None:
+def describe(ordinary: TableLayout) -> TableLayout | None:
     table = ordinary.table
     filled = filled_columns(table)
     counter = filled.get("packetcounter", filled.get("counter"))
@@ -29,7 +29,7 @@ def describe(ordinary: Layout) -> Layout | None:
         ordinary,
         app="Xsens MT Manager",
         columns=ordinary.columns.in_units(_UNITS),
-        take=wireless[1] if wireless else table.source.stem,
+        group=wireless[1] if wireless else table.source.stem,
         device=wireless[2] if wireless else "xsens",
         sensor_with_gravity="Acceleration, and not only Free Acceleration",
     )

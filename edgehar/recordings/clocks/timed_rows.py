@@ -10,11 +10,11 @@ import numpy as np
 from edgehar.clock import DAY_S, UNIX_TIME, WallClock, is_since_1970
 from edgehar.errors import warn
 from edgehar.recordings import limits
-from edgehar.recordings.clocks.collecting import RowCollector, SensorKey, collect_rows
-from edgehar.recordings.clocks.ordering import ClockSpan, find_spans
+from edgehar.recordings.clocks.row_collector import RowCollector, SensorKey, collect_rows
 from edgehar.recordings.clocks.sample_rate import Spacing, measure_spacing
-from edgehar.recordings.columns.choosing import missing_column
-from edgehar.recordings.columns.layout import Layout
+from edgehar.recordings.clocks.spans import ClockSpan, find_spans
+from edgehar.recordings.columns.by_name import missing_column
+from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.containers.source_file import SourceFile
 from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.series import Labels
@@ -34,7 +34,7 @@ log = logging.getLogger("edgehar")
 
 @dataclass(frozen=True, eq=False)
 class TimedRows:
-    layout: Layout
+    layout: TableLayout
     key: SensorKey
     quantities: list[str]
     """Each has three of the values in a row."""
@@ -48,7 +48,9 @@ class TimedRows:
         return self.layout.table.source
 
 
-def read_timed_rows(layout: Layout, options: ReadingOptions, spool: IO[bytes]) -> list[TimedRows]:
+def read_timed_rows(
+    layout: TableLayout, options: ReadingOptions, spool: IO[bytes]
+) -> list[TimedRows]:
     source = layout.table.source
     if not layout.columns.time and not layout.rate_hz:
         which = "NAME" if any(layout.table.header) else "NUMBER"
@@ -67,7 +69,7 @@ def read_timed_rows(layout: Layout, options: ReadingOptions, spool: IO[bytes]) -
     return timed
 
 
-def _date_reader(layout: Layout, options: ReadingOptions) -> DateReader | None:
+def _date_reader(layout: TableLayout, options: ReadingOptions) -> DateReader | None:
     table, indices = layout.table, layout.columns.time
     stamps = list(map(" ".join, zip(*(cells_of(table, index) for index in indices), strict=False)))
     are_numbers = 2 * sum(map(is_number, stamps)) > len(stamps)
@@ -143,7 +145,7 @@ def _stamped_clock(spacing: Spacing, unit_s: float, dates: DateReader | None) ->
     return changes[0][1]._replace(changes=tuple(changes[1:])) if changes else None
 
 
-def _clock(layout: Layout, span: ClockSpan, unit_s: float) -> WallClock | None:
+def _clock(layout: TableLayout, span: ClockSpan, unit_s: float) -> WallClock | None:
     if layout.clock and layout.clock_starts_at_first_row:
         return layout.clock._replace(origin_s=layout.clock.origin_s - span.first_s)
     if layout.clock or not layout.columns.time:

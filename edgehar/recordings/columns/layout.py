@@ -9,12 +9,12 @@ from edgehar.recordings.tables.table import Columns, Table, cells_of
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """Starts as the reading of an ordinary table. An app's format replaces what it knows better."""
 
     table: Table
     columns: Columns
-    take: str
+    group: str
     """Files of one folder that agree on this are one recording, on one clock."""
     device: str = "sensor"
     position: str | None = None
@@ -50,7 +50,7 @@ class Layout:
 
     def timed_by(
         self, index: int | None, rate_hz: float | None, wraps_at: float | None = None
-    ) -> "Layout":
+    ) -> "TableLayout":
         """With a column that counts `rate_hz` to the second as its time, or with the rows."""
         time = () if index is None else (index,)
         columns = replace(self.columns, time=time, time_unit=None)
@@ -58,7 +58,7 @@ class Layout:
             self, columns=columns, rate_hz=rate_hz, time_wraps_at=wraps_at if time else None
         )
 
-    def dated_by(self, index: int | None) -> "Layout":
+    def dated_by(self, index: int | None) -> "TableLayout":
         """With the time of day at its start from a column of dates."""
         cells = [] if index is None else cells_of(self.table, index)
         clock = clock_at(self.table.source, cells[0]) if cells else None

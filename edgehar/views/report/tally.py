@@ -11,7 +11,7 @@ from edgehar.history.bouts import Bout, bouts_of
 from edgehar.history.slice_log import SliceLog
 from edgehar.inference.card import Card
 from edgehar.prediction_block import Block
-from edgehar.recordings.takes.outline import Outline, SensorOutline
+from edgehar.recordings.assembly.outline import Outline, SensorOutline
 
 Span = tuple[float, float]
 
@@ -36,17 +36,19 @@ class Tally:
         self.start_s = self.end_s = self._last_s = 0.0
         self.clock: WallClock | None = None
 
-    def add(self, take: Outline, block: Block, is_first: bool) -> None:
+    def add(self, outline: Outline, block: Block, is_first: bool) -> None:
         if not self.labels:
-            self.labels, self.clock, self.start_s = block.labels, take.clock, take.start_s
-            self.sensors = {device: SensorUse(sensor) for device, sensor in take.sensors.items()}
+            self.labels, self.clock, self.start_s = block.labels, outline.clock, outline.start_s
+            self.sensors = {device: SensorUse(sensor) for device, sensor in outline.sensors.items()}
             self._last_s = -np.inf
-        shift_s = take.clock.origin_s - self.clock.origin_s if take.clock and self.clock else 0
-        if is_first and take.clock and self.clock and take.start_s + shift_s > self.start_s:
-            later = [(take.start_s, take.clock._replace(changes=())), *take.clock.changes]
+        shift_s = (
+            outline.clock.origin_s - self.clock.origin_s if outline.clock and self.clock else 0
+        )
+        if is_first and outline.clock and self.clock and outline.start_s + shift_s > self.start_s:
+            later = [(outline.start_s, outline.clock._replace(changes=())), *outline.clock.changes]
             moved = [(s + shift_s, c._replace(origin_s=c.origin_s - shift_s)) for s, c in later]
             self.clock = self.clock._replace(changes=(*self.clock.changes, *moved))
-        self.end_s = take.end_s + shift_s
+        self.end_s = outline.end_s + shift_s
         self.log.add_block(block, self._subject, self.name)
         self._note_sensors(block, shift_s)
 

@@ -13,25 +13,25 @@ _MOST_HZ = 50
 
 class Traces:
     def __init__(self) -> None:
-        self._pieces: defaultdict[str, deque[Samples]] = defaultdict(deque)
+        self._chunks: defaultdict[str, deque[Samples]] = defaultdict(deque)
         self._lock = threading.Lock()
 
     def add(self, device: str, samples: Samples) -> None:
         """Runs on the stream's thread, so it leaves all the work to the readers."""
         with self._lock:
-            pieces = self._pieces[device]
-            pieces.append(samples)
-            while pieces[0].time[-1] < samples.time[-1] - _KEPT_S:
-                pieces.popleft()
+            chunks = self._chunks[device]
+            chunks.append(samples)
+            while chunks[0].time[-1] < samples.time[-1] - _KEPT_S:
+                chunks.popleft()
 
     def unseen(self, seen_s: dict[str, float]) -> dict[str, list[list[float]]]:
         """Rows of time, acceleration and rotation after `seen_s`, which is moved on past them."""
         with self._lock:
-            kept = {device: list(pieces) for device, pieces in self._pieces.items()}
+            kept = {device: list(chunks) for device, chunks in self._chunks.items()}
         rows = {}
-        for device, pieces in kept.items():
+        for device, chunks in kept.items():
             after_s = seen_s.get(device, -np.inf)
-            if samples := joined([piece for piece in pieces if piece.time[-1] > after_s]):
+            if samples := joined([chunk for chunk in chunks if chunk.time[-1] > after_s]):
                 seen_s[device] = samples.time.item(-1)
                 _, thinned = np.unique(np.floor(samples.time * _MOST_HZ), return_index=True)
                 table = np.column_stack([samples.time, samples.values])[thinned]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from edgehar.errors import EdgeharWarning, RecordingError
-from edgehar.recordings.reading import open_takes, read_takes
+from edgehar.recordings.reader import open_recordings, read_recordings
 from tests.recordings.samples import (
     G,
     assert_same_samples,
@@ -49,13 +49,13 @@ def first_row(path, names, above=0, separator=",", row=1):
     ],
 )
 def test_rate_units_channels_and_clock(name, rate_hz, has_gyro, has_mag, clock):
-    with open_takes(export(name)) as (take,):
-        sensor = take.sensors[0].whole()
+    with open_recordings(export(name)) as (group,):
+        sensor = group.sensors[0].whole()
     assert 1 / np.median(np.diff(sensor.time)) == pytest.approx(rate_hz, rel=0.02)
     assert 9.3 < np.median(np.linalg.norm(sensor.acc, axis=1)) < 14
     assert (sensor.gyro is not None, sensor.mag is not None) == (has_gyro, has_mag)
     assert not has_gyro or 0.02 < sensor.gyro.std() < 4
-    assert take.clock.text(sensor.time[0]).startswith(clock) if clock else take.clock is None
+    assert group.clock.text(sensor.time[0]).startswith(clock) if clock else group.clock is None
 
 
 @pytest.mark.parametrize(
@@ -79,7 +79,7 @@ def test_exports_without_gravity_get_a_stand_in_under_any_name(tmp_path, name, i
 
 def test_a_gyroscope_alone_is_refused():
     with pytest.raises(RecordingError, match="rotation, but no acceleration"):
-        read_takes(export("phyphox/gait_acc_gyro/Gyroscope.csv"))
+        read_recordings(export("phyphox/gait_acc_gyro/Gyroscope.csv"))
 
 
 def test_apple_devices_get_their_gravity_back_and_androids_sign():
@@ -92,7 +92,7 @@ def test_apple_devices_get_their_gravity_back_and_androids_sign():
 
 
 def test_metabase_joins_sensors_of_different_rates():
-    lifts = read_takes(export("metabase"))[0].sensors[0]
+    lifts = read_recordings(export("metabase"))[0].sensors[0]
     (path,) = export("metabase").glob("*Gyroscope*")
     gyro = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 3))
     assert np.median(np.diff(lifts.time)) == pytest.approx(0.08, abs=1e-3)
@@ -128,9 +128,9 @@ def test_synced_movella_files_are_one_recording_across_the_counters_end(tmp_path
         head = [f"DeviceTag:,{tag}", "SyncStatus:,Synced", "StartTime: ,2024-03-01_10:00:00_000"]
         header = "SampleTimeFine,Acc_X,Acc_Y,Acc_Z,Gyr_X,Gyr_Y,Gyr_Z"
         write(tmp_path / f"{tag}.csv", head + lines_of(rows, header))
-    (take,) = read_takes(tmp_path)
-    assert [sensor.device for sensor in take.sensors] == ["left", "right"]
-    assert_same_samples(take.sensors[1], WALK)
+    (group,) = read_recordings(tmp_path)
+    assert [sensor.device for sensor in group.sensors] == ["left", "right"]
+    assert_same_samples(group.sensors[1], WALK)
 
 
 def test_sensor_logger_with_a_watch_an_empty_file_and_standard_signs(tmp_path):
@@ -140,9 +140,9 @@ def test_sensor_logger_with_a_watch_an_empty_file_and_standard_signs(tmp_path):
         write(tmp_path / f"{name}.csv", lines_of(rows, "time,seconds_elapsed,z,y,x"))
     write(tmp_path / "Metadata.csv", ["platform,standardisation", "ios,true"])
     (tmp_path / "Annotation.csv").touch()
-    (take,) = read_takes(tmp_path)
-    assert [(s.device, s.position) for s in take.sensors] == [("phone", None), ("watch", "wrist")]
-    np.testing.assert_allclose(take.sensors[0].acc, WALK.acc)
+    (group,) = read_recordings(tmp_path)
+    assert [(s.device, s.position) for s in group.sensors] == [("phone", None), ("watch", "wrist")]
+    np.testing.assert_allclose(group.sensors[0].acc, WALK.acc)
 
 
 def test_phyphox_takes_its_clock_from_its_meta_folder(tmp_path):
@@ -151,5 +151,5 @@ def test_phyphox_takes_its_clock_from_its_meta_folder(tmp_path):
     write(tmp_path / "Linear Accelerometer.csv", lines_of(WALK.rows[:, [0, 4, 5, 6]], header))
     write(tmp_path / "meta/time.csv", ['"event","system time"', '"START",1700000000.25'])
     np.testing.assert_allclose(only_sensor(tmp_path).acc, WALK.acc)
-    with open_takes(tmp_path) as (take,):
-        assert take.clock.text(1.0) == "2023-11-14T22:13:21.250+00:00"
+    with open_recordings(tmp_path) as (group,):
+        assert group.clock.text(1.0) == "2023-11-14T22:13:21.250+00:00"

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from edgehar.errors import EdgeharWarning, RecordingError
 from edgehar.recordings.options import ReadingOptions
-from edgehar.recordings.reading import open_takes, read_takes
+from edgehar.recordings.reader import open_recordings, read_recordings
 from edgehar.recordings.tables.dates import DateReader
 from tests.recordings.samples import (
     HEADER,
@@ -51,9 +51,9 @@ def test_doubled_rows_are_read_once(tmp_path):
 
 def test_joined_files_become_two_recordings(tmp_path):
     with pytest.warns(EdgeharWarning, match="line 1003: the time goes back"):
-        takes = read_takes(write(tmp_path / "a.csv", lines_of(WALK.rows) * 2))
-    assert [take.recording for take in takes] == ["", "#2"]
-    assert_same_samples(takes[1].sensors[0], WALK)
+        recordings = read_recordings(write(tmp_path / "a.csv", lines_of(WALK.rows) * 2))
+    assert [recording.name for recording in recordings] == ["", "#2"]
+    assert_same_samples(recordings[1].sensors[0], WALK)
 
 
 def test_times_rounded_to_seconds_are_spread_again(tmp_path):
@@ -64,7 +64,7 @@ def test_times_rounded_to_seconds_are_spread_again(tmp_path):
 
 def test_shuffled_rows_are_refused(tmp_path):
     with pytest.raises(RecordingError, match="not in order of time"):
-        read_takes(write(tmp_path / "a.csv", lines_of(WALK.rows[WALK.acc[:, 0].argsort()])))
+        read_recordings(write(tmp_path / "a.csv", lines_of(WALK.rows[WALK.acc[:, 0].argsort()])))
 
 
 @pytest.mark.parametrize("lag_s", [0, 0.007])
@@ -74,9 +74,9 @@ def test_two_sensors_that_no_known_column_tells_apart(tmp_path, lag_s):
     rows = [[*row, unit] for pair in pairs for unit, row in enumerate(pair)]
     path = write(tmp_path / "a.csv", lines_of(rows, f"{HEADER},node"))
     with pytest.raises(RecordingError, match=r"several sensors.*--columns device="):
-        read_takes(path)
-    (take,) = read_takes(path, ReadingOptions(columns={"device": "node"}))
-    assert_same_samples(take.sensors[0], WALK)
+        read_recordings(path)
+    (recording,) = read_recordings(path, ReadingOptions(columns={"device": "node"}))
+    assert_same_samples(recording.sensors[0], WALK)
 
 
 def stamped(tmp_path, start, form):
@@ -99,8 +99,8 @@ def stamped(tmp_path, start, form):
 def test_dates_in_digits_and_zones_by_name(tmp_path, form, zone):
     path = stamped(tmp_path, datetime(2024, 5, 31, 23, 59, 50), form)
     assert_same_samples(sensor := quietly(path), WALK)
-    with open_takes(path) as (take,):
-        assert take.clock.text(sensor.time[0]) == f"2024-05-31T23:59:50.000{zone}"
+    with open_recordings(path) as (recording,):
+        assert recording.clock.text(sensor.time[0]) == f"2024-05-31T23:59:50.000{zone}"
 
 
 @pytest.mark.parametrize("form", ["%F %T.%f", "%T.%f"])
@@ -113,7 +113,7 @@ def test_the_end_of_summer_time_is_bridged_but_no_other_hour(tmp_path, form):
     with pytest.warns(EdgeharWarning, match="line 502: .*end of summer time"):
         assert_same_samples(only_sensor(set_back(1)), WALK)
     with pytest.warns(EdgeharWarning, match="another recording"):
-        assert len(read_takes(set_back(14))) == 2
+        assert len(read_recordings(set_back(14))) == 2
 
 
 @given(

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import edgehar
-from edgehar.recordings.reading import open_takes, read_takes
+from edgehar.recordings.reader import open_recordings, read_recordings
 from tests.recordings import formats as f
 from tests.recordings.samples import walk
 
@@ -65,7 +65,7 @@ def test_sleep_is_still_and_only_sleep_is_filled(tmp_path, case):
     records, stretches = CASES[case]
     path = saved(tmp_path, awake(0), *records)
     with pytest.warns(match="1 damaged record") if DAMAGE in records else nullcontext():
-        ((sensor,),) = (take.sensors for take in read_takes(path))
+        ((sensor,),) = (recording.sensors for recording in read_recordings(path))
     time = sensor.time - f.START_S
     assert (np.diff(time) > 0).all()
     runs = np.split(time, np.flatnonzero(np.diff(time) > 0.2) + 1)
@@ -87,8 +87,8 @@ def test_a_week_of_sleep_takes_no_room(tmp_path):
     path = saved(tmp_path, awake(0), asleep(12), woken(7 * DAY_S), awake(7 * DAY_S))
     tracemalloc.start()
     try:
-        with open_takes(path, memory_bytes=0) as (take,):
-            latest_s = max(piece.time[-1] for piece in take.sensors[0].pieces())
+        with open_recordings(path, memory_bytes=0) as (recording,):
+            latest_s = max(chunk.time[-1] for chunk in recording.sensors[0].chunks())
         assert tracemalloc.get_traced_memory()[1] < 3e6
     finally:
         tracemalloc.stop()

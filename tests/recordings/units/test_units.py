@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from edgehar.errors import EdgeharWarning, RecordingError
-from edgehar.recordings.reading import read_takes
-from edgehar.recordings.takes.gravity import StandInGravity
+from edgehar.recordings.assembly.gravity import StandInGravity
+from edgehar.recordings.reader import read_recordings
 from tests.recordings.samples import (
     HEADER,
     G,
@@ -60,8 +60,8 @@ def test_real_motion_in_any_unit(tmp_path, data_set, recording, position):
 def test_each_device_has_its_own_unit(tmp_path):
     in_g = WALK._replace(acc=WALK.acc / G)
     rows = [[*row, name] for name, w in (("a", WALK), ("b", in_g)) for row in w.rows.tolist()]
-    (take,) = read_takes(write(tmp_path / "a.csv", lines_of(rows, f"{HEADER},device")))
-    for sensor in take.sensors:
+    (recording,) = read_recordings(write(tmp_path / "a.csv", lines_of(rows, f"{HEADER},device")))
+    for sensor in recording.sensors:
         assert_same_samples(sensor, WALK)
 
 
@@ -96,7 +96,7 @@ LINEAR = WALK.acc - WALK.acc.mean(axis=0)
 )
 def test_doubt_is_not_settled_by_a_guess(tmp_path, changes, message):
     with pytest.raises(RecordingError, match=message):
-        read_takes(written(tmp_path, **changes))
+        read_recordings(written(tmp_path, **changes))
 
 
 def test_options_settle_the_doubt(tmp_path):
@@ -126,7 +126,7 @@ def test_dates_that_could_be_either_way_round(tmp_path):
     ]
     path = write(tmp_path / "a.csv", lines_of(rows))
     with pytest.raises(RecordingError, match="--date-order"):
-        read_takes(path)
+        read_recordings(path)
     assert np.ptp(quietly(path, date_order="mdy").time) // 86_400 == 3
     assert np.ptp(quietly(path, date_order="dmy").time) // 86_400 == 90
 

@@ -4,7 +4,7 @@ import csv
 
 import numpy as np
 
-from edgehar.recordings.series import Series, Take
+from edgehar.recordings.series import Recording, Series
 
 RATE_HZ = 25
 CHANNELS = ("ax", "ay", "az", "gx", "gy", "gz")
@@ -15,7 +15,7 @@ MOTIONS = {"rest": (0.3, 0.1), "stroll": (1.0, 2.0), "shake": (3.0, 5.0)}
 def person(name, seconds=14, positions=("wrist",), tilt=0.0, size=1.0, labels=tuple(MOTIONS)):
     random = np.random.default_rng(list(name.encode()))
     time = np.arange(round(seconds * RATE_HZ)) / RATE_HZ
-    takes = []
+    recordings = []
     for label in labels:
         pace_hz, amplitude = MOTIONS[label]
         sensors = []
@@ -25,18 +25,18 @@ def person(name, seconds=14, positions=("wrist",), tilt=0.0, size=1.0, labels=tu
             acc = values[:, :3] + 9.8 * np.array([np.sin(tilt), 0, np.cos(tilt)])
             names = np.full(len(time), label, object)
             sensors.append(Series(position, position, time, acc, values[:, 3:] / 4, None, names))
-        takes.append(Take(name, f"{name} {len(takes)}", tuple(sensors)))
-    return takes
+        recordings.append(Recording(name, f"{name} {len(recordings)}", tuple(sensors)))
+    return recordings
 
 
-def write_table(path, takes):
+def write_table(path, recordings):
     with path.open("w", newline="") as file:
         table = csv.writer(file)
         table.writerow(["subject", "recording", "position", "label", "time", *CHANNELS])
-        for take in takes:
-            for s in take.sensors:
+        for recording in recordings:
+            for s in recording.sensors:
                 numbers = np.column_stack([s.time, s.acc, s.gyro]).round(4)
                 labels = [""] * len(numbers) if s.labels is None else s.labels
                 for label, row in zip(labels, numbers, strict=True):
-                    table.writerow([take.subject, take.recording, s.position, label, *row])
+                    table.writerow([recording.subject, recording.name, s.position, label, *row])
     return path

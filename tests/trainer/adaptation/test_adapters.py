@@ -9,18 +9,18 @@ import pytest
 import torch
 
 from edgehar import EdgeharError, EdgeharWarning
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 from edgehar_trainer.adaptation.adapter import Adapter
-from edgehar_trainer.adaptation.adapting import adapt
+from edgehar_trainer.adaptation.loop import adapt
 from edgehar_trainer.adaptation.matching_windows import (
     joined,
     matched,
     source_windows,
     target_windows,
 )
-from edgehar_trainer.adaptation.ranking import rank_people
 from edgehar_trainer.adaptation.registry import ADAPTERS, adaptation_from
 from edgehar_trainer.adaptation.self_training import SelfTraining
+from edgehar_trainer.adaptation.source_distances import rank_people
 from edgehar_trainer.methods.registry import METHODS
 from edgehar_trainer.networks.answers import accuracy_of
 from edgehar_trainer.runs.folder import load_run, save_run
@@ -62,10 +62,12 @@ def weights(run):
     return torch.cat([tensor.flatten() for tensor in run.network.state_dict().values()])
 
 
-def relabelled(takes, change):
+def relabelled(recordings, change):
     return [
-        replace(take, sensors=tuple(replace(s, labels=change(s.labels)) for s in take.sensors))
-        for take in takes
+        replace(
+            recording, sensors=tuple(replace(s, labels=change(s.labels)) for s in recording.sensors)
+        )
+        for recording in recordings
     ]
 
 
@@ -75,8 +77,8 @@ def test_the_targets_labels_change_nothing(method):
     random = np.random.default_rng(0)
     shuffled = relabelled(wearer, lambda old: random.choice(run.layout.labels, len(old)))
     expected = weights(adapted(run, wearer, method).run)
-    for takes in (shuffled, relabelled(wearer, lambda old: None)):
-        assert torch.equal(weights(adapted(run, takes, method).run), expected)
+    for recordings in (shuffled, relabelled(wearer, lambda old: None)):
+        assert torch.equal(weights(adapted(run, recordings, method).run), expected)
     assert torch.equal(weights(adapted(run, wearer, method, labelled=True).run), expected)
 
 
@@ -122,10 +124,10 @@ def real_people(tmp_path_factory):
     path = tmp_path_factory.mktemp("real") / "two.parquet"
     filters = [("subject", "in", ["1", "3"]), ("time", "<", 30)]
     parquet.write_table(parquet.read_table(data_path("motionsense.parquet"), filters=filters), path)
-    takes = {one: [t for t in read_takes(path) if t.subject == one] for one in "13"}
+    recordings = {one: [t for t in read_recordings(path) if t.subject == one] for one in "13"}
     settings = replace(SMALL, steps=150, batch_size=32, widths=(16, 16, 16), embedding_width=32)
-    run = train(training_windows(takes["1"], settings), settings)
-    return run, source_windows(takes["1"], run.layout), takes["3"]
+    run = train(training_windows(recordings["1"], settings), settings)
+    return run, source_windows(recordings["1"], run.layout), recordings["3"]
 
 
 @pytest.mark.parametrize("method", ["self_training", "sagan", "dgdata", "dann"])
@@ -169,7 +171,7 @@ def test_the_wearers_rest_gets_no_label_from_a_model_that_was_shown_none():
     run = replace(run, settings=replace(run.settings, background=0.3))
     source, quick = source_windows(moving, run.layout), adaptation_from({"method": "none"})
     result = adapt(run, source, target_windows(person("eve"), run.layout), quick)
-    assert result.target.take.unique().tolist() == [1, 2]
+    assert result.target.recording.unique().tolist() == [1, 2]
     with pytest.raises(EdgeharError, match="at rest nearly throughout"):
         adapt(run, source, target_windows(person("eve", 40, labels=["rest"]), run.layout), quick)
 

@@ -8,10 +8,10 @@ import torch
 
 from edgehar_trainer.adaptation.bouts import Bouts
 from edgehar_trainer.adaptation.dgdata import mean_variance_loss
-from edgehar_trainer.adaptation.opinions import Opinion
 from edgehar_trainer.adaptation.pseudo_labels import class_shares, guess_labels
-from edgehar_trainer.adaptation.ranking import wasserstein
 from edgehar_trainer.adaptation.sagan import by_class, discriminator_loss, micro_batches
+from edgehar_trainer.adaptation.source_distances import wasserstein
+from edgehar_trainer.adaptation.teacher_predictions import TeacherPredictions
 from edgehar_trainer.adaptation.temporal_states import (
     attend,
     attention_weights,
@@ -20,10 +20,12 @@ from edgehar_trainer.adaptation.temporal_states import (
 )
 
 
-def timed(*takes):
+def timed(*recordings):
     """Windows that end at these seconds, take by take."""
-    take = torch.tensor([number for number, ends in enumerate(takes) for _ in ends])
-    return SimpleNamespace(take=take, end_s=torch.tensor([float(s) for t in takes for s in t]))
+    recording = torch.tensor([number for number, ends in enumerate(recordings) for _ in ends])
+    return SimpleNamespace(
+        recording=recording, end_s=torch.tensor([float(s) for t in recordings for s in t])
+    )
 
 
 @pytest.mark.parametrize("windows_a_bout", [6, 15, 60])
@@ -53,7 +55,9 @@ def guessed(beliefs, even_prior=False):
     logits = torch.tensor(beliefs).log().repeat_interleave(20, 0)
     features = torch.eye(len(beliefs)).repeat_interleave(20, 0)
     bouts = Bouts(features, timed(range(len(features))), longest_s=120)
-    guesses = guess_labels(Opinion(logits, features), logits, bouts, even_prior=even_prior)
+    guesses = guess_labels(
+        TeacherPredictions(logits, features), logits, bouts, even_prior=even_prior
+    )
     return guesses.argmax(1)[::20].tolist()
 
 
@@ -82,8 +86,8 @@ def test_a_sure_network_is_believed_that_one_class_of_six_is_absent():
 
 
 def test_an_opinion_that_cannot_tell_two_labels_apart_leaves_their_order():
-    own = Opinion(torch.tensor([[0.0, 0.2, 3]]), torch.tensor([[1.0, 0]]))
-    blind = Opinion(torch.tensor([[5.0, 5, -5]]), torch.tensor([[1.0]]))
+    own = TeacherPredictions(torch.tensor([[0.0, 0.2, 3]]), torch.tensor([[1.0, 0]]))
+    blind = TeacherPredictions(torch.tensor([[5.0, 5, -5]]), torch.tensor([[1.0]]))
     both = own.joined(blind)
     assert both.logits.argmax(1).tolist() == [1]
     assert both.directions[0].tolist() == pytest.approx([0.5**0.5, 0, 0.5**0.5])

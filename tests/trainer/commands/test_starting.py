@@ -8,17 +8,17 @@ import pytest
 import torch
 
 import edgehar
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 from edgehar_trainer.evaluation.retention import kept_shares
 from edgehar_trainer.networks.answers import accuracy_of
-from edgehar_trainer.runs.carding import card_of, weights_id
 from edgehar_trainer.runs.folder import load_run, save_for_export
 from edgehar_trainer.runs.loop import train
-from edgehar_trainer.runs.starting import SHIPPED_RUN, open_start
+from edgehar_trainer.runs.model_metadata import card_of, weights_id
+from edgehar_trainer.runs.start import SHIPPED_RUN, open_start
 from edgehar_trainer.settings import Settings
-from edgehar_trainer.windows.cutting import cut_windows
+from edgehar_trainer.windows.windows import cut_windows
 from tests.support import data_path
-from tests.trainer.made_up import made_up_takes, write_table
+from tests.trainer.made_up import made_up_recordings, write_table
 
 
 def table_of(path, data_set, **wanted):
@@ -62,18 +62,22 @@ def test_one_wearers_walk_does_not_take_other_peoples_stairs(tmp_path):
     path = tmp_path / "hapt.parquet"
     filters = [("label", "in", ["walking", "stairs_up"]), ("subject", "<", "2")]
     parquet.write_table(parquet.read_table(data_path("hapt.parquet"), filters=filters), path)
-    start, takes = open_start("shipped"), read_takes(path)
+    start, recordings = open_start("shipped"), read_recordings(path)
     old, settings = start.run.network, start.settings({"steps": 300})
 
     def windows(label, is_wanted):
-        own = [take for take in takes if is_wanted(take.subject)]
+        own = [recording for recording in recordings if is_wanted(recording.subject)]
         cut = cut_windows(own, start.run.layout, 25)
         return cut.select(cut.label == cut.layout.labels.index(label))
 
-    walks = {take.subject: windows("walking", take.subject.__eq__) for take in takes}
+    walks = {
+        recording.subject: windows("walking", recording.subject.__eq__) for recording in recordings
+    }
     wearer = min(walks, key=lambda name: accuracy_of(old, walks[name]))
-    both = start.windows([take for take in takes if take.subject == wearer], settings)
-    shown = both.select((both.take < 0) | (both.label == both.layout.labels.index("walking")))
+    both = start.windows(
+        [recording for recording in recordings if recording.subject == wearer], settings
+    )
+    shown = both.select((both.recording < 0) | (both.label == both.layout.labels.index("walking")))
     run = start.train(shown, settings, quiet=True)
 
     stairs = windows("stairs_up", wearer.__ne__)
@@ -83,8 +87,8 @@ def test_one_wearers_walk_does_not_take_other_peoples_stairs(tmp_path):
 
 
 def test_a_run_goes_on_with_a_new_activity_and_without_its_old_recordings(tmp_path, command):
-    old = write_table(tmp_path / "old.csv", made_up_takes(seconds=12))
-    new = write_table(tmp_path / "new.csv", made_up_takes(labels=["between"], seconds=12))
+    old = write_table(tmp_path / "old.csv", made_up_recordings(seconds=12))
+    new = write_table(tmp_path / "new.csv", made_up_recordings(labels=["between"], seconds=12))
     first, second = tmp_path / "first", tmp_path / "second"
     small = "train --no-score --steps 120 --batch-size 32"
     assert command(small, old, "--window-s", 2, "--out", first).status == 0
@@ -96,7 +100,7 @@ def test_a_run_goes_on_with_a_new_activity_and_without_its_old_recordings(tmp_pa
     (score,) = command("score --json", old, new, "--model", second).rows
     assert min(score["recalls"].values()) > 0.9
 
-    ankle = write_table(tmp_path / "ankle.csv", made_up_takes(positions=["ankle"]))
+    ankle = write_table(tmp_path / "ankle.csv", made_up_recordings(positions=["ankle"]))
     refused = command(small, ankle, "--from", first, "--out", tmp_path / "third")
     assert "slots thigh, wrist, and none for ankle" in refused.err
 
@@ -105,7 +109,7 @@ def test_it_starts_from_the_runs_weights(windows, tmp_path):
     settings = Settings(window_s=2, steps=2, mounting="any")
     save_for_export(tmp_path, card_of(train(windows, settings, tmp_path), windows, []), windows)
     start = open_start(str(tmp_path))
-    more = start.windows(made_up_takes(labels=["between"]), settings)
+    more = start.windows(made_up_recordings(labels=["between"]), settings)
     grown = start.build(settings, more.layout, 3).network.eval()
     inputs = windows.samples()[:4], windows.mask[:4].float()
     assert torch.allclose(grown(*inputs)[0][:, :2], start.run.network(*inputs)[0], atol=1e-5)

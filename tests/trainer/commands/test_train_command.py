@@ -16,7 +16,7 @@ from edgehar.atomic import locked
 from edgehar.cli.main import main
 from edgehar_trainer.runs.checkpoint import CHECKPOINT_FILE
 from edgehar_trainer.runs.folder import load_for_export, load_run
-from tests.trainer.made_up import made_up_takes, write_table
+from tests.trainer.made_up import made_up_recordings, write_table
 
 
 def test_a_killed_run_resumes_into_a_model_that_is_never_overwritten_unasked(
@@ -64,7 +64,7 @@ def test_a_killed_run_resumes_into_a_model_that_is_never_overwritten_unasked(
 
 def test_overwrite_replaces_the_run_and_nothing_else(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("edgehar_exporters.export.export", lambda *given: given[-1].touch())
-    table, out = write_table(tmp_path / "table.csv", made_up_takes()), tmp_path / "run"
+    table, out = write_table(tmp_path / "table.csv", made_up_recordings()), tmp_path / "run"
     out.mkdir()
     (out / "notes.txt").write_text("mine")
     words = ["train", str(table), "--out", str(out), "--steps", "2", "--no-score"]
@@ -86,7 +86,7 @@ def test_overwrite_keeps_the_old_run_until_the_new_is_whole(tmp_path, monkeypatc
     def exporting(outcome):
         monkeypatch.setattr("edgehar_exporters.export.export", Mock(side_effect=outcome))
 
-    table, out = write_table(tmp_path / "table.csv", made_up_takes()), tmp_path / "run"
+    table, out = write_table(tmp_path / "table.csv", made_up_recordings()), tmp_path / "run"
     words = "train --steps 2 --no-score --set background=0 --overwrite --out", out, table
     exporting(lambda *given: given[-1].write_text("old"))
     assert command(*words).status == 0
@@ -112,7 +112,7 @@ def test_overwrite_keeps_the_old_run_until_the_new_is_whole(tmp_path, monkeypatc
     ["train {table}", "train {table} --overwrite", "evaluate {table}", "data import lien ."],
 )
 def test_a_second_writer_is_refused(words, tmp_path, command):
-    table, out = write_table(tmp_path / "table.csv", made_up_takes()), tmp_path / "out.csv"
+    table, out = write_table(tmp_path / "table.csv", made_up_recordings()), tmp_path / "out.csv"
     with ThreadPoolExecutor(1) as other, locked(out):
         refused = other.submit(command, *words.format(table=table).split(), "--out", out).result()
     assert "Another edgehar command" in refused.err
@@ -123,7 +123,7 @@ def test_a_stopped_run_of_checkpoint_format_1_ends_under_the_command_that_began_
     tmp_path, capsys
 ):
     """The fixture is that command's, stopped at step 20, when the defaults were others."""
-    table, out = write_table(tmp_path / "table.csv", made_up_takes()), tmp_path / "run"
+    table, out = write_table(tmp_path / "table.csv", made_up_recordings()), tmp_path / "run"
     shutil.copytree(Path(__file__).parents[1] / "runs" / "checkpoint_v1_stopped", out)
     small = "--steps 40 --set widths=4,8 --set embedding_width=8 --set checkpoint_steps=20"
     assert main(["train", str(table), "--out", str(out), *small.split()]) == 0
@@ -173,7 +173,7 @@ def test_a_stopped_run_of_checkpoint_format_1_ends_under_the_command_that_began_
 def test_bad_input_is_named_before_anything_is_written(
     recordings, flags, message, tmp_path, capsys
 ):
-    table = write_table(tmp_path / "table.csv", made_up_takes(**recordings))
+    table = write_table(tmp_path / "table.csv", made_up_recordings(**recordings))
     given = [flag.format(table=table) for flag in flags.split()]
     assert main(["train", str(table), "--out", str(tmp_path / "run"), *given]) == 1
     assert message in capsys.readouterr().err

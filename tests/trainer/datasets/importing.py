@@ -1,7 +1,7 @@
 """Runs `edgehar data import`."""
 
 from edgehar.cli.main import main
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 
 
 def run_import(name, path, out, *flags):
@@ -11,4 +11,4 @@ def run_import(name, path, out, *flags):
 def imported(name, path, tmp_path, suffix=".parquet"):
     out = tmp_path / f"table{suffix}"
     assert run_import(name, path, out, "--overwrite") == 0
-    return read_takes(out)
+    return read_recordings(out)

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow.parquet as parquet
 import pytest
 
-from edgehar.recordings.series import Series, Take
+from edgehar.recordings.series import Recording, Series
 from edgehar_trainer.datasets.credits import CREDITS, IMPORTABLE
 from edgehar_trainer.datasets.registry import IMPORTERS
-from edgehar_trainer.datasets.writing import write_table
+from edgehar_trainer.datasets.table_writer import write_table
 from tests.support import data_path
 from tests.trainer.datasets.importing import imported, run_import
 
@@ -90,7 +90,7 @@ def test_a_name_stays_text_in_a_csv(tmp_path):
     time = np.arange(100) / 50
     labels = np.full(100, "=1+1", object)
     series = Series("wrist", "wrist", time, np.tile([0, 0, 9.8], (100, 1)), labels=labels)
-    write_table(Take("@me", "a\x1b[2Jb", (series,)), [], tmp_path / "a.csv")
+    write_table(Recording("@me", "a\x1b[2Jb", (series,)), [], tmp_path / "a.csv")
     row = (tmp_path / "a.csv").read_text().splitlines()[1]
     assert row.startswith('"\'@me"') and '"\'=1+1"' in row and "\x1b" not in row
 
@@ -102,8 +102,8 @@ def test_hugadb_empties_listed_gyroscopes_and_drops_copies(tmp_path, capsys):
     imported("hugadb", tmp_path, tmp_path)
     assert "no gyro_x10.csv" in capsys.readouterr().err
     (tmp_path / "gyro_x10.csv").write_text(f"file,rf,lf,rs,ls,rt,lt\n{original.name},0,1,0,0,0,0")
-    (take,) = imported("hugadb", tmp_path, tmp_path)
-    assert [sensor.position for sensor in take.sensors if sensor.gyro is None] == ["left_foot"]
+    (recording,) = imported("hugadb", tmp_path, tmp_path)
+    assert [sensor.position for sensor in recording.sensors if sensor.gyro is None] == ["left_foot"]
 
 
 def made_up(path, width, columns, separator=" "):
@@ -120,9 +120,9 @@ def test_pamap2(tmp_path):
     columns = {1: 8.38 + np.arange(ROWS) / 100, 2: np.repeat([0, 12], ROWS // 2), 3: np.nan}
     columns |= {5: 9.8, 22: 9.7, 39: np.where(np.arange(ROWS) == 7, np.nan, 9.6)}
     folder = made_up(tmp_path / "Protocol/subject101.dat", 54, columns)
-    (take,) = imported("pamap2", folder, tmp_path)
-    wrist, chest, ankle = take.sensors
-    assert (take.subject, wrist.position, chest.position) == ("101", "wrist", "chest")
+    (recording,) = imported("pamap2", folder, tmp_path)
+    wrist, chest, ankle = recording.sensors
+    assert (recording.subject, wrist.position, chest.position) == ("101", "wrist", "chest")
     first = np.hstack([ankle.acc[0], ankle.gyro[0], ankle.mag[0]])
     np.testing.assert_allclose(first, [9.6, 0.4, 0.41, 0.45, 0.46, 0.47, 0.48, 0.49, 0.5], 1e-6)
     assert (len(wrist.time), len(ankle.time)) == (ROWS, ROWS - 1)
@@ -135,9 +135,9 @@ def test_realdisp(tmp_path, gravity):
     columns = {1: seconds + 1000, 2: microseconds, 120: 33}
     columns |= dict.fromkeys(range(3, 120, 13), gravity)
     folder = made_up(tmp_path / "logs/subject15_mutual7.log", 120, columns, "\t")
-    (take,) = imported("realdisp", folder, tmp_path)
-    thigh = next(sensor for sensor in take.sensors if sensor.position == "right_thigh")
-    assert (take.subject, len(take.sensors), set(thigh.labels)) == ("15", 9, {"cycling"})
+    (recording,) = imported("realdisp", folder, tmp_path)
+    thigh = next(sensor for sensor in recording.sensors if sensor.position == "right_thigh")
+    assert (recording.subject, len(recording.sensors), set(thigh.labels)) == ("15", 9, {"cycling"})
     np.testing.assert_allclose(thigh.time, np.arange(ROWS) / 50)
     np.testing.assert_allclose([thigh.acc[0, 0], *thigh.gyro[0]], [9.80665, 0.84, 0.85, 0.86], 1e-6)
 
@@ -152,11 +152,11 @@ def test_opportunity(tmp_path, capsys):
     columns = {1: np.round(np.arange(ROWS) * 1000 / 30), 244: 4}
     columns |= {number[name]: 1000 for name in ("RLA accX", "R-SHOE Body_Ax", "HIP accX")}
     columns |= {number["RLA gyroZ"]: 500, number["R-SHOE AngVelBodyFrameY"]: 250}
-    (take,) = imported(
+    (recording,) = imported(
         "opportunity", made_up(tmp_path / "dataset/S2-ADL1.dat", 250, columns), tmp_path
     )
-    wrist, foot, waist = take.sensors
-    assert [s.position for s in take.sensors] == ["right_wrist", "right_foot", "waist"]
+    wrist, foot, waist = recording.sensors
+    assert [s.position for s in recording.sensors] == ["right_wrist", "right_foot", "waist"]
     np.testing.assert_allclose(
         [wrist.acc[0, 0], wrist.gyro[0, 2], foot.gyro[0, 1]], [9.8, 0.5, 0.25]
     )
@@ -185,8 +185,8 @@ def test_pebble(tmp_path):
     walk, idle = pebble_function("walk_9_pbl_1", 9), pebble_function("x", 0, "2015-09-30")
     files = {"pbl-1": walk + idle + pebble_function("run_9_pbl_1", 9), "pbl-25296": walk}
     files |= {"pbl-25671": 2 * walk, "step_samples_2": idle + walk}
-    takes = imported("pebble", pebble_folder(tmp_path, files), tmp_path)
-    found = {t.recording: (t.subject, *t.sensors[0].labels[[20, 75]]) for t in takes}
+    recordings = imported("pebble", pebble_folder(tmp_path, files), tmp_path)
+    found = {t.name: (t.subject, *t.sensors[0].labels[[20, 75]]) for t in recordings}
     assert found == {
         "pbl-1_1": ("1005", "", "walk"),
         "pbl-1_2": ("930", "non_walk", "non_walk"),
@@ -195,7 +195,7 @@ def test_pebble(tmp_path):
         "step_samples_2_1": ("930", "watch_on_table", "watch_on_table"),
         "step_samples_2_2": ("1005", "", "walk_hand_in_pocket"),
     }
-    (wrist,) = takes[0].sensors
+    (wrist,) = recordings[0].sensors
     assert (wrist.position, len(wrist.time), wrist.time[25]) == ("wrist", 100, 1.0)
     np.testing.assert_allclose(wrist.acc[0], [-0.098, 0.196, 9.807], atol=0.001)
 
@@ -208,8 +208,8 @@ def test_pebble_names_every_recording_as_the_table_does(tmp_path):
     for stem, number in sorted((name.rsplit("_", 1) for name in expected), key=lambda p: int(p[1])):
         labels = [expected.get(f"{stem}_{n}", "walk") for n in range(1, int(number) + 1)]
         files[stem] = "".join(pebble_function(each, int(each != "non_walk")) for each in labels)
-    takes = imported("pebble", pebble_folder(tmp_path, files), tmp_path)
-    assert {take.recording: take.sensors[0].labels[75] for take in takes} == expected
+    recordings = imported("pebble", pebble_folder(tmp_path, files), tmp_path)
+    assert {recording.name: recording.sensors[0].labels[75] for recording in recordings} == expected
 
 
 @pytest.mark.parametrize(
@@ -260,12 +260,12 @@ def test_stanford_fog(tmp_path, capsys):
     write_workbook(tmp_path / f"raw/imus11_subjects4/{WALK}.xlsx", stanford_rows(*sites))
     for name in (WALK, WALK.replace("pt7", "pt1")):
         write_workbook(tmp_path / f"raw/imus6_subjects7/{name}.xlsx", stanford_rows("lumbar"))
-    (take,) = imported("stanford_fog", tmp_path, tmp_path)
-    assert (take.subject, take.recording) == ("7", WALK)
-    positions = [sensor.position for sensor in take.sensors]
+    (recording,) = imported("stanford_fog", tmp_path, tmp_path)
+    assert (recording.subject, recording.name) == ("7", WALK)
+    positions = [sensor.position for sensor in recording.sensors]
     assert positions == ["waist", "left_ankle", "right_foot", "head", "right_wrist"]
     assert capsys.readouterr().err.count("left out imu_") == 1
-    waist = take.sensors[0]
+    waist = recording.sensors[0]
     assert list(waist.labels) == 50 * ["walking"] + 50 * ["freezing_of_gait"]
     np.testing.assert_allclose(waist.time, np.arange(100) / 50)
     np.testing.assert_allclose(waist.values(6), [[-9.8, 1, 2, 0.1, 0.2, 0.3]] * 100, atol=0.01)
@@ -276,7 +276,7 @@ def test_stanford_fog_keeps_the_walks_of_the_table(tmp_path):
     names = set(table["recording"].to_pylist())
     for name in names:
         write_workbook(tmp_path / f"{name}.xlsx", stanford_rows("lumbar"))
-    assert {take.recording for take in imported("stanford_fog", tmp_path, tmp_path)} == names
+    assert {recording.name for recording in imported("stanford_fog", tmp_path, tmp_path)} == names
 
 
 @pytest.mark.parametrize(
@@ -303,7 +303,9 @@ def test_gaitmap_finds_columns_by_name(tmp_path):
     both += ["0,1,-1,2,-2,9,-9,0,0,0,0,90,-90"] * ROWS
     (tmp_path / "imu_sample_ms_right.csv").write_text("\n".join(one))
     (tmp_path / "imu_sample_ic_stride.csv").write_text("\n".join(both))
-    feet = [foot for take in imported("gaitmap", tmp_path, tmp_path) for foot in take.sensors]
+    feet = [
+        foot for recording in imported("gaitmap", tmp_path, tmp_path) for foot in recording.sensors
+    ]
     assert [foot.position for foot in feet] == ["left_foot", "right_foot", "right_foot"]
     expected = np.outer([1, -1, 1], [1, 2, 9, 0, 0, np.pi / 2])
     np.testing.assert_allclose([foot.values(6)[50] for foot in feet], expected, atol=0.01)
@@ -314,8 +316,8 @@ def test_qrowd_numbers_each_files_users(tmp_path):
     rows = ['"user","x","y","z","class"', *['"b",1,0,9.8,"bus"'] * 30, *['"a",2,0,9.8,"bus"'] * 30]
     for mode in ("bus", "car"):
         (tmp_path / f"datasets/{mode}.csv").write_text("\n".join(rows))
-    takes = imported("qrowd", tmp_path, tmp_path)
-    assert [(t.recording, t.sensors[0].acc[0, 0]) for t in takes] == [("1_bus", 1), ("2_bus", 2)]
+    recordings = imported("qrowd", tmp_path, tmp_path)
+    assert [(t.name, t.sensors[0].acc[0, 0]) for t in recordings] == [("1_bus", 1), ("2_bus", 2)]
 
 
 def test_fallalld_keeps_the_trials_of_the_table(tmp_path):
@@ -323,8 +325,10 @@ def test_fallalld_keeps_the_trials_of_the_table(tmp_path):
     for trial in [*kept, "D1_A013_T01", "D2_A013_T04", "D2_A021_T01", "D2_A101_T01"]:
         for sensor in "AG":
             (tmp_path / f"S01_{trial}_{sensor}.dat").write_text("0,0,4096\n" * ROWS)
-    takes = imported("fallalld", tmp_path, tmp_path)
-    assert [(take.recording[4:], *set(take.sensors[0].labels)) for take in takes] == [
+    recordings = imported("fallalld", tmp_path, tmp_path)
+    assert [
+        (recording.name[4:], *set(recording.sensors[0].labels)) for recording in recordings
+    ] == [
         (kept[0], "standing_in_moving_bus_or_metro"),
         (kept[1], "sitting_down"),
     ]
@@ -336,9 +340,9 @@ def test_classyglass_keeps_the_recordings_of_the_table(tmp_path):
         (folder := tmp_path / f"Dataset_1B/User{person}").mkdir(parents=True, exist_ok=True)
         for sensor in ("Accelerometer", "Gyroscope"):
             (folder / f"{number}_MetaWear_{sensor}_100Hz.csv").write_text(f"header{rows}")
-    (take,) = imported("classyglass", tmp_path, tmp_path)
-    assert (take.subject, take.recording) == ("14", "149")
-    assert set(take.sensors[0].labels) == {"sitting_writing"}
+    (recording,) = imported("classyglass", tmp_path, tmp_path)
+    assert (recording.subject, recording.name) == ("14", "149")
+    assert set(recording.sensors[0].labels) == {"sitting_writing"}
 
 
 @pytest.mark.parametrize(

@@ -19,11 +19,11 @@ def folder(tmp_path):
 
 
 @pytest.fixture
-def takes_of(folder, tmp_path, capsys):
+def recordings_of(folder, tmp_path, capsys):
     """Imports the folder, and checks that each of its files is refused when damaged."""
 
-    def takes_of(name):
-        takes = imported(name, folder, tmp_path)
+    def recordings_of(name):
+        recordings = imported(name, folder, tmp_path)
         for file in sorted(each for each in folder.rglob("*") if each.is_file()):
             whole = file.read_bytes()
             for damage in (b"", b"\x00\xff\x01\n\x02", b"<html>Not found</html>\n"):
@@ -31,9 +31,9 @@ def takes_of(folder, tmp_path, capsys):
                 assert run_import(name, folder, tmp_path / "a.csv") == 1
                 assert f"{file.name} is not as its publisher" in capsys.readouterr().err
             file.write_bytes(whole)
-        return takes
+        return recordings
 
-    return takes_of
+    return recordings_of
 
 
 def write(path, lines, end="\n"):
@@ -60,31 +60,31 @@ def write_trace(path, day=18225, seconds=12):
     write(path, lines)
 
 
-def test_mall(folder, takes_of, tmp_path):
+def test_mall(folder, recordings_of, tmp_path):
     paths = [folder / f"data/site1/B1/path_data_files/{n:024x}.txt" for n in range(14)]
     write_trace(paths[0])
-    (take,) = takes_of("mall")
-    (hand,) = take.sensors
-    assert (take.subject, hand.position, len(hand.time)) == ("2", "hand", 599)
+    (recording,) = recordings_of("mall")
+    (hand,) = recording.sensors
+    assert (recording.subject, hand.position, len(hand.time)) == ("2", "hand", 599)
     assert list(hand.labels[[75, 300]]) == ["", "walking"]
     assert_close(hand.values(6)[75], [1, 2, 9, 0.1, 0.2, 0.3])
 
     paths[1].write_bytes(bytes(2**22))
     for n, path in enumerate(paths[2:], 2):
         write_trace(path, 18220 if n == 5 else 18224, 9 if n == 9 else 11)
-    kept = [take.recording for take in imported("mall", folder, tmp_path)]
+    kept = [recording.name for recording in imported("mall", folder, tmp_path)]
     assert sorted(kept) == ["00000000", "0000000d"]
 
 
-def test_weallwalk_blind(folder, takes_of, tmp_path, capsys):
+def test_weallwalk_blind(folder, recordings_of, tmp_path, capsys):
     cells = ",".join(map(str, [*[7] * 16, 0.1, 0.2, 0.3, 0.5, 0, 0, 0, -1, 0, *[7] * 15]))
     sensor = folder / "sensor/iPhoneSensors_T2_ID4_1L_GD.csv"
     write(sensor, [f"{n / 25},{cells}" for n in range(400)])
     steps = [f"<Step><Time>{time}</Time></Step>" for time in (2.5, 3, 4, 6.5, 7, 12, 12.5)]
     write(folder / "xml/T2_ID4_GD.xml", ["<root><StartTime>1</StartTime>", *steps, "</root>"])
-    (take,) = takes_of("weallwalk_blind")
-    (pocket,) = take.sensors
-    assert (take.subject, take.recording, pocket.time[-1]) == ("4", "4_t2_dog_1l", 11)
+    (recording,) = recordings_of("weallwalk_blind")
+    (pocket,) = recording.sensors
+    assert (recording.subject, recording.name, pocket.time[-1]) == ("4", "4_t2_dog_1l", 11)
     assert list(pocket.labels[[40, 80, 135, 190, 260]]) == ["walking", "", "", "pause", "walking"]
     assert_close(pocket.values(6)[0], [-G / 2, G, 0, 0.1, 0.2, 0.3])
 
@@ -93,7 +93,7 @@ def test_weallwalk_blind(folder, takes_of, tmp_path, capsys):
     assert "no xml/T2_ID4_GD.xml" in capsys.readouterr().err
 
 
-def test_stroke_treadmill(folder, takes_of, tmp_path, capsys):
+def test_stroke_treadmill(folder, recordings_of, tmp_path, capsys):
     trial = folder / "data/1019_pp03/Xsens/exported006"
     sites = ("leftfoot", "rightfoot", "leftshank", "rightshank", "lumbar")
     listing = json.dumps({site: f"4778{n}.txt" for n, site in enumerate(sites)})
@@ -101,11 +101,11 @@ def test_stroke_treadmill(folder, takes_of, tmp_path, capsys):
     for number, count in enumerate([200, 200, 200, 200, 6200]):
         rows = [f"{n}\t\t{n / 1000}\t{number}\t9\t7\t7\t7\t0.1\t0.2\t0.3\t7" for n in range(count)]
         write(trial / f"MT_01_006-000_00B4778{number}.txt", [*["//"] * 12, "PacketCounter", *rows])
-    (take,) = takes_of("stroke_treadmill")
-    waist = take.sensors[0]
-    assert (take.recording, len(waist.time), set(waist.labels)) == ("3_6", 3000, {"walking"})
+    (recording,) = recordings_of("stroke_treadmill")
+    waist = recording.sensors[0]
+    assert (recording.name, len(waist.time), set(waist.labels)) == ("3_6", 3000, {"walking"})
     assert_close(waist.values(6)[0], [0.1, 4, 9, 0.1, 0.2, 0.3])
-    by_number = [each.position for each in sorted(take.sensors, key=lambda s: s.acc[9, 1])]
+    by_number = [each.position for each in sorted(recording.sensors, key=lambda s: s.acc[9, 1])]
     # The reader takes a shin for an ankle.
     assert by_number == ["left_foot", "right_foot", "left_ankle", "right_ankle", "waist"]
 
@@ -117,21 +117,21 @@ def test_stroke_treadmill(folder, takes_of, tmp_path, capsys):
 
 
 @pytest.mark.parametrize(("header", "separator"), [([], " "), (["time,A0,A1"], ",")])
-def test_daphnet(folder, takes_of, header, separator):
+def test_daphnet(folder, recordings_of, header, separator):
     rows = np.zeros((64 * 12, 11), int)
     rows[:, 2] = 1000 + 500 * shaking(np.arange(len(rows)) / 64)
     rows[:, 7:10], rows[640, 7] = (100, 200, 900), 30_000
     rows[:, 10] = np.repeat([0, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 0], 64)
     write(folder / "S02R01.txt", [*header, *(separator.join(map(str, row)) for row in rows)])
-    (take,) = takes_of("daphnet")
-    ankle, waist = take.sensors
-    assert (take.subject, ankle.position, waist.position) == ("2", "ankle", "waist")
+    (recording,) = recordings_of("daphnet")
+    ankle, waist = recording.sensors
+    assert (recording.subject, ankle.position, waist.position) == ("2", "ankle", "waist")
     assert_close([waist.time[0], waist.time[-1], *waist.acc[0] / G], [1, 10.98, 0.1, 0.2, 0.9])
     assert list(waist.labels[[25, 75, 250, 400]]) == ["not_walking", "", "walking", "freezing"]
     assert waist.acc.max() < 5.2 * G
 
 
-def test_quiroz(folder, takes_of):
+def test_quiroz(folder, recordings_of):
     walks = "9.05.01,9.05.08,9.05.10,9.05.12,9.05.14,9.05.17"
     write(folder / "user_study_encoding.csv", ["PARTICIPANT ID", f"EW25,Mw-SNH,20,F,{walks}"])
     rows = [
@@ -139,22 +139,22 @@ def test_quiroz(folder, takes_of):
         for n in range(500)
     ]
     write(folder / "raw_data/ew25_accdata_1_2.csv", ["time,ax", *rows])
-    takes = takes_of("quiroz")
-    lengths = {take.recording: len(take.sensors[0].time) for take in takes}
+    recordings = recordings_of("quiroz")
+    lengths = {recording.name: len(recording.sensors[0].time) for recording in recordings}
     assert lengths == {"25_1": 175, "25_2": 50, "25_3": 75}
-    (wrist,) = takes[0].sensors
+    (wrist,) = recordings[0].sensors
     assert list(wrist.labels[[25, 100]]) == ["", "walking"]
     assert_close([wrist.time[1], *wrist.values(6)[1]], [0.04, 1, 2, 9, np.pi / 2, 0, 0])
 
 
-def test_pamap2_st(folder, takes_of):
+def test_pamap2_st(folder, recordings_of):
     logs = {"1_walking/log_9": 1800, "1_walking/log_10": 60, "1_walking/log_11": 1800}
     for name, count in (logs | {"3_cycling/log_0": 90}).items():
         write(folder / f"{name}.csv", ["# PAMAP2", "", "acc_x[mg]", *["0,500,1000"] * count])
-    takes = takes_of("pamap2_st")
-    lengths = {take.recording: len(take.sensors[0].time) for take in takes}
+    recordings = recordings_of("pamap2_st")
+    lengths = {recording.name: len(recording.sensors[0].time) for recording in recordings}
     assert lengths == {"1_on_foot": 3100, "2_on_foot": 3000, "3_cycling": 150}
-    assert_close(takes[0].sensors[0].acc[50], [0, G / 2, G])
+    assert_close(recordings[0].sensors[0].acc[50], [0, G / 2, G])
 
 
 def write_pickled_array(folder, content):
@@ -166,14 +166,16 @@ def write_pickled_array(folder, content):
         pickle.dump(np.array(content, object), file, protocol=2)
 
 
-def test_spar(folder, takes_of):
+def test_spar(folder, recordings_of):
     signal = np.tile([-1, 0, 0.5, 0.1, 0.2, 0.3], (100, 1))
     content = {"X": [signal, np.asfortranarray(signal)], "y": np.array([1, 0])}
     content |= {"subject": np.array([7, 8]), "side": np.array([1.0, 0]), "y_labels": ["PEN", "ROW"]}
     write_pickled_array(folder, content)
-    takes = takes_of("spar")
-    assert [take.recording for take in takes] == ["7_row_1", "8_pendulum_0"]
-    assert_close([t.sensors[0].values(6)[3] for t in takes], [[G, 0, -G / 2, 0.1, 0.2, 0.3]] * 2)
+    recordings = recordings_of("spar")
+    assert [recording.name for recording in recordings] == ["7_row_1", "8_pendulum_0"]
+    assert_close(
+        [t.sensors[0].values(6)[3] for t in recordings], [[G, 0, -G / 2, 0.1, 0.2, 0.3]] * 2
+    )
 
 
 def test_spar_runs_nothing_from_its_pickle(folder, tmp_path, capsys):
@@ -187,7 +189,7 @@ def test_spar_runs_nothing_from_its_pickle(folder, tmp_path, capsys):
     assert not (tmp_path / "made").exists()
 
 
-def test_emlearn_exercises(folder, takes_of):
+def test_emlearn_exercises(folder, recordings_of):
     rows = [
         {"x": x / 10, "y": 0.0, "z": 1.0, "file": f"T{x}_squat.npy", "activity": label}
         for x, label in ((1, "jumpingjack"), (2, "other"))
@@ -195,25 +197,25 @@ def test_emlearn_exercises(folder, takes_of):
     folder.mkdir()
     table = pyarrow.Table.from_pylist(rows * 200)
     pyarrow.parquet.write_table(table, folder / "har_exercise_1.parquet")
-    takes = takes_of("emlearn_exercises")
-    found = [(take.recording, list(take.sensors[0].labels)) for take in takes]
+    recordings = recordings_of("emlearn_exercises")
+    found = [(recording.name, list(recording.sensors[0].labels)) for recording in recordings]
     assert found == [("T1", ["jumping_jack"] * 100), ("T2", ["other"] * 100)]
-    assert_close(takes[1].sensors[0].acc[50], [G / 5, 0, G])
+    assert_close(recordings[1].sensors[0].acc[50], [G / 5, 0, G])
 
 
-def test_salvetti(folder, takes_of):
+def test_salvetti(folder, recordings_of):
     rows = [f"0,{shaking(n / 100) - 1},0,0,0,90,31,35,{5000 + 10 * n}" for n in range(600)]
     write(folder / "Cyclette_1.csv", rows, end="\r")
-    (take,) = takes_of("salvetti")
-    (ankle,) = take.sensors
-    assert (take.recording, *ankle.labels[[75, 225]]) == ("cyclette_1", "", "cycling")
+    (recording,) = recordings_of("salvetti")
+    (ankle,) = recording.sensors
+    assert (recording.name, *ankle.labels[[75, 225]]) == ("cyclette_1", "", "cycling")
     assert_close([ankle.time[75], *ankle.values(6)[75]], [1.5, 0, -G, 0, 0, 0, np.pi / 2])
 
 
-def test_fuzzy_run(folder, takes_of):
+def test_fuzzy_run(folder, recordings_of):
     rows = [f"{5000 + 10 * n},0,0,{1 + shaking(n / 100)},90,0,0" for n in range(600)]
     write(folder / "test-run.csv", ["time,aX,aY,aZ,gX,gY,gZ", *rows])
-    (take,) = takes_of("fuzzy_run")
-    (foot,) = take.sensors
+    (recording,) = recordings_of("fuzzy_run")
+    (foot,) = recording.sensors
     assert (foot.position, *foot.labels[[75, 225]]) == ("foot", "", "running")
     assert_close([foot.time[75], *foot.values(6)[75]], [1.5, 0, 0, G, np.pi / 2, 0, 0])

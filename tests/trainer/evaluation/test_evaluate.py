@@ -7,16 +7,16 @@ import torch
 from sklearn.metrics import f1_score
 
 from edgehar.cli.main import main
-from edgehar_trainer.evaluation import sweep, workers
+from edgehar_trainer.evaluation import sweep
 from edgehar_trainer.evaluation.scores import score
-from tests.trainer.made_up import made_up_takes, write_table
+from tests.trainer.made_up import made_up_recordings, write_table
 
 QUICK = ["--steps", "5", "--batch-size", "8", "--set", "augment=false"]
 
 
 @pytest.fixture
 def table(tmp_path):
-    return str(write_table(tmp_path / "table.csv", made_up_takes()))
+    return str(write_table(tmp_path / "table.csv", made_up_recordings()))
 
 
 def results(capsys, *words):
@@ -151,8 +151,8 @@ def test_a_missing_cluster_package_is_named(table, capsys):
 
 
 def test_hostile_labels_stay_text(tmp_path, capsys):
-    takes = made_up_takes(["$\\bad{$", "李"], labels=["\x1b[2Jwipe", "$\\frac$"])
-    table = write_table(tmp_path / "table.csv", takes)
+    recordings = made_up_recordings(["$\\bad{$", "李"], labels=["\x1b[2Jwipe", "$\\frac$"])
+    table = write_table(tmp_path / "table.csv", recordings)
     assert main(["evaluate", str(table), *QUICK, "--jobs", "1", "--out", str(tmp_path / "o")]) == 0
     said = capsys.readouterr()
     assert "\x1b" not in said.out + said.err
@@ -179,7 +179,7 @@ def test_hostile_labels_stay_text(tmp_path, capsys):
     ],
 )
 def test_bad_input_is_named_before_any_fold_runs(people, flags, message, tmp_path, capsys):
-    table = write_table(tmp_path / "table.csv", made_up_takes(people))
+    table = write_table(tmp_path / "table.csv", made_up_recordings(people))
     assert main(["evaluate", str(table), "--out", str(tmp_path / "o"), *flags.split()]) == 1
     assert message in capsys.readouterr().err
     assert not (tmp_path / "o").exists()

@@ -9,14 +9,14 @@ from edgehar_trainer.evaluation.advice import explained
 from edgehar_trainer.runs.loop import train
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.preparation import training_windows
-from tests.trainer.made_up import made_up_takes
+from tests.trainer.made_up import made_up_recordings
 
 QUICK = Settings(window_s=2, steps=100, batch_size=16, background=0.0, mounting="any")
 
 
 @pytest.fixture
 def scored(monkeypatch):
-    def score(takes, settings=QUICK):
+    def score(recordings, settings=QUICK):
         sources = []
 
         def watched(source, *rest, **options):
@@ -24,7 +24,7 @@ def scored(monkeypatch):
             return train(source, *rest, **options)
 
         monkeypatch.setattr(held_out, "train", watched)
-        windows = training_windows(takes, settings)
+        windows = training_windows(recordings, settings)
         found = held_out.held_out_score(windows, settings, None)
         return found, found and explained(found, windows, settings, may_have_seen=False), sources
 
@@ -32,8 +32,8 @@ def scored(monkeypatch):
 
 
 def test_people_are_held_out_but_never_the_only_one_who_did_an_activity(scored):
-    takes = made_up_takes() + made_up_takes(["cy"], ["own"])
-    score, text, (source,) = scored(takes)
+    recordings = made_up_recordings() + made_up_recordings(["cy"], ["own"])
+    score, text, (source,) = scored(recordings)
     assert score.people == ("bo",)
     assert {source.people[one] for one in source.person} == {"ann", "cy"}
     assert "people held out (bo)" in text
@@ -41,7 +41,7 @@ def test_people_are_held_out_but_never_the_only_one_who_did_an_activity(scored):
 
 
 def test_with_one_person_the_end_is_held_out_and_no_sample_of_it_is_trained_on(scored):
-    score, text, (source,) = scored(made_up_takes(["ann"], seconds=22))
+    score, text, (source,) = scored(made_up_recordings(["ann"], seconds=22))
     assert score.to_dict()["held_out"] == "time"
     assert "held-out time" in text
     assert score.card.accuracy > 0.9
@@ -51,7 +51,7 @@ def test_with_one_person_the_end_is_held_out_and_no_sample_of_it_is_trained_on(s
 
 def test_what_is_confused_is_named_with_what_to_record(scored):
     """Any label but `slow` and `fast` is the same wave."""
-    _, text, _ = scored(made_up_takes(labels=["slow", "this", "that\x1b[2J"]))
+    _, text, _ = scored(made_up_recordings(labels=["slow", "this", "that\x1b[2J"]))
     assert "is confused with th" in text
     assert "there are 24 s by 3 people" in text
     assert "Record more slow" not in text
@@ -59,10 +59,12 @@ def test_what_is_confused_is_named_with_what_to_record(scored):
 
 
 def test_a_method_that_is_left_too_few_people_has_a_stand_in(scored):
-    score, text, _ = scored(made_up_takes(["ann", "bo"]), replace(QUICK, method="aalh", steps=4))
+    score, text, _ = scored(
+        made_up_recordings(["ann", "bo"]), replace(QUICK, method="aalh", steps=4)
+    )
     assert score.method == "compact"
     assert "Too few people were left for aalh" in text
 
 
 def test_recordings_too_short_to_split_have_no_score(scored):
-    assert scored(made_up_takes(["ann"], seconds=3)) == (None, None, [])
+    assert scored(made_up_recordings(["ann"], seconds=3)) == (None, None, [])

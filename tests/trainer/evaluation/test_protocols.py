@@ -9,14 +9,14 @@ from edgehar_trainer.evaluation.calibration import calibrated
 from edgehar_trainer.evaluation.protocols import PROTOCOLS, people_task
 from edgehar_trainer.runs.settings_file import from_table
 from edgehar_trainer.settings import Settings
-from tests.trainer.made_up import made_up_takes
+from tests.trainer.made_up import made_up_recordings
 
 FIVE = ("chest", "right_wrist", "left_wrist", "right_thigh", "left_thigh")
 
 
 def numbered(count, labels, positions, seconds):
     people = [str(number) for number in range(1, count + 1)]
-    return made_up_takes(people, labels, positions=positions, seconds=seconds)
+    return made_up_recordings(people, labels, positions=positions, seconds=seconds)
 
 
 SETS = {
@@ -43,8 +43,8 @@ def test_no_test_sample_is_trained_on(name):
         assert not torch.isin(test.bounds[..., 0][test.mask], source.bounds[..., 0]).any()
         if name != "dsads-cross-position":
             assert not torch.isin(test.person, source.person).any()
-        tested.update(test.take.tolist())
-    assert tested == set(task.windows.take.tolist())
+        tested.update(test.recording.tolist())
+    assert tested == set(task.windows.recording.tolist())
 
 
 @pytest.mark.parametrize(

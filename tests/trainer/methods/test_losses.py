@@ -17,7 +17,7 @@ from edgehar_trainer.runs.settings_file import from_table
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.batches import Batches, one_hot
 from edgehar_trainer.windows.preparation import training_windows
-from tests.trainer.made_up import made_up_takes
+from tests.trainer.made_up import made_up_recordings
 
 
 @pytest.fixture(autouse=True)
@@ -79,12 +79,14 @@ def test_affar_weighs_domains_alike_whatever_their_size():
 
 
 def test_affar_groups_forty_people_by_how_they_move():
-    takes = made_up_takes(people=[str(n) for n in range(40)], positions=["wrist"], seconds=3)
-    for number, take in enumerate(takes):
-        if int(take.subject) % 2:
-            (series,) = take.sensors
-            takes[number] = replace(take, sensors=(replace(series, acc=3 * series.acc),))
-    windows = training_windows(takes, Settings(window_s=2))
+    recordings = made_up_recordings(
+        people=[str(n) for n in range(40)], positions=["wrist"], seconds=3
+    )
+    for number, recording in enumerate(recordings):
+        if int(recording.subject) % 2:
+            (series,) = recording.sensors
+            recordings[number] = replace(recording, sensors=(replace(series, acc=3 * series.acc),))
+    windows = training_windows(recordings, Settings(window_s=2))
     groups = affar.group_domains(windows, windows.person, 4)
     members = [windows.person[groups == group].unique() for group in range(4)]
     assert [len(people) for people in members] == [10] * 4

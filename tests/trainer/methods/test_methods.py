@@ -9,14 +9,14 @@ import edgehar
 from edgehar_trainer.methods.descent import Descent
 from edgehar_trainer.methods.registry import METHODS, build_method
 from edgehar_trainer.networks.answers import accuracy_of
-from edgehar_trainer.runs.carding import card_of
 from edgehar_trainer.runs.folder import deploy, load_run
 from edgehar_trainer.runs.loop import train
+from edgehar_trainer.runs.model_metadata import card_of
 from edgehar_trainer.runs.settings_file import assignment_table, from_table, merged
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.batches import Batches
 from edgehar_trainer.windows.preparation import training_windows
-from tests.trainer.made_up import made_up_takes
+from tests.trainer.made_up import made_up_recordings
 
 QUICK = {"window_s": 2, "batch_size": 16, "learning_rate": 0.01, "background": 0.0}
 PAIRS = [(method, "compact") for method in METHODS]
@@ -28,8 +28,8 @@ def settings_from(text):
 
 
 @pytest.fixture(scope="module")
-def source_and_stranger(real_takes):
-    windows = training_windows(real_takes, Settings(**QUICK))
+def source_and_stranger(real_recordings):
+    windows = training_windows(real_recordings, Settings(**QUICK))
     is_stranger = windows.person == windows.people.index("4")
     return windows.select(~is_stranger), windows.select(is_stranger).select(slice(0, None, 5))
 
@@ -65,20 +65,24 @@ def test_a_loose_mounting_loses_less_to_a_turn_than_a_fixed_one(source_and_stran
         "method=sdmix network=paper mounting=fixed raw_input=true",
     ],
 )
-def test_the_int8_file_runs_in_the_recognizer(choice, source_and_stranger, real_takes, tmp_path):
+def test_the_int8_file_runs_in_the_recognizer(
+    choice, source_and_stranger, real_recordings, tmp_path
+):
     source = source_and_stranger[0].select(slice(0, None, 15))
     run = train(source, settings_from(f"{choice} steps=80 background=0.2"))
     recognizer = edgehar.Recognizer(deploy(run, card_of(run, source, []), source, tmp_path))
     assert recognizer.model.card.precision == "int8"
     assert recognizer.model.card.method == run.settings.method
 
-    take = next(take for take in real_takes if take.sensors[0].labels[0] == "running")
-    for series in take.sensors:
+    recording = next(
+        recording for recording in real_recordings if recording.sensors[0].labels[0] == "running"
+    )
+    for series in recording.sensors:
         recognizer.attach(series.device, series.position)
     predictions = [
         prediction
         for at in range(0, 250, 25)
-        for s in take.sensors
+        for s in recording.sensors
         for prediction in recognizer.push(
             s.device, s.time[at : at + 25], s.acc[at : at + 25], s.gyro[at : at + 25]
         )
@@ -93,7 +97,7 @@ def test_trains_on_one_sensor_worn_any_way_round_in_mixed_precision(method, netw
     settings = settings_from(
         f"method={method} network={network} steps=2 mounting=any precision=bfloat16 augment=false"
     )
-    windows = training_windows(made_up_takes(positions=[None]), settings)
+    windows = training_windows(made_up_recordings(positions=[None]), settings)
     logits, embedding = train(windows, settings).network(windows.samples(), windows.mask.float())
     assert logits.shape == (len(windows), 2)
     assert embedding.shape[:2] == (len(windows), 1)
@@ -147,7 +151,9 @@ def test_a_step_makes_every_tensor_where_the_windows_lie(method, network, window
 def test_each_switch_changes_what_is_learned(switch):
     base = f"method={switch.partition('.')[0]} network=paper augment=false steps=3 mounting=fixed"
     base += " sdmix.refresh_steps=2 sdmix.alpha=1"
-    windows = training_windows(made_up_takes(labels=("slow", "fast", "mid")), settings_from(base))
+    windows = training_windows(
+        made_up_recordings(labels=("slow", "fast", "mid")), settings_from(base)
+    )
     some = windows.select(slice(0, 8))
     usual, switched = (
         train(windows, settings_from(text)).network(some.samples(), some.mask.float())[0]

@@ -9,11 +9,11 @@ import pytest
 import edgehar
 from benchmarks.shipped.labels import EVALUATION_SETS
 from edgehar_trainer.datasets.credits import CREDITS
-from edgehar_trainer.recipes import derived, training
+from edgehar_trainer.recipes import derived, shipped_runs
 from edgehar_trainer.recipes.corpus import PUBLISHED, read_corpus
 from edgehar_trainer.recipes.public_sets import TRAINING_SETS, UNLICENSED, Without
 from edgehar_trainer.recipes.shipped import model_file
-from edgehar_trainer.recipes.training import Recipe
+from edgehar_trainer.recipes.shipped_runs import Recipe
 from edgehar_trainer.runs.fingerprint import fingerprint
 from tests.motions import stepping, times
 from tests.support import DATA, data_path
@@ -54,7 +54,7 @@ def test_a_change_of_settings_data_or_code_is_trained_anew(recipe, tmp_path, mon
         shutil.copy(data_path("gaitmap.parquet"), tmp_path / f"{name}.parquet")
     monkeypatch.setenv("EDGEHAR_DATA", str(tmp_path))
     folders.append(recipe.folder("position"))
-    monkeypatch.setattr(training, "_CODE", training._CODE[1:])
+    monkeypatch.setattr(shipped_runs, "_CODE", shipped_runs._CODE[1:])
     folders.append(recipe.folder("position"))
     assert len(set(folders)) == len(folders)
 

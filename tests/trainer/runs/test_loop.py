@@ -11,7 +11,7 @@ import torch
 from edgehar.errors import EdgeharError, InputError, ModelError
 from edgehar_trainer.methods.descent import Descent
 from edgehar_trainer.methods.registry import METHODS
-from edgehar_trainer.runs import training
+from edgehar_trainer.runs import state
 from edgehar_trainer.runs.checkpoint import CHECKPOINT_FILE, Checkpoint
 from edgehar_trainer.runs.folder import load_run
 from edgehar_trainer.runs.loop import train
@@ -111,8 +111,8 @@ def test_the_best_checkpoint_is_picked_by_people_who_are_not_trained_on(
         trained_on.update(source.person.tolist())
         return Batches(source, *rest)
 
-    monkeypatch.setattr(training, "accuracy_of", scripted_accuracy)
-    monkeypatch.setattr(training, "Batches", watched_batches)
+    monkeypatch.setattr(state, "accuracy_of", scripted_accuracy)
+    monkeypatch.setattr(state, "Batches", watched_batches)
     settings = replace(QUICK, keep="best")
     stop_at(5, monkeypatch, windows, settings, tmp_path)
     assert torch.equal(train(windows, settings, tmp_path).network.head[1].weight, judged[1])
@@ -127,7 +127,7 @@ def test_patience_ends_a_run_of_epochs_that_validates_on_windows(windows, tmp_pa
         sizes.add((len(validation), len(validation.person.unique())))
         return next(accuracies)
 
-    monkeypatch.setattr(training, "accuracy_of", scripted_accuracy)
+    monkeypatch.setattr(state, "accuracy_of", scripted_accuracy)
     settings = replace(QUICK, keep="best", validation_share=0.5, epochs=9, patience=2)
     settings = replace(settings, optimizer="adam", batch_size=len(windows) // 4 + 1)
     stop_at(7, monkeypatch, windows, settings, tmp_path)
@@ -139,7 +139,7 @@ def test_patience_ends_a_run_of_epochs_that_validates_on_windows(windows, tmp_pa
 
 def test_less_data_is_the_start_of_everyones_every_activity(windows):
     used = windows.select(split_source(windows, replace(QUICK, data_share=0.25))[0])
-    assert torch.equal(used.take.unique(), windows.take.unique())
+    assert torch.equal(used.recording.unique(), windows.recording.unique())
     assert len(used) == pytest.approx(len(windows) / 4, rel=0.1)
     assert used.end_s.max() < windows.end_s.median()
 

@@ -7,16 +7,16 @@ import torch
 from torch.overrides import TorchFunctionMode
 from torch.utils._python_dispatch import TorchDispatchMode
 
-from edgehar_trainer.adaptation.adapting import adapt
+from edgehar_trainer.adaptation.loop import adapt
 from edgehar_trainer.adaptation.matching_windows import matched, source_windows, target_windows
 from edgehar_trainer.adaptation.registry import ADAPTERS, adaptation_from
 from edgehar_trainer.methods.registry import METHODS
 from edgehar_trainer.runs.loop import train
 from edgehar_trainer.runs.settings_file import from_table
-from edgehar_trainer.runs.starting import open_start
-from edgehar_trainer.runs.training import Training
+from edgehar_trainer.runs.start import open_start
+from edgehar_trainer.runs.state import Training
 from edgehar_trainer.windows.preparation import training_windows
-from tests.trainer.made_up import made_up_takes
+from tests.trainer.made_up import made_up_recordings
 
 QUICK = {"window_s": 2, "steps": 4, "batch_size": 8, "background": 0}
 PAIRS = [(method, network) for method in METHODS for network in ("compact", "paper")]
@@ -86,15 +86,15 @@ def test_a_transfer_is_noticed(read):
 @pytest.mark.parametrize(("method", "network"), PAIRS)
 def test_a_training_step_makes_none(method, network, found_in_middle_steps):
     settings = from_table(QUICK | {"method": method, "network": network, "sdmix": {"warm_up": 0}})
-    takes = made_up_takes() + made_up_takes(people=["di"], positions=["wrist"])
-    train(training_windows(takes, settings), settings)
+    recordings = made_up_recordings() + made_up_recordings(people=["di"], positions=["wrist"])
+    train(training_windows(recordings, settings), settings)
     assert found_in_middle_steps == [[], []]
 
 
 def test_a_step_from_the_shipped_model_makes_none(found_in_middle_steps):
     start = open_start("shipped")
     settings = start.settings({"steps": 4, "batch_size": 8})
-    start.train(start.windows(made_up_takes(), settings), settings)
+    start.train(start.windows(made_up_recordings(), settings), settings)
     assert found_in_middle_steps == [[], []]
 
 
@@ -102,8 +102,8 @@ def test_a_step_from_the_shipped_model_makes_none(found_in_middle_steps):
 @pytest.mark.parametrize("method", [name for name in ADAPTERS if name != "none"])
 def test_an_adapting_step_makes_none(method, windows, found_in_middle_steps):
     run = train(windows, from_table(QUICK | {"steps": 1}))
-    wearer = target_windows(made_up_takes(["eve"], seconds=20), run.layout, labelled=True)
-    source, target = matched(source_windows(made_up_takes(), run.layout), wearer)
+    wearer = target_windows(made_up_recordings(["eve"], seconds=20), run.layout, labelled=True)
+    source, target = matched(source_windows(made_up_recordings(), run.layout), wearer)
     table = {"method": method, "steps": 4, "batch_size": 8, "rounds": 1}
     adapt(run, source, target, adaptation_from(table))
     assert found_in_middle_steps == [[], []]

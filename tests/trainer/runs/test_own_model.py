@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import edgehar
-from edgehar.recordings.reading import read_takes
+from edgehar.recordings.reader import read_recordings
 from edgehar_trainer.runs.own_model import make_model
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.preparation import training_windows
@@ -29,13 +29,18 @@ def wrists(tmp_path_factory):
     ]
     path = tmp_path_factory.mktemp("wrists") / "wrists.parquet"
     parquet.write_table(parquet.read_table(data_path("wisdm.parquet"), filters=filters), path)
-    return {(take.subject, take.sensors[0].labels[0]): take for take in read_takes(path)}
+    return {
+        (recording.subject, recording.sensors[0].labels[0]): recording
+        for recording in read_recordings(path)
+    }
 
 
 @pytest.fixture(scope="module")
 def model(wrists, tmp_path_factory):
     own = [
-        take for (who, what), take in wrists.items() if who in TEACHERS and what in CHORES + DESK
+        recording
+        for (who, what), recording in wrists.items()
+        if who in TEACHERS and what in CHORES + DESK
     ]
     folder = tmp_path_factory.mktemp("run")
     return edgehar.Model(make_model(training_windows(own, Settings()), Settings(), folder))
@@ -48,22 +53,24 @@ def share(activity, model, series):
 
 def test_strangers_may_wear_the_watch_the_other_way_round(model, wrists):
     """All of them: one person's one bout may fall either side of `unknown`, by the seed."""
-    chores = [take for (_, what), take in wrists.items() if what in CHORES]
-    sensors = [take.sensors[0] for take in chores if take.subject not in TEACHERS]
+    chores = [recording for (_, what), recording in wrists.items() if what in CHORES]
+    sensors = [recording.sensors[0] for recording in chores if recording.subject not in TEACHERS]
     turned = [replace(s, acc=s.acc * [-1, -1, 1], gyro=s.gyro * [-1, -1, 1]) for s in sensors]
     assert np.mean([share(series.labels[0], model, series) for series in turned]) > 0.8
 
 
 @pytest.mark.parametrize("gait", ["walking", "jogging"])
 def test_a_gait_that_was_never_shown_is_unknown(gait, model, wrists):
-    sensors = [take.sensors[0] for (_, label), take in wrists.items() if label == gait]
+    sensors = [recording.sensors[0] for (_, label), recording in wrists.items() if label == gait]
     assert np.mean([share("unknown", model, series) for series in sensors]) > 0.8
 
 
 def test_standing_is_seldom_named_while_work_at_a_desk_is(model, wrists):
     def mean_share(activity, label):
-        takes = [t for (who, what), t in wrists.items() if what == label and who not in TEACHERS]
-        return np.mean([share(activity, model, take.sensors[0]) for take in takes])
+        recordings = [
+            t for (who, what), t in wrists.items() if what == label and who not in TEACHERS
+        ]
+        return np.mean([share(activity, model, recording.sensors[0]) for recording in recordings])
 
     assert mean_share("unknown", "standing") > 0.7
     assert all(sum(mean_share(each, label) for each in DESK) > 0.7 for label in DESK)

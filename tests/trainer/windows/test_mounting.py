@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import torch
 
-from edgehar.recordings.series import Series, Take
+from edgehar.recordings.series import Recording, Series
 from edgehar_trainer.networks.answers import accuracy_of
 from edgehar_trainer.networks.compact import CompactNetwork
 from edgehar_trainer.runs.loop import train
@@ -19,13 +19,13 @@ X, Y, Z = np.eye(3)
 
 def windows_of(*people):
     """Each person has a direction of gravity and a size of motion for each label."""
-    random, time, takes = np.random.default_rng(0), np.arange(200) / 25, []
+    random, time, recordings = np.random.default_rng(0), np.arange(200) / 25, []
     for name, labels in enumerate(people):
         for label, (up, size) in labels.items():
             acc = 9.8 * up + random.normal(0, size, (len(time), 3))
             series = Series("imu", None, time, acc, labels=np.full(len(time), label, object))
-            takes.append(Take(str(name), f"{name} {label}", (series,)))
-    return training_windows(takes, Settings())
+            recordings.append(Recording(str(name), f"{name} {label}", (series,)))
+    return training_windows(recordings, Settings())
 
 
 @pytest.mark.parametrize(

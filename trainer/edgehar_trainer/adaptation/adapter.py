@@ -10,8 +10,8 @@ from torch import Tensor, nn
 from edgehar.errors import warn
 from edgehar_trainer.adaptation.adapt_settings import Adaptation
 from edgehar_trainer.adaptation.bouts import Bouts
-from edgehar_trainer.adaptation.opinions import Opinion, probe_of
 from edgehar_trainer.adaptation.pseudo_labels import class_shares, guess_labels
+from edgehar_trainer.adaptation.teacher_predictions import TeacherPredictions, probe_of
 from edgehar_trainer.methods.descent import Descent, training_device
 from edgehar_trainer.methods.method import Method
 from edgehar_trainer.methods.registry import build_method
@@ -19,7 +19,7 @@ from edgehar_trainer.networks.answers import accuracy_of, logits_of
 from edgehar_trainer.runs.folder import Run
 from edgehar_trainer.settings import MethodOptions, Settings
 from edgehar_trainer.windows.batches import Batch, Batches, joined_batches
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 _SOUND_SHARE = 0.85
 """Of the accuracy on the source at the start. Below it, training has diverged."""
@@ -36,7 +36,7 @@ class Task:
     adaptation: Adaptation
     settings: Settings
     """The training loop's."""
-    second_opinion: Opinion | None
+    second_opinion: TeacherPredictions | None
 
 
 class Adapter(Method):
@@ -62,10 +62,10 @@ class Adapter(Method):
         augmentation = settings.augmentation if settings.augment else None
         self._target_batches = Batches(self.target, everyone, everyone.long() - 1, augmentation)
         self._probe = probe_of(self.source)
-        own = Opinion.of(self.network, self.source, self.target)
-        opinion = own.joined(task.second_opinion) if task.second_opinion else own
-        self.bouts = Bouts(opinion.directions, self.target, 2 * self.adaptation.context_s)
-        self.guesses = self.guess(opinion, own.logits)
+        own = TeacherPredictions.of(self.network, self.source, self.target)
+        teacher = own.joined(task.second_opinion) if task.second_opinion else own
+        self.bouts = Bouts(teacher.directions, self.target, 2 * self.adaptation.context_s)
+        self.guesses = self.guess(teacher, own.logits)
         """`[n, labels]`. Made once, since errors feed themselves in later guesses."""
         self.class_shares = class_shares(self.guesses)
         self._first_accuracy = accuracy_of(self.network, self._probe)
@@ -107,9 +107,9 @@ class Adapter(Method):
     def start_round(self, step: int) -> None:
         """Called with the network in eval mode, and without gradients."""
 
-    def guess(self, opinion: Opinion, own: Tensor) -> Tensor:
+    def guess(self, teacher: TeacherPredictions, own: Tensor) -> Tensor:
         """The wearer's pseudo-labels, as probabilities. `own` are the trained network's logits."""
-        return guess_labels(opinion, own, self.bouts, even_prior=self.adaptation.even_prior)
+        return guess_labels(teacher, own, self.bouts, even_prior=self.adaptation.even_prior)
 
     def take_step(self, batches: Batches, descent: Descent) -> Tensor:
         source = self.draw(batches)

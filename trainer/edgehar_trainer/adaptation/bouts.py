@@ -5,7 +5,7 @@ import torch
 from torch import Tensor
 
 from edgehar.arrays import Ints
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 _CUT_PRICES = (1.0, 2.0, 4.0)
 """What a cut must save, in squared distances between unit vectors. None suits every activity."""
@@ -44,8 +44,8 @@ class Bouts:
 
 def _earliest(windows: Windows, longest_s: float) -> Ints:
     """For each window, the first one that may share its bout."""
-    take, end_s = windows.take.cpu().numpy(), windows.end_s.double().cpu().numpy()
-    clock_s = end_s + take * (end_s.max() + longest_s + 1)
+    recording, end_s = windows.recording.cpu().numpy(), windows.end_s.double().cpu().numpy()
+    clock_s = end_s + recording * (end_s.max() + longest_s + 1)
     earliest: Ints = np.searchsorted(clock_s, clock_s - longest_s)
     return earliest
 

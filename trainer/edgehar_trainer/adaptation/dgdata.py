@@ -32,7 +32,7 @@ from torch.nn.functional import cross_entropy, mse_loss
 
 from edgehar_trainer.adaptation.adapter import Adapter, Task
 from edgehar_trainer.adaptation.matching_windows import hop_samples
-from edgehar_trainer.adaptation.opinions import logits_and_features
+from edgehar_trainer.adaptation.teacher_predictions import logits_and_features
 from edgehar_trainer.adaptation.temporal_states import (
     attend,
     attention_weights,

@@ -8,10 +8,10 @@ from matplotlib import colormaps
 from matplotlib.lines import Line2D
 from sklearn.manifold import TSNE
 
-from edgehar_trainer.drawing import panels, plain_text, save, shown
+from edgehar_trainer.figure_style import panels, plain_text, save, shown
 from edgehar_trainer.networks.answers import answers_of
 from edgehar_trainer.networks.backbone import Backbone, mean_of_present
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 _POINTS = 400
 _MOST_NAMED = 20

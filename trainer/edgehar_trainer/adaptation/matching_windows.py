@@ -1,4 +1,4 @@
-"""From the source's and the wearer's recordings to windows, with all that is wrong said first."""
+"""Cuts the source's and the wearer's recordings into windows of the same sensors."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,9 +9,9 @@ import torch
 from edgehar.core.stages import assign_slots
 from edgehar.errors import InputError, warn
 from edgehar.inference.card import Layout
-from edgehar.recordings.series import Series, Take
+from edgehar.recordings.series import Recording, Series
 from edgehar_devices.positions import site_of
-from edgehar_trainer.windows.cutting import Windows, cut_windows, joined_windows
+from edgehar_trainer.windows.windows import Windows, cut_windows, joined_windows
 
 _LEAST_TARGET_S = 30.0
 _MOST_WINDOWS = 12_000
@@ -23,8 +23,8 @@ def hop_samples(layout: Layout) -> int:
     return max(round(layout.window_samples / 4), 1)
 
 
-def source_windows(takes: Sequence[Take], layout: Layout) -> Windows:
-    windows = cut_windows(_fitting(takes, layout, "source"), layout, hop_samples(layout))
+def source_windows(recordings: Sequence[Recording], layout: Layout) -> Windows:
+    windows = cut_windows(_fitting(recordings, layout, "source"), layout, hop_samples(layout))
     _require_two_activities(windows)
     return windows
 
@@ -45,10 +45,14 @@ def _require_two_activities(source: Windows) -> None:
         )
 
 
-def target_windows(takes: Sequence[Take], layout: Layout, *, labelled: bool = False) -> Windows:
+def target_windows(
+    recordings: Sequence[Recording], layout: Layout, *, labelled: bool = False
+) -> Windows:
     """Unless `labelled`, the recordings' labels are never looked at."""
     hop = hop_samples(layout)
-    windows = cut_windows(_fitting(takes, layout, "target"), layout, hop, unlabelled=not labelled)
+    windows = cut_windows(
+        _fitting(recordings, layout, "target"), layout, hop, unlabelled=not labelled
+    )
     covered_s = len(windows) * hop / layout.rate_hz
     if covered_s < _LEAST_TARGET_S - layout.window_s or len(windows) < 2:
         kind = f" that bear one of the labels {', '.join(layout.labels)}" if labelled else ""
@@ -94,8 +98,11 @@ def matched(source: Windows, target: Windows) -> tuple[Windows, Windows]:
 
 def joined(first: Windows, second: Windows) -> Windows:
     """The windows of both, whose people and takes stay apart."""
-    person, take = second.person + len(first.people), second.take + first.take.max() + 1
-    both = joined_windows([first, replace(second, person=person, take=take)])
+    person, recording = (
+        second.person + len(first.people),
+        second.recording + first.recording.max() + 1,
+    )
+    both = joined_windows([first, replace(second, person=person, recording=recording)])
     return replace(both, people=first.people + second.people)
 
 
@@ -111,15 +118,15 @@ def _thinned(windows: Windows) -> Windows:
     return windows.select(draws[block] < quota / counts[label])
 
 
-def _fitting(takes: Sequence[Take], layout: Layout, role: str) -> list[Take]:
-    """The takes with only those sensors that the model was trained for."""
+def _fitting(recordings: Sequence[Recording], layout: Layout, role: str) -> list[Recording]:
+    """The recordings with only those sensors that the model was trained for."""
 
     def fits(series: Series) -> bool:
         if len(layout.slots) == 1 and layout.positions and series.position:
             return site_of(series.position) == site_of(layout.slots[0])
         return assign_slots(layout.slots, [series.position])[0] is not None
 
-    sensors = [series for take in takes for series in take.sensors]
+    sensors = [series for recording in recordings for series in recording.sensors]
     if not any(map(fits, sensors)):
         found = sorted({series.position or "an unnamed position" for series in sensors})
         raise InputError(
@@ -127,5 +134,8 @@ def _fitting(takes: Sequence[Take], layout: Layout, role: str) -> list[Take]:
             f"the model's are at {', '.join(layout.slots)}. Name the right positions in a "
             "`position` column, or train a model for these."
         )
-    takes = [replace(take, sensors=tuple(filter(fits, take.sensors))) for take in takes]
-    return [take for take in takes if take.sensors]
+    recordings = [
+        replace(recording, sensors=tuple(filter(fits, recording.sensors)))
+        for recording in recordings
+    ]
+    return [recording for recording in recordings if recording.sensors]

@@ -5,7 +5,7 @@ from torch import Tensor
 from torch.nn.functional import normalize
 
 from edgehar_trainer.adaptation.bouts import Bouts
-from edgehar_trainer.adaptation.opinions import Opinion
+from edgehar_trainer.adaptation.teacher_predictions import TeacherPredictions
 
 _CENTROID_SHARPNESS = 15.0
 _OWN_VOICE = 0.3
@@ -23,7 +23,9 @@ _EVENING_STEPS = 30
 _LEAST_SHARE_OF_EVEN = 0.2
 
 
-def guess_labels(opinion: Opinion, own: Tensor, bouts: Bouts, *, even_prior: bool) -> Tensor:
+def guess_labels(
+    teacher: TeacherPredictions, own: Tensor, bouts: Bouts, *, even_prior: bool
+) -> Tensor:
     """`[n, labels]` probabilities. `own` are the logits of the model that is adapted.
 
     A first guess is the mean answer over a window's bout. A second is the nearest of the wearer's
@@ -32,9 +34,9 @@ def guess_labels(opinion: Opinion, own: Tensor, bouts: Bouts, *, even_prior: boo
     average out only if the wearer does all the activities about equally. Otherwise the model's
     own answers stand, but for those that are implausible in their bout, where both guesses agree.
     """
-    logits, weights = opinion.logits, bouts.inwardness
+    logits, weights = teacher.logits, bouts.inwardness
     of_bout = bouts.mean(logits.softmax(1))
-    directions = normalize(bouts.mean(opinion.directions), dim=1)
+    directions = normalize(bouts.mean(teacher.directions), dim=1)
     centroids = normalize((weights * of_bout**_BOLDNESS).T @ directions, dim=1)
     scores = _CENTROID_SHARPNESS * directions @ centroids.T
     scores = scores + _OWN_VOICE * bouts.mean(logits.log_softmax(1))

@@ -1,9 +1,9 @@
-"""The ceiling for the other methods."""
+"""Trains on the wearer's own labels: an upper bound for the other methods."""
 
 from torch import Tensor
 
-from edgehar_trainer.adaptation.opinions import Opinion
 from edgehar_trainer.adaptation.self_training import SelfTraining
+from edgehar_trainer.adaptation.teacher_predictions import TeacherPredictions
 
 
 class Supervised(SelfTraining):
@@ -11,5 +11,5 @@ class Supervised(SelfTraining):
 
     reads_target_labels = True
 
-    def guess(self, opinion: Opinion, own: Tensor) -> Tensor:
+    def guess(self, teacher: TeacherPredictions, own: Tensor) -> Tensor:
         return self.target.accepted / self.target.accepted.sum(1, keepdim=True)

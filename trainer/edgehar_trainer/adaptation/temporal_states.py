@@ -5,16 +5,16 @@ from scipy.optimize import nnls
 from torch import Tensor
 from torch.nn.functional import normalize, one_hot
 
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 _CENTROID_ROUNDS = 2
 _TOLERANCE_S = 1e-2
 
 
 def earlier_windows(windows: Windows, lags: int, lag_s: float) -> Tensor:
-    """`[n, lags]`: the window 1, 2, ... lags before each in its take, or -1 where there is none."""
+    """`[n, lags]`: the window 1, 2, ... lags before each in its recording, or else -1."""
     clock_s = windows.end_s.double()
-    clock_s = clock_s + windows.take * (clock_s.max() + lags * lag_s + 1)
+    clock_s = clock_s + windows.recording * (clock_s.max() + lags * lag_s + 1)
     wanted_s = clock_s[:, None] - lag_s * torch.arange(1, lags + 1, device=clock_s.device)
     found = torch.searchsorted(clock_s, wanted_s - _TOLERANCE_S)
     return torch.where((clock_s[found] - wanted_s).abs() < _TOLERANCE_S, found, -1)

@@ -1,4 +1,4 @@
-"""The floor for the other methods."""
+"""Adapts nothing: the baseline for the other methods."""
 
 from torch import Tensor
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from edgehar.atomic import write_atomically
 from edgehar.errors import InputError, warn
-from edgehar.recordings.containers.finding import Data, listed
+from edgehar.recordings.containers.sources import Data, listed
 from edgehar.recordings.options import ReadingOptions
 from edgehar_trainer.api.arguments import Folder, GivenSettings, require_trainer, split_options
 
 if TYPE_CHECKING:
     from edgehar_trainer.runs.folder import Run
-    from edgehar_trainer.windows.cutting import Windows
+    from edgehar_trainer.windows.windows import Windows
 
 _SHORT_BOUT_WINDOWS = 3
 
@@ -56,13 +56,13 @@ def adapt(
     people. The other arguments are as for `train`, with the settings of `edgehar adapt`.
     """
     require_trainer("Adapting")
-    from edgehar_trainer.adaptation import adapting, matching_windows
+    from edgehar_trainer.adaptation import loop, matching_windows
     from edgehar_trainer.adaptation.embeddings import draw_embeddings
-    from edgehar_trainer.adaptation.ranking import of_people, rank_people
     from edgehar_trainer.adaptation.registry import adaptation_from, adapter_type
+    from edgehar_trainer.adaptation.source_distances import of_people, rank_people
     from edgehar_trainer.runs import folder
-    from edgehar_trainer.runs.carding import card_of
-    from edgehar_trainer.runs.writing import locked_folder, replacing_run
+    from edgehar_trainer.runs.folder_lock import locked_folder, replacing_run
+    from edgehar_trainer.runs.model_metadata import card_of
 
     (table, reading), run, out = split_options(settings, options), Path(run), Path(out)
     adaptation = adaptation_from(table, budget)
@@ -85,7 +85,7 @@ def adapt(
     )
     with locked_folder(out):
         _check_out(run, out, overwrite)  # Another command may have written there meanwhile.
-        adapted = adapting.adapt(trained, known, new, adaptation)
+        adapted = loop.adapt(trained, known, new, adaptation)
         log.info("The wearer seems to keep to one activity for about %.0f s.", adapted.bout_s)
         if adapted.bout_s < _SHORT_BOUT_WINDOWS * trained.layout.window_s:
             warn(
@@ -125,7 +125,7 @@ def rank(
 ) -> dict[str, float]:
     """Only the `distances`."""
     require_trainer("Adapting")
-    from edgehar_trainer.adaptation.ranking import rank_people
+    from edgehar_trainer.adaptation.source_distances import rank_people
 
     trained, known, new = _windows(run, source, target, wearer, reading, labelled=False)
     return rank_people(trained.network, known, new)
@@ -164,12 +164,12 @@ def _windows(
     ours = read_all(listed(source), reading)
     theirs = ours if target is source else read_all(listed(target), reading)
     if wearer is not None:
-        subjects = sorted({take.subject for take in theirs})
+        subjects = sorted({recording.subject for recording in theirs})
         if wearer not in subjects:
             named = ", ".join(filter(None, subjects)) or "none"
             raise InputError(f"The target has no subject {wearer!r}. Its subjects: {named}.")
-        ours = [take for take in ours if take.subject != wearer]
-        theirs = [take for take in theirs if take.subject == wearer]
+        ours = [recording for recording in ours if recording.subject != wearer]
+        theirs = [recording for recording in theirs if recording.subject == wearer]
         if not ours:
             raise InputError(f"The source has nobody but {wearer!r}. Give other people's.")
     new = target_windows(theirs, trained.layout, labelled=labelled)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from edgehar.atomic import write_atomically
 from edgehar.errors import InputError
-from edgehar.recordings.containers.finding import Data, listed
+from edgehar.recordings.containers.sources import Data, listed
 from edgehar_trainer.api.arguments import Folder, GivenSettings, require_trainer, split_options
 
 if TYPE_CHECKING:
@@ -128,7 +128,7 @@ def _carry_out(
     from edgehar_trainer.evaluation.summary import summarize
     from edgehar_trainer.evaluation.sweep import run_trials
     from edgehar_trainer.evaluation.tables import report
-    from edgehar_trainer.runs.writing import locked_folder
+    from edgehar_trainer.runs.folder_lock import locked_folder
 
     trials = [trial for own in plan.values() for trial in own]
     workers = workers.on({trial.settings.device for trial in trials})

@@ -114,7 +114,7 @@ def _convert(
     from edgehar_exporters.export import export as write
     from edgehar_exporters.one_sensor import one_sensor
     from edgehar_trainer.runs.folder import load_for_export, load_run
-    from edgehar_trainer.runs.writing import locked_folder
+    from edgehar_trainer.runs.folder_lock import locked_folder
 
     is_shipped = _is_shipped(run)
     if is_shipped and (int8 or not out):
@@ -142,7 +142,7 @@ def _shipped() -> tuple["Network", Card, "Tensor", "Tensor"]:
     """The shipped network in the slots of its file. No recording ships to check it with."""
     from edgehar_trainer.methods.registry import build_method
     from edgehar_trainer.runs.folder import load_run
-    from edgehar_trainer.runs.starting import SHIPPED, SHIPPED_RUN, open_start
+    from edgehar_trainer.runs.start import SHIPPED, SHIPPED_RUN, open_start
 
     run, start = load_run(SHIPPED_RUN), open_start(SHIPPED)
     network = build_method(run.settings, start.card, run.domain_count).network

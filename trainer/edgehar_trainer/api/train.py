@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any
 
 from edgehar.atomic import write_atomically
 from edgehar.errors import InputError
-from edgehar.recordings.containers.finding import Data, Recording, listed, name_of
+from edgehar.recordings.containers.sources import Data, Input, listed, name_of
 from edgehar.scoring.scorecard import Scorecard
 from edgehar_trainer.api.arguments import Folder, GivenSettings, require_trainer, split_options
 from edgehar_trainer.datasets.credits import CREDITS, Credit
 
 if TYPE_CHECKING:
-    from edgehar_trainer.runs.starting import Start
+    from edgehar_trainer.runs.start import Start
     from edgehar_trainer.settings import Settings
-    from edgehar_trainer.windows.cutting import Windows
+    from edgehar_trainer.windows.windows import Windows
 
 _MOUNTING_NOTES = {
     "fixed": "the sensors must always be worn the same way round as in these recordings.",
@@ -79,12 +79,12 @@ def train(
     from edgehar_trainer.runs import folder
     from edgehar_trainer.runs.budgets import with_budget
     from edgehar_trainer.runs.fingerprint import fingerprint
+    from edgehar_trainer.runs.folder_lock import locked_folder, replacing_run
     from edgehar_trainer.runs.loop import check_trainable, with_steps_for
     from edgehar_trainer.runs.own_model import make_model
     from edgehar_trainer.runs.settings_file import from_table
-    from edgehar_trainer.runs.starting import SHIPPED, open_start
+    from edgehar_trainer.runs.start import SHIPPED, open_start
     from edgehar_trainer.runs.threads import limited_threads
-    from edgehar_trainer.runs.writing import locked_folder, replacing_run
     from edgehar_trainer.windows.preparation import read_all, training_windows
 
     (table, reading), inputs, out = split_options(settings, options), listed(data), Path(out)
@@ -103,8 +103,8 @@ def train(
     folder.check_folder(out, resume=resume, overwrite=overwrite)
 
     with limited_threads(chosen.threads):
-        takes = read_all(inputs, reading)
-        windows = (begun.windows if begun else training_windows)(takes, chosen)
+        recordings = read_all(inputs, reading)
+        windows = (begun.windows if begun else training_windows)(recordings, chosen)
         check_trainable(windows, chosen, windows.person)
         if "steps" not in table:
             chosen = with_steps_for(windows.recorded(), chosen)
@@ -184,7 +184,7 @@ def _scored(
     return replace(trained, report=report)
 
 
-def _sources(inputs: Sequence[Recording]) -> list[dict[str, str]]:
+def _sources(inputs: Sequence[Input]) -> list[dict[str, str]]:
     """A public set keeps its credit, if its table bears the name that `data import` knows it by."""
     from edgehar_trainer.windows.preparation import table_files
 

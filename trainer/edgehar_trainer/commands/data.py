@@ -42,15 +42,15 @@ def run(args: argparse.Namespace) -> None:
 
     from edgehar_trainer.datasets.archive import Archive
     from edgehar_trainer.datasets.registry import IMPORTERS
-    from edgehar_trainer.datasets.writing import write_table
+    from edgehar_trainer.datasets.table_writer import write_table
 
     with locked(args.out), ExitStack() as resources:
         if args.out.exists() and not args.overwrite:
             raise InputError(f"{args.out} exists. Give another name, or add --overwrite.")
-        takes = (t for t in IMPORTERS[args.name](Archive(args.path, resources)) if t.sensors)
-        if (first := next(takes, None)) is None:
+        recordings = (t for t in IMPORTERS[args.name](Archive(args.path, resources)) if t.sensors)
+        if (first := next(recordings, None)) is None:
             raise RecordingError(f"{args.path} holds no usable recording. Download it again.")
-        rows = write_table(first, takes, args.out)
+        rows = write_table(first, recordings, args.out)
     credit = CREDITS[args.name]
     log.info("Wrote %s rows to %s.", f"{rows:,}", args.out)
     log.info("%s is by %s. Licence: %s.", credit.name, credit.credit, credit.licence)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgehar.arrays import Floats
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_devices.units import GRAVITY_M_S2, RAD_PER_DEG
 from edgehar_trainer.datasets.archive import Archive, File
-from edgehar_trainer.datasets.resampling import RATE_HZ, from_clock, interpolated
+from edgehar_trainer.datasets.low_pass import RATE_HZ, from_clock, interpolated
 from edgehar_trainer.datasets.sensors import while_moving, worn_at
 
 _GAITS = ("walking", "running", "taking_stairs")
@@ -29,7 +29,7 @@ _LAST_PERSON, _LEFT_OUT = 23, (78, 126, 129, 172, 274)
 _KEPT_SAMPLES = 80 * RATE_HZ
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     start = r"Dataset_1[AB]/User(\d+)/(\d+)_[^/]*"
     example = "Dataset_1A/User1/9_MetaWear_..._Accelerometer_100.000Hz_1.4.5.csv"
     files = archive.require(rf"{start}_Accelerometer_[^/]*\.csv", example)
@@ -50,7 +50,7 @@ def read(archive: Archive) -> Iterator[Take]:
         acc, gyro = values[:, :3] * GRAVITY_M_S2, values[:, 3:] * RAD_PER_DEG
         label = _LABELS[activity]
         labels = while_moving(label, acc, RATE_HZ) if label in _GAITS else label
-        yield Take(str(person), str(number), (worn_at("head", time, labels, acc, gyro),))
+        yield Recording(str(person), str(number), (worn_at("head", time, labels, acc, gyro),))
 
 
 def _activity(number: int) -> int:

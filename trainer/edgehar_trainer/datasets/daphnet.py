@@ -6,10 +6,10 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from edgehar.arrays import Floats
-from edgehar.recordings.series import Labels, Take
+from edgehar.recordings.series import Labels, Recording
 from edgehar_devices.units import GRAVITY_M_S2
 from edgehar_trainer.datasets.archive import Archive
-from edgehar_trainer.datasets.resampling import RATE_HZ, from_rate
+from edgehar_trainer.datasets.low_pass import RATE_HZ, from_rate
 from edgehar_trainer.datasets.sensors import worn_at
 
 _RUNS = "S01R02|S02R01|S02R02|S03R02|S03R03|S06R02|S07R02"
@@ -22,7 +22,7 @@ _OUTSIDE_THE_EXPERIMENT, _FREEZE = 0, 2
 _MOST_AT_REST_M_S2, _LEAST_WALKING_M_S2 = 0.3, 2.0
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     for (run,), file in archive.require(rf"({_RUNS})\.txt", "dataset/S01R02.txt").items():
         # The publisher's files have spaces and no header. A common copy has commas and one.
         is_copy = file.read().startswith(b"time,")
@@ -37,7 +37,7 @@ def read(archive: Archive) -> Iterator[Take]:
             for position, acc in zip(_POSITIONS, np.hsplit(values[kept], 3), strict=True)
             if acc.any()
         )
-        yield Take(str(int(run[1:3])), run.lower(), sensors)
+        yield Recording(str(int(run[1:3])), run.lower(), sensors)
 
 
 def _by_motion(ankle: Floats) -> Labels:

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_trainer.datasets.archive import Archive
 from edgehar_trainer.datasets.sensors import worn_at
 
@@ -19,7 +19,7 @@ LABELS = """
 _SEGMENT_ROWS = 125
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     files = archive.require(r"a(0[1-9]|1\d)/p(\d)/s(\d\d)\.txt", "a01/p1/s01.txt")
     for (activity, person), keys in groupby(files, key=lambda key: key[:2]):
         segments = {int(key[2]): files[key].numbers(45, delimiter=",") for key in keys}
@@ -31,4 +31,4 @@ def read(archive: Archive) -> Iterator[Take]:
             worn_at(position, time, label, *values[:, index].swapaxes(0, 1))
             for index, position in enumerate(_POSITIONS)
         )
-        yield Take(person, f"a{activity}_p{person}", sensors)
+        yield Recording(person, f"a{activity}_p{person}", sensors)

@@ -6,16 +6,16 @@ import numpy as np
 import pyarrow
 import pyarrow.parquet
 
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_devices.units import GRAVITY_M_S2
 from edgehar_trainer.datasets.archive import Archive
-from edgehar_trainer.datasets.resampling import from_rate
+from edgehar_trainer.datasets.low_pass import from_rate
 from edgehar_trainer.datasets.sensors import worn_at
 
 _RECORDED_HZ = 100
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     example = "examples/har_trees/data/processed/har_exercise_1.parquet"
     (file,) = archive.require(r"har_exercise_1\.parquet", example).values()
     with file.explained(pyarrow.ArrowException, OSError, KeyError):
@@ -25,4 +25,4 @@ def read(archive: Archive) -> Iterator[Take]:
     for clip, label in sorted(set(zip(clips.tolist(), labels.tolist(), strict=True))):
         time, acc = from_rate(file, acc_g[clips == clip] * GRAVITY_M_S2, _RECORDED_HZ)
         sensor = worn_at("wrist", time, label.replace("jumpingjack", "jumping_jack"), acc)
-        yield Take("1", clip.partition("_")[0], (sensor,))
+        yield Recording("1", clip.partition("_")[0], (sensor,))

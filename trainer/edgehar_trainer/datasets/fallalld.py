@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_devices.units import GRAVITY_M_S2, RAD_PER_DEG
 from edgehar_trainer.datasets.archive import Archive
-from edgehar_trainer.datasets.resampling import RATE_HZ, from_rate
+from edgehar_trainer.datasets.low_pass import RATE_HZ, from_rate
 from edgehar_trainer.datasets.sensors import while_moving, worn_at
 
 _RECORDED_HZ = 238
@@ -42,7 +42,7 @@ _LABELS = _RHYTHMIC | {
 _FIRST_KEPT_IN_FULL, _WRIST_TRIALS = 20, 3
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     trial_name = r"(S(\d\d)_D([123])_A(\d{3})_T(\d\d))"
     files = archive.require(rf"{trial_name}_A\.dat", "S01_D2_A020_T01_A.dat")
     gyroscopes = archive.find(rf"{trial_name}_G\.dat")
@@ -59,7 +59,7 @@ def read(archive: Archive) -> Iterator[Take]:
         time, values = from_rate(file, np.hstack(counts), _RECORDED_HZ)
         acc, gyro = values[:, :3] * _ACC_M_S2, values[:, 3:] * _GYRO_RAD_S
         labels = while_moving(_LABELS[code], acc, RATE_HZ) if code in _RHYTHMIC else _LABELS[code]
-        yield Take(str(int(person)), recording, (worn_at(position, time, labels, acc, gyro),))
+        yield Recording(str(int(person)), recording, (worn_at(position, time, labels, acc, gyro),))
 
 
 def _is_kept(code: int, position: str, trial: int) -> bool:

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from edgehar.arrays import Floats
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_devices.units import RAD_PER_DEG
 from edgehar_trainer.datasets.archive import Archive, File
-from edgehar_trainer.datasets.resampling import RATE_HZ, from_rate
+from edgehar_trainer.datasets.low_pass import RATE_HZ, from_rate
 from edgehar_trainer.datasets.sensors import while_moving, worn_at
 
 _RECORDINGS = {
@@ -22,7 +22,7 @@ _AXES = ("acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z")
 _SIDES = ("left", "right")
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     pattern = rf"imu_sample_({'|'.join(_RECORDINGS)})\.csv"
     files = archive.require(pattern, "example_data/imu_sample_not_rotated.csv")
     for (recording,), file in files.items():
@@ -33,7 +33,7 @@ def read(archive: Archive) -> Iterator[Take]:
             acc, gyro = values[:, :3], values[:, 3:] * RAD_PER_DEG
             labels = while_moving(label, acc, RATE_HZ)
             sensors.append(worn_at(f"{side}_foot", time, labels, acc, gyro))
-        yield Take(subject, recording, tuple(sensors))
+        yield Recording(subject, recording, tuple(sensors))
 
 
 def _feet(file: File, recording: str) -> dict[str, Floats]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgehar.errors import warn
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_devices.units import GRAVITY_M_S2
 from edgehar_trainer.datasets.archive import Archive
 from edgehar_trainer.datasets.sensors import labels_of, worn_at
@@ -17,11 +17,11 @@ _LABELS = """
 """
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     return read_experiments(archive, "waist", GRAVITY_M_S2)
 
 
-def read_experiments(archive: Archive, position: str, acc_unit_m_s2: float) -> Iterator[Take]:
+def read_experiments(archive: Archive, position: str, acc_unit_m_s2: float) -> Iterator[Recording]:
     accs = archive.require(r"acc_exp(\d+)_user(\d+)\.txt", "acc_exp01_user01.txt")
     gyros = archive.require(r"gyro_exp(\d+)_user(\d+)\.txt", "gyro_exp01_user01.txt")
     spans_file = archive.require(r"labels\.txt", "labels.txt")[()]
@@ -43,4 +43,4 @@ def read_experiments(archive: Archive, position: str, acc_unit_m_s2: float) -> I
         labels = labels_of(spans_file, codes, dict(enumerate(_LABELS.split(), 1)))
         time = np.arange(count) / _RATE_HZ
         sensor = worn_at(position, time, labels, acc[:count] * acc_unit_m_s2, gyro[:count])
-        yield Take(str(int(user)), f"exp{experiment}_user{user}", (sensor,))
+        yield Recording(str(int(user)), f"exp{experiment}_user{user}", (sensor,))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgehar.errors import warn
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_devices.units import GRAVITY_M_S2, RAD_PER_DEG
 from edgehar_trainer.datasets.archive import Archive
 from edgehar_trainer.datasets.sensors import labels_of, worn_at
@@ -25,7 +25,7 @@ _IN_A_CAR = 12
 _HEADER_LINES = 4
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     files = archive.require(r"HuGaDB_v1_(\w+_(\d\d)_\d\d)\.txt", "HuGaDB_v1_walking_01_00.txt")
     amplified = _amplified_gyroscopes(archive)
     seen = set()
@@ -47,7 +47,7 @@ def read(archive: Archive) -> Iterator[Take]:
                 is_spoilt = (f"HuGaDB_v1_{recording}.txt", sensor) in amplified
             gyro = gyro * (np.nan if is_spoilt else _GYRO_RAD_S)
             sensors.append(worn_at(position, time, labels, acc * _ACC_M_S2, gyro))
-        yield Take(str(int(person)), recording, tuple(sensors))
+        yield Recording(str(int(person)), recording, tuple(sensors))
 
 
 def _amplified_gyroscopes(archive: Archive) -> set[tuple[str, str]] | None:

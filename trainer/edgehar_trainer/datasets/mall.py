@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgehar.arrays import Floats
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_trainer.datasets.archive import Archive, File
-from edgehar_trainer.datasets.resampling import RATE_HZ, from_clock, interpolated
+from edgehar_trainer.datasets.low_pass import RATE_HZ, from_clock, interpolated
 from edgehar_trainer.datasets.sensors import while_moving, worn_at
 
 _DAY_MS = 86_400_000
@@ -18,7 +18,7 @@ _EVERY, _UNDER_BYTES, _SHORTEST_MS = 4, 2**22, 10_000
 """The traces in the shipped model's table."""
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     example = "data/site1/B1/path_data_files/5dda14a2c5b77e0006b17533.txt"
     files = archive.require(r"(site\d/\w+/path_data_files/[0-9a-f]{24})\.txt", example)
     small = [(name, file) for (name,), file in files.items() if len(file.read()) < _UNDER_BYTES]
@@ -31,7 +31,7 @@ def read(archive: Archive) -> Iterator[Take]:
             time, values = from_clock(file, (time_ms - time_ms[0]) / 1000, both, RATE_HZ)
             acc, gyro = np.hsplit(values, 2)
             sensor = worn_at("hand", time, while_moving("walking", acc, RATE_HZ), acc, gyro)
-            yield Take(subject, name[-8:], (sensor,))
+            yield Recording(subject, name[-8:], (sensor,))
 
 
 def _events(file: File, kind: str) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_devices.units import GRAVITY_M_S2
 from edgehar_trainer.datasets.archive import Archive
 from edgehar_trainer.datasets.sensors import worn_at
@@ -20,7 +20,7 @@ _LABELS = {
 }
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     # The same names recur in the folders of the raw accelerometer and gyroscope.
     pattern = rf"(?<!er_data/)(?<!pe_data/)({'|'.join(_LABELS)})_(\d+)/sub_(\d+)\.csv"
     files = archive.require(pattern, "A_DeviceMotion_data/wlk_7/sub_1.csv")
@@ -35,4 +35,4 @@ def read(archive: Archive) -> Iterator[Take]:
         sensor = worn_at(
             "pocket", time, _LABELS[activity], -(gravity + linear) * GRAVITY_M_S2, gyro
         )
-        yield Take(person, f"{activity}_{trial}_sub_{person}", (sensor,))
+        yield Recording(person, f"{activity}_{trial}_sub_{person}", (sensor,))

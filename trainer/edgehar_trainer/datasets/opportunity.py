@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_trainer.datasets.archive import Archive
 from edgehar_trainer.datasets.sensors import labels_of, with_gravity, worn_at
 
@@ -25,7 +25,7 @@ _LOCOMOTION = 244
 _LABELS = {1: "standing", 2: "walking", 4: "sitting", 5: "lying"}
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     files = archive.require(r"S(\d)-(ADL\d|Drill)\.dat", "dataset/S1-ADL1.dat")
     for (person, run), file in files.items():
         rows = file.numbers(250)
@@ -35,4 +35,4 @@ def read(archive: Archive) -> Iterator[Take]:
             pairs = zip(starts, _SCALES, strict=False)
             triples = (rows[:, start - 1 : start + 2] * scale for start, scale in pairs)
             sensors.append(worn_at(position, rows[:, 0] / 1000, labels, *triples))
-        yield Take(person, f"S{person}-{run}", with_gravity(file, sensors))
+        yield Recording(person, f"S{person}-{run}", with_gravity(file, sensors))

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_trainer.datasets.archive import Archive
-from edgehar_trainer.datasets.resampling import from_clock
+from edgehar_trainer.datasets.low_pass import from_clock
 from edgehar_trainer.datasets.sensors import worn_at
 
 _POSITIONS = {
@@ -23,7 +23,7 @@ _NANOSECONDS = 1e9
 _NEAR_A_STEP_S = 1.0
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     example = "optimisation/data/PHONE_PERSON_Hard_InHand_1/accelerometer.csv"
     files = archive.require(rf"{_FOLDER}/accelerometer\.csv", example)
     switches = archive.find(rf"{_FOLDER}/stepcounter\.csv")
@@ -42,4 +42,4 @@ def read(archive: Archive) -> Iterator[Take]:
             labels[np.abs(time - step_s) < _NEAR_A_STEP_S] = "walking"
         subject = str(people.index(person) + 1)
         sensor = worn_at(_POSITIONS[place.lower()], time, labels, acc)
-        yield Take(subject, f"{subject}_{phone}_{floor}_{place}_{trial}".lower(), (sensor,))
+        yield Recording(subject, f"{subject}_{phone}_{floor}_{place}_{trial}".lower(), (sensor,))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_trainer.datasets.archive import Archive
 from edgehar_trainer.datasets.sensors import labels_of, with_gravity, worn_at
 
@@ -31,7 +31,7 @@ _LABELS = {
 }
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     files = archive.require(r"(Protocol|Optional)/subject(\d+)\.dat", "Protocol/subject101.dat")
     for (session, person), file in files.items():
         rows = file.numbers(54)
@@ -40,4 +40,4 @@ def read(archive: Archive) -> Iterator[Take]:
         for position, first in _FIRST_COLUMNS.items():
             triples = (rows[:, first + at : first + at + 3] for at in (_ACC, _GYRO, _MAG))
             sensors.append(worn_at(position, rows[:, 0], labels, *triples))
-        yield Take(person, f"{session.lower()}_subject{person}", with_gravity(file, sensors))
+        yield Recording(person, f"{session.lower()}_subject{person}", with_gravity(file, sensors))

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgehar.arrays import Floats
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_devices.units import GRAVITY_M_S2
 from edgehar_trainer.datasets.archive import Archive
-from edgehar_trainer.datasets.resampling import from_rate
+from edgehar_trainer.datasets.low_pass import from_rate
 from edgehar_trainer.datasets.sensors import worn_at
 
 _RECORDED_HZ = 30
@@ -16,7 +16,7 @@ _RECORDED_HZ = 30
 _LABELS = {"stationary": "still", "walking": "on_foot", "running": "running", "cycling": "cycling"}
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     pattern = rf"(\d)_({'|'.join(_LABELS)})/log_(\d+)\.csv"
     files = archive.require(pattern, "example_8_stedgeai/data/0_stationary/log_0.csv")
     bout: list[Floats] = []
@@ -28,4 +28,4 @@ def read(archive: Archive) -> Iterator[Take]:
         if len(bout[-1]) != 60 * _RECORDED_HZ or (folder, name, str(int(number) + 1)) not in files:
             time, acc = from_rate(file, np.vstack(bout) * GRAVITY_M_S2 / 1000, _RECORDED_HZ)
             bout, count, label = [], count + 1, _LABELS[name]
-            yield Take(str(count), f"{count}_{label}", (worn_at("wrist", time, label, acc),))
+            yield Recording(str(count), f"{count}_{label}", (worn_at("wrist", time, label, acc),))

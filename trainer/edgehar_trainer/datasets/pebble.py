@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgehar.arrays import Floats
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_devices.units import GRAVITY_M_S2
 from edgehar_trainer.datasets.archive import Archive, File
 from edgehar_trainer.datasets.sensors import while_moving, worn_at
@@ -34,7 +34,7 @@ _FINE_LABELS = {
 """What the first recordings of these files are of. The others only walk, run or do neither."""
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     files = archive.require(r"step_samples/([\w-]+)\.c", "step_samples/pbl-25471.c")
     for (stem,), file in files.items():
         fine_labels = dict(enumerate(_FINE_LABELS.get(stem, "").split(), 1))
@@ -45,7 +45,7 @@ def read(archive: Archive) -> Iterator[Take]:
             is_gait = label.startswith(("walk", "run"))
             labels = while_moving(label, acc, _RATE_HZ) if is_gait else label
             sensor = worn_at("wrist", np.arange(len(acc)) / _RATE_HZ, labels, acc)
-            yield Take(day, recording, (sensor,))
+            yield Recording(day, recording, (sensor,))
 
 
 def _recordings(file: File) -> Iterator[tuple[str, str, Floats]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_trainer.datasets.archive import Archive
 from edgehar_trainer.datasets.sensors import worn_at
 
@@ -12,7 +12,7 @@ _RATE_HZ = 15
 """Inferred. The files' clock, where they have one, is made up."""
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     files = archive.require(r"datasets/(bike|bus|train|walk)\.csv", "datasets/bike.csv")
     for (label,), file in files.items():
         users, values = file.named_text("user"), file.named_numbers("x", "y", "z")
@@ -20,4 +20,4 @@ def read(archive: Archive) -> Iterator[Take]:
         for subject, user in enumerate(dict.fromkeys(users), 1):
             acc = values[users == user]
             sensor = worn_at("phone", np.arange(len(acc)) / _RATE_HZ, label, acc)
-            yield Take(str(subject), f"{subject}_{label}", (sensor,))
+            yield Recording(str(subject), f"{subject}_{label}", (sensor,))

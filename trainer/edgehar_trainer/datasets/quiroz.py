@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_devices.units import RAD_PER_DEG
 from edgehar_trainer.datasets.archive import Archive
 from edgehar_trainer.datasets.sensors import while_moving, worn_at
@@ -14,7 +14,7 @@ _RATE_HZ = 25
 _TIME_ACC_GYRO = (0, 4, 5, 6, 7, 8, 9)
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     example = "raw_data/ew19_accdata_7_2_1110-1125.csv"
     files = archive.require(rf"raw_data/ew({_PEOPLE})_accdata_[^/]*\.csv", example)
     (study,) = archive.require(r"user_study_encoding\.csv", "user_study_encoding.csv").values()
@@ -33,7 +33,7 @@ def read(archive: Archive) -> Iterator[Take]:
                 raise file.error(f"it has no row at the time of walk {number}")
             time, acc, gyro = walk[:, 0] - walk[0, 0], walk[:, 1:4], walk[:, 4:] * RAD_PER_DEG
             sensor = worn_at("wrist", time, while_moving("walking", acc, _RATE_HZ), acc, gyro)
-            yield Take(person, f"{person}_{number}", (sensor,))
+            yield Recording(person, f"{person}_{number}", (sensor,))
 
 
 def _seconds(clock: str) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgehar.errors import warn
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_devices.units import GRAVITY_M_S2
 from edgehar_trainer.datasets.archive import Archive
 from edgehar_trainer.datasets.sensors import labels_of, with_gravity, worn_at
@@ -26,7 +26,7 @@ _LABELS = """
 """
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     files = archive.require(r"subject(\d+)_(ideal|self|mutual\d)\.log", "subject1_ideal.log")
     for (person, placement), file in files.items():
         rows = file.numbers(120)
@@ -44,4 +44,4 @@ def read(archive: Archive) -> Iterator[Take]:
             acc, gyro, mag = np.hsplit(blocks[:, index, :9], 3)
             acc = acc * GRAVITY_M_S2 if is_in_g else acc
             sensors.append(worn_at(position, time, labels, acc, gyro, mag))
-        yield Take(person, f"subject{person}_{placement}", with_gravity(file, sensors))
+        yield Recording(person, f"subject{person}_{placement}", with_gravity(file, sensors))

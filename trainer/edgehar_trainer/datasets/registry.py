@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_trainer.datasets import (
     classyglass,
     daphnet,
@@ -38,7 +38,7 @@ from edgehar_trainer.datasets import (
 )
 from edgehar_trainer.datasets.archive import Archive
 
-IMPORTERS: dict[str, Callable[[Archive], Iterator[Take]]] = {
+IMPORTERS: dict[str, Callable[[Archive], Iterator[Recording]]] = {
     "classyglass": classyglass.read,
     "daphnet": daphnet.read,
     "dsads": dsads.read,

@@ -46,8 +46,8 @@ def while_moving(label: str, acc: Floats, rate_hz: int) -> Labels:
     """
     labels = np.full(len(acc), "", object)
     if len(acc) >= rate_hz:
-        spread = sliding_window_view(np.linalg.norm(acc, axis=1), rate_hz).std(axis=1, ddof=1)
-        labels[rate_hz // 2 + np.flatnonzero(spread >= _LEAST_MOTION_M_S2)] = label
+        deviation = sliding_window_view(np.linalg.norm(acc, axis=1), rate_hz).std(axis=1, ddof=1)
+        labels[rate_hz // 2 + np.flatnonzero(deviation >= _LEAST_MOTION_M_S2)] = label
     return labels
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_devices.units import GRAVITY_M_S2
 from edgehar_trainer.datasets.archive import Archive
 from edgehar_trainer.datasets.sensors import worn_at
@@ -25,7 +25,7 @@ _LABELS = {
 _MALFORMED = (pickle.PickleError, AttributeError, LookupError, TypeError, ArithmeticError)
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     (file,) = archive.require(r"watch_dataset\.npy", "seglearn/data/watch_dataset.npy").values()
     stream = io.BytesIO(file.read())
     with file.explained(*_MALFORMED):
@@ -37,7 +37,7 @@ def read(archive: Archive) -> Iterator[Take]:
             acc, gyro = np.hsplit(_array(signal).reshape(-1, 6), 2)
             time, label = np.arange(len(acc)) / _RATE_HZ, _LABELS[data["y_labels"][int(code)]]
             sensor = worn_at("wrist", time, label, -GRAVITY_M_S2 * acc, gyro)
-            yield Take(f"{person:.0f}", f"{person:.0f}_{label}_{side:.0f}", (sensor,))
+            yield Recording(f"{person:.0f}", f"{person:.0f}_{label}_{side:.0f}", (sensor,))
 
 
 class _Call:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgehar.arrays import Floats
-from edgehar.recordings.series import Labels, Take
+from edgehar.recordings.series import Labels, Recording
 from edgehar_devices.units import GRAVITY_M_S2
 from edgehar_trainer.datasets.archive import Archive, File
 from edgehar_trainer.datasets.sensors import worn_at
@@ -13,7 +13,7 @@ from edgehar_trainer.datasets.sensors import worn_at
 _FOLDER = r"train(?:\.zip)?/(\d{5})"
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     files = archive.require(rf"{_FOLDER}/acceleration\.csv", "train/00001/acceleration.csv")
     annotations = archive.find(rf"{_FOLDER}/annotations_(\d+)\.csv")
     for (recording,), file in files.items():
@@ -25,7 +25,7 @@ def read(archive: Archive) -> Iterator[Take]:
         is_agreed = (np.array(opinions) == opinions[0]).all(axis=0)
         labels = np.where(is_agreed, opinions[0], "")
         sensor = worn_at("wrist", time, labels, rows[:, 1:] * GRAVITY_M_S2)
-        yield Take(str(int(recording)), recording, (sensor,))
+        yield Recording(str(int(recording)), recording, (sensor,))
 
 
 def _labels(file: File, time: Floats) -> Labels:

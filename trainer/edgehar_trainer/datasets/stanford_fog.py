@@ -8,9 +8,9 @@ import numpy as np
 
 from edgehar.arrays import Floats
 from edgehar.errors import require_extra, warn
-from edgehar.recordings.series import Series, Take
+from edgehar.recordings.series import Recording, Series
 from edgehar_trainer.datasets.archive import Archive, File
-from edgehar_trainer.datasets.resampling import from_rate, interpolated
+from edgehar_trainer.datasets.low_pass import from_rate, interpolated
 from edgehar_trainer.datasets.sensors import with_gravity, worn_at
 
 _RECORDED_HZ = 128
@@ -35,14 +35,14 @@ _TRIALS = {
 """The walks in the shipped model's table, by person and visit."""
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     require_extra("train", "Reading Excel workbooks", "python_calamine")
     name = r"(pt(\d+)_visit_([\d.]+)_tbc_walklr_\d_trial_(\d))\.xlsx"
     example = "data/raw/imus6_subjects7/pt3_visit_12.1_tbc_walklr_0_trial_1.xlsx"
     # Some walks are in two folders. `imus11_subjects4`, which has more sensors, comes first.
     for (recording, person, visit, trial), file in archive.require(name, example).items():
         if trial in _TRIALS.get((person, visit), ""):
-            yield Take(person, recording, with_gravity(file, list(_sensors(file))))
+            yield Recording(person, recording, with_gravity(file, list(_sensors(file))))
 
 
 def _sensors(file: File) -> Iterator[Series]:

@@ -3,9 +3,9 @@
 import json
 from collections.abc import Iterator
 
-from edgehar.recordings.series import Series, Take
+from edgehar.recordings.series import Recording, Series
 from edgehar_trainer.datasets.archive import Archive, File
-from edgehar_trainer.datasets.resampling import from_rate
+from edgehar_trainer.datasets.low_pass import from_rate
 from edgehar_trainer.datasets.sensors import worn_at
 
 _RECORDED_HZ = 100
@@ -23,7 +23,7 @@ _USUAL_TRIALS = (0, 4)
 """The first walk and the last, which had no feedback. Person 6's last walk was lost."""
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     folder = r"1019_pp(\d\d)/Xsens/exported(\d+)/"
     example = "data/1019_pp01/Xsens/exported000/sensorspec.json"
     lists = archive.require(rf"{folder}sensorspec\.json(?:\.txt)?", example)
@@ -38,7 +38,7 @@ def read(archive: Archive) -> Iterator[Take]:
             if lost := [name for name in endings.values() if (*key, name) not in files]:
                 raise listing.error(f"there is no file that ends in {lost[0]} beside it")
             sensors = tuple(_sensor(files[(*key, name)], at) for at, name in endings.items())
-            yield Take(str(person), f"{person}_{trial}", sensors)
+            yield Recording(str(person), f"{person}_{trial}", sensors)
 
 
 def _sensor(file: File, position: str) -> Series:

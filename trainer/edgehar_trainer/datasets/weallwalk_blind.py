@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgehar.arrays import Floats
-from edgehar.recordings.series import Labels, Take
+from edgehar.recordings.series import Labels, Recording
 from edgehar_devices.units import GRAVITY_M_S2
 from edgehar_trainer.datasets.archive import Archive, File
 from edgehar_trainer.datasets.sensors import worn_at
@@ -17,7 +17,7 @@ _COLUMNS = (0, *range(17, 26))
 _MARGIN_S, _LONGEST_STEP_S, _SHORTEST_PAUSE_S = 0.5, 1.5, 3.0
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     name = r"iPhoneSensors_T(\d+)_ID(\d+)_(1L|2R)_(WC|GD)\.csv"
     files = archive.require(name, "weallwalk/sensor/iPhoneSensors_T1_ID1_1L_WC.csv")
     annotations = archive.find(r"T(\d+)_ID(\d+)_(WC|GD)\.xml")
@@ -31,7 +31,7 @@ def read(archive: Archive) -> Iterator[Take]:
             raise file.error("it has no row at the time of its steps")
         time, acc = rows[:, 0], -GRAVITY_M_S2 * (rows[:, 4:7] + rows[:, 7:])
         sensor = worn_at("pocket", time - time[0], _labels(time, steps), acc, rows[:, 1:4])
-        yield Take(person, f"{person}_t{route}_{_AIDS[aid]}_{phone.lower()}", (sensor,))
+        yield Recording(person, f"{person}_t{route}_{_AIDS[aid]}_{phone.lower()}", (sensor,))
 
 
 def _heel_strikes(file: File) -> Floats:

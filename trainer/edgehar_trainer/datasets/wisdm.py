@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from edgehar.arrays import Floats
-from edgehar.recordings.series import Series, Take
+from edgehar.recordings.series import Recording, Series
 from edgehar_trainer.datasets.archive import Archive, File
 from edgehar_trainer.datasets.sensors import worn_at
 
@@ -33,7 +33,7 @@ _LABELS = {
 _NANOSECONDS = 1e9
 
 
-def read(archive: Archive) -> Iterator[Take]:
+def read(archive: Archive) -> Iterator[Recording]:
     pattern = r"data_(\d+)_(accel|gyro)_(phone|watch)\.txt"
     files = archive.require(pattern, "raw/watch/accel/data_1600_accel_watch.txt")
     for person in dict.fromkeys(key[0] for key in files):
@@ -45,7 +45,7 @@ def read(archive: Archive) -> Iterator[Take]:
                 if (acc := signals.get(("accel", device), {}).get(code)) is not None
             )
             if sensors:
-                yield Take(person, f"{person}_{code}", sensors)
+                yield Recording(person, f"{person}_{code}", sensors)
 
 
 def _by_activity(file: File) -> dict[str, Floats]:

@@ -10,7 +10,7 @@ from edgehar.views.scorecard import confusion_table, headline
 from edgehar_devices.text import printable
 from edgehar_trainer.evaluation.held_out import HeldOutScore
 from edgehar_trainer.settings import Settings
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 _NOTABLE_SHARE = 0.1
 _WEAK_RECALL = 0.9
@@ -77,8 +77,10 @@ def _wishes(card: Scorecard, own: Windows, settings: Settings) -> Iterator[str]:
     for label in weak[:_MOST_NAMED]:
         rows = own.accepted[:, labels.index(label)]
         people = len(own.person[rows].unique())
-        takes = len(own.take[rows].unique())
-        seconds = (int(rows.sum()) - takes) * settings.stride_s + takes * settings.window_s
+        recordings = len(own.recording[rows].unique())
+        seconds = (
+            int(rows.sum()) - recordings
+        ) * settings.stride_s + recordings * settings.window_s
         who = "1 person" if people == 1 else f"{people} people"
         yield f"Record more {label}, by new people if you can: there are {seconds:.0f} s by {who}."
     scored = {part for label in card.recalls for part in label.split(EITHER)}

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from edgehar_trainer.drawing import heat_map, panels, shown
+from edgehar_trainer.figure_style import heat_map, panels, shown
 
 Folds = Sequence[Mapping[str, Any]]
 """`FoldScore`s, as they are stored."""

@@ -14,11 +14,11 @@ from edgehar.scoring.scorecard import Scorecard
 from edgehar_trainer.evaluation.task import thinned
 from edgehar_trainer.methods.registry import method_type
 from edgehar_trainer.networks.answers import answers_of
-from edgehar_trainer.runs.carding import card_of, novelties
 from edgehar_trainer.runs.loop import train
-from edgehar_trainer.runs.starting import Start
+from edgehar_trainer.runs.model_metadata import card_of, novelties
+from edgehar_trainer.runs.start import Start
 from edgehar_trainer.settings import MethodOptions, Settings
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 _HELD_SHARE = 0.25
 _APART = 1.5
@@ -91,7 +91,7 @@ def _split_in_time(windows: Windows) -> tuple[Tensor, Tensor]:
     for rows in _activities(windows):
         test = rows[len(rows) - round(len(rows) * _HELD_SHARE) :]
         if len(test):
-            is_near = (windows.take[rows] == windows.take[test[0]]) & (
+            is_near = (windows.recording[rows] == windows.recording[test[0]]) & (
                 windows.end_s[rows] > windows.end_s[test[0]] - _APART * windows.layout.window_s
             )
             lost = rows[is_near | (rows >= test[0])]
@@ -102,5 +102,5 @@ def _split_in_time(windows: Windows) -> tuple[Tensor, Tensor]:
 
 def _activities(windows: Windows) -> Iterator[Tensor]:
     cell = windows.person * len(windows.layout.labels) + windows.label
-    for one in cell[windows.take >= 0].unique():
+    for one in cell[windows.recording >= 0].unique():
         yield (cell == one).nonzero()[:, 0]

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from edgehar_trainer.drawing import heat_map, panels, plain_text, save, shown
 from edgehar_trainer.evaluation.figures import figures
 from edgehar_trainer.evaluation.scores import Score
 from edgehar_trainer.evaluation.summary import Summary
+from edgehar_trainer.figure_style import heat_map, panels, plain_text, save, shown
 
 
 def write_plots(summaries: Sequence[Summary], folder: Path) -> None:

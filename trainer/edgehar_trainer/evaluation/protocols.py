@@ -9,19 +9,19 @@ import torch
 
 from edgehar.errors import InputError, check_choice, warn
 from edgehar.labels import natural_order
-from edgehar.recordings.containers.finding import Recording, name_of
+from edgehar.recordings.containers.sources import Input, name_of
 from edgehar.recordings.options import ReadingOptions
-from edgehar.recordings.reading import read_takes
-from edgehar.recordings.series import Take
+from edgehar.recordings.reader import read_recordings
+from edgehar.recordings.series import Recording
 from edgehar_trainer.evaluation.task import Task
 from edgehar_trainer.methods.registry import method_type
 from edgehar_trainer.runs.budgets import PAPER, with_budget
 from edgehar_trainer.runs.settings_file import Table, merged
 from edgehar_trainer.settings import Settings
-from edgehar_trainer.windows.cutting import Windows, cut_windows
 from edgehar_trainer.windows.preparation import layout_for, table_files, training_windows
+from edgehar_trainer.windows.windows import Windows, cut_windows
 
-Sets = Mapping[str, Sequence[Take]]
+Sets = Mapping[str, Sequence[Recording]]
 DEFAULT_FOLDS = 5
 
 _DSADS_PAIRS = ((1, 2), (3, 4), (5, 6), (7, 8))
@@ -55,11 +55,11 @@ class Protocol:
             budget = self.paper
         return with_budget(budget, merged(self.as_published, given), self.settings)
 
-    def read(self, paths: Sequence[Recording], options: ReadingOptions | None = None) -> Sets:
+    def read(self, paths: Sequence[Input], options: ReadingOptions | None = None) -> Sets:
         """Find each set's table by its name, as in dsads.parquet. One lone file needs none."""
         files = table_files(map(name_of, paths))
         if len(files) == len(self.sets) == 1:
-            return {self.sets[0]: read_takes(paths[0], options)}
+            return {self.sets[0]: read_recordings(paths[0], options)}
         found = {file.stem: file for file in files}
         if missing := [name for name in self.sets if name not in found]:
             raise InputError(
@@ -68,12 +68,14 @@ class Protocol:
                 "it, or its folder, as DATA."
             )
         names = [name for name in (*self.sets, *self.optional_sets) if name in found]
-        return {name: read_takes(found[name], options) for name in names}
+        return {name: read_recordings(found[name], options) for name in names}
 
 
-def people_task(takes: Sequence[Take], settings: Settings, folds: int | None = None) -> Task:
+def people_task(
+    recordings: Sequence[Recording], settings: Settings, folds: int | None = None
+) -> Task:
     """Leave people out: they are dealt to the folds in the order of their names."""
-    windows = training_windows(takes, settings)
+    windows = training_windows(recordings, settings)
     people = sorted(
         windows.person.unique().tolist(), key=lambda n: natural_order(windows.people[n])
     )
@@ -116,14 +118,14 @@ def _by_people(windows: Windows, groups: Sequence[Sequence[int]]) -> Task:
 
 
 def _cross_person(groups: Sequence[Sequence[int]], sets: Sets, settings: Settings) -> Task:
-    ((name, takes),) = sets.items()
+    ((name, recordings),) = sets.items()
     subjects = {str(number) for group in groups for number in group}
-    if {take.subject for take in takes} != subjects:
+    if {recording.subject for recording in recordings} != subjects:
         raise InputError(
             f"This protocol needs the whole of {name}, with subjects 1 to {len(subjects)}. "
             "For other recordings, leave --protocol out."
         )
-    windows = _cut(takes, settings)
+    windows = _cut(recordings, settings)
     task = _by_people(windows, [[windows.people.index(str(n)) for n in group] for group in groups])
     return _on_segments(task) if name == "dsads" else task
 
@@ -136,10 +138,10 @@ def _partial_sensors(sets: Sets, settings: Settings) -> Task:
 
 
 def _cross_position(sets: Sets, settings: Settings) -> Task:
-    by_position: dict[str, list[Take]] = {}
-    for take in sets["dsads"]:
-        for series in take.sensors:
-            alone = replace(take, sensors=(replace(series, position=None),))
+    by_position: dict[str, list[Recording]] = {}
+    for recording in sets["dsads"]:
+        for series in recording.sensors:
+            alone = replace(recording, sensors=(replace(series, position=None),))
             by_position.setdefault(series.position or series.device, []).append(alone)
     if len(by_position) != 5:
         raise InputError("This protocol needs all five sensors of dsads.")
@@ -147,23 +149,30 @@ def _cross_position(sets: Sets, settings: Settings) -> Task:
 
 
 def _cross_dataset(sets: Sets, settings: Settings) -> Task:
-    shared = {name: [_on_trunk(name, take) for take in takes] for name, takes in sets.items()}
+    shared = {
+        name: [_on_trunk(name, recording) for recording in recordings]
+        for name, recordings in sets.items()
+    }
     return _by_sets(shared, settings)
 
 
-def _on_trunk(set_name: str, take: Take) -> Take:
+def _on_trunk(set_name: str, recording: Recording) -> Recording:
     sensors = []
-    for series in take.sensors:
+    for series in recording.sensors:
         if series.position in _TRUNK and series.labels is not None:
             labels = np.array([_SHARED_ACTIVITIES.get(name, "") for name in series.labels], object)
             sensors.append(replace(series, position=None, labels=labels))
-    return Take(f"{set_name} {take.subject}", take.recording, tuple(sensors[:1]))
+    return Recording(f"{set_name} {recording.subject}", recording.name, tuple(sensors[:1]))
 
 
 def _by_sets(sets: Sets, settings: Settings) -> Task:
-    windows = _cut([take for takes in sets.values() for take in takes], settings)
-    group_of = torch.tensor([number for number, takes in enumerate(sets.values()) for _ in takes])
-    group = group_of[windows.take]
+    windows = _cut(
+        [recording for recordings in sets.values() for recording in recordings], settings
+    )
+    group_of = torch.tensor(
+        [number for number, recordings in enumerate(sets.values()) for _ in recordings]
+    )
+    group = group_of[windows.recording]
     for number, name in enumerate(sets):
         if number not in group:
             raise InputError(f"{name} has no window that this protocol can use. Import it again.")
@@ -175,8 +184,8 @@ def _on_segments(task: Task) -> Task:
     return replace(task, test_stride_samples=task.windows.layout.window_samples)
 
 
-def _cut(takes: Sequence[Take], settings: Settings) -> Windows:
-    return cut_windows(takes, layout_for(takes, settings), settings.stride_samples)
+def _cut(recordings: Sequence[Recording], settings: Settings) -> Windows:
+    return cut_windows(recordings, layout_for(recordings, settings), settings.stride_samples)
 
 
 STRAPPED_ON = {

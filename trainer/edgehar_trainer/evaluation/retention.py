@@ -7,8 +7,8 @@ from torch.nn.functional import normalize
 from edgehar_trainer.networks.answers import logits_of
 from edgehar_trainer.networks.extended import ExtendedNetwork
 from edgehar_trainer.runs.folder import Run
-from edgehar_trainer.runs.starting import Start
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.runs.start import Start
+from edgehar_trainer.windows.windows import Windows
 
 _WINDOWS, _BLENDS = 500, 4000
 _MOST_OF_THE_USERS = 0.8
@@ -22,7 +22,7 @@ def kept_shares(start: Start, run: Run, windows: Windows) -> dict[str, float]:
     if isinstance(old, ExtendedNetwork) and isinstance(new, ExtendedNetwork):
         before, after = _on_blends(old, new, torch.tensor(start.card.prototypes), windows)
     else:
-        rehearsed = windows.select(windows.take < 0)
+        rehearsed = windows.select(windows.recording < 0)
         before, after = rehearsed.label, logits_of(new, rehearsed).argmax(1)
     return {
         label: round(float((after[before == number] == number).float().mean()), 3)

@@ -8,7 +8,7 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 Classifier = Callable[[Windows], Tensor]
 """Gives the index of a label for each window."""

@@ -22,7 +22,7 @@ from edgehar_trainer.runs.fingerprint import training_code
 from edgehar_trainer.runs.loop import train
 from edgehar_trainer.runs.settings_file import to_table
 from edgehar_trainer.settings import Settings
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 log = logging.getLogger("edgehar")
 

@@ -30,8 +30,8 @@ def report(summaries: Sequence[Summary]) -> str:
         ]
         for summary in summaries
     ]
-    spread = "over seeds" if any(row[-1] for row in rows) else ""
-    parts.append(aligned([["mean of the held-out folds", *_SCORE_HEADINGS, spread], *rows]))
+    deviation = "over seeds" if any(row[-1] for row in rows) else ""
+    parts.append(aligned([["mean of the held-out folds", *_SCORE_HEADINGS, deviation], *rows]))
     return "\n\n".join(parts)
 
 

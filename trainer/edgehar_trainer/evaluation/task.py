@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 _MOST_DRAWS = 1000
 
@@ -70,9 +70,9 @@ class Task:
 
 
 def thinned(windows: Windows, stride_samples: int) -> Windows:
-    """The first window in each `stride_samples` of a take."""
+    """The first window in each `stride_samples` of a recording."""
     layout = windows.layout
     begin = (windows.end_s.double() * layout.rate_hz).round().long() - layout.window_samples
-    place = torch.stack([windows.take, begin // stride_samples], 1)
+    place = torch.stack([windows.recording, begin // stride_samples], 1)
     _, counts = place.unique_consecutive(dim=0, return_counts=True)
     return windows.select(counts.cumsum(0) - counts)

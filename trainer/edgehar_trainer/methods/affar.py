@@ -23,7 +23,7 @@ from edgehar_trainer.networks.backbone import Backbone, in_float, mean_of_presen
 from edgehar_trainer.networks.convnet import ConvNet
 from edgehar_trainer.settings import MethodOptions, Settings, check_range
 from edgehar_trainer.windows.batches import Batch, one_hot
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 _SIGNATURE_WINDOWS = 200
 

@@ -12,7 +12,7 @@ from edgehar_trainer.networks.backbone import Backbone, mean_of_present
 from edgehar_trainer.networks.registry import NETWORKS
 from edgehar_trainer.settings import MethodOptions, Settings
 from edgehar_trainer.windows.batches import Batch, Batches
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 
 class Method(nn.Module):

@@ -112,9 +112,9 @@ class Sdmix(Mixup):
     def _refresh_ranges(self, batches: Batches) -> None:
         cells = batches.cells
         count = min(max(_RANGE_WINDOWS // len(cells), _CELL_WINDOWS[0]), _CELL_WINDOWS[1])
-        pieces = cells.repeat_interleave(count, 0).split(self.settings.batch_size)
+        chunks = cells.repeat_interleave(count, 0).split(self.settings.batch_size)
         self.network.eval()
-        drawn = (batches.draw_from(*piece.T) for piece in pieces)
+        drawn = (batches.draw_from(*chunk.T) for chunk in chunks)
         features = torch.cat([self.features(batch) for batch in drawn])
         self.network.train()
         ranges = semantic_ranges(

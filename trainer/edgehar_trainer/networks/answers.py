@@ -4,7 +4,7 @@ import torch
 from torch import Tensor
 
 from edgehar_exporters.network import Network
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 _CHUNK = 128
 

@@ -39,9 +39,9 @@ class Spectra(nn.Module):
         self.register_buffer("basis", basis / self.length, persistent=False)
 
     def forward(self, signal: Tensor) -> Tensor:
-        pieces = signal[..., -self.steps * self.length :, :].unflatten(-2, (self.steps, -1))
+        chunks = signal[..., -self.steps * self.length :, :].unflatten(-2, (self.steps, -1))
         with in_float(signal):
-            real, imaginary = (pieces.mT.contiguous() @ self.basis.T).chunk(2, -1)
+            real, imaginary = (chunks.mT.contiguous() @ self.basis.T).chunk(2, -1)
         # The phase of a silent bin is rounding noise. The offsets settle it, and keep the mean's
         # phase, which is the sign of gravity, off the jump at ±π.
         phase = torch.atan2(imaginary + _QUIET / 10, real + _QUIET) / math.pi

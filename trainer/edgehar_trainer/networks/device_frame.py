@@ -36,5 +36,7 @@ class DeviceFrame(nn.Module):
         signal = self.scaled(window)
         mean = signal.mean(1, keepdim=True)
         signal = signal - mean
-        log_spread = torch.log((signal * signal).mean(1) + _NOISE_FLOOR**2)
-        return signal * torch.rsqrt(signal.abs() + _KNEE), torch.cat([mean[:, 0], log_spread], -1)
+        log_deviation = torch.log((signal * signal).mean(1) + _NOISE_FLOOR**2)
+        return signal * torch.rsqrt(signal.abs() + _KNEE), torch.cat(
+            [mean[:, 0], log_deviation], -1
+        )

@@ -14,7 +14,7 @@ _LIMIT_M_S2 = 2 * GRAVITY_M_S2
 """Many sensors clip here, and a heel strike must look the same on those that do not."""
 _M_S2_PER_RAD_S = GRAVITY_M_S2 / 4
 _NOISE_FLOOR_M_S2 = 0.1
-_SPREAD_FLOOR_M_S2 = 0.5
+_DEVIATION_FLOOR_M_S2 = 0.5
 # Which channels change sign when the second axis is reversed, and when the third is.
 _FLIPPED = torch.tensor([[0.0, 1, 0, 1, 0, 1], [0, 0, 1, 1, 1, 0]])
 
@@ -57,8 +57,8 @@ class GravityFrame(nn.Module):
             signal = signal * (1 - 2 * (flips @ self.flipped % 2).mT)
         variance = (signal * signal).mean(2, keepdim=True)
         statistics = torch.cat([mean[:, :1], torch.log(variance + _NOISE_FLOOR_M_S2**2)], 1)
-        spread = torch.sqrt(self.same_sensor @ variance + _SPREAD_FLOOR_M_S2**2)
-        return (signal / spread).mT.contiguous(), statistics.squeeze(2)
+        deviation = torch.sqrt(self.same_sensor @ variance + _DEVIATION_FLOOR_M_S2**2)
+        return (signal / deviation).mT.contiguous(), statistics.squeeze(2)
 
     def _frame(self, acc: Tensor) -> tuple[Tensor, Tensor]:
         """The axes as the columns of a matrix, and its determinant."""

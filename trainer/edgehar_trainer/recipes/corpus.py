@@ -11,7 +11,7 @@ from torch import Tensor
 
 from edgehar.arrays import Floats, Ints
 from edgehar.inference.card import CHANNELS, Layout, any_slots
-from edgehar.recordings.series import Series, Take
+from edgehar.recordings.series import Recording, Series
 from edgehar_devices.units import GRAVITY_M_S2
 from edgehar_trainer.networks.voting import site_number
 from edgehar_trainer.progress import tracked
@@ -24,8 +24,8 @@ from edgehar_trainer.recipes.public_sets import (
     left_out_people,
     read_set,
 )
-from edgehar_trainer.windows.cutting import Windows, cut_windows, joined_windows, spread_of
 from edgehar_trainer.windows.motion.chance import RATE_HZ, SAMPLES
+from edgehar_trainer.windows.windows import Windows, cut_windows, deviation_of, joined_windows
 
 LAYOUT = Layout(RATE_HZ, 80, any_slots(1), CHANNELS[:6], KINDS)
 PUBLISHED = tuple(KIND_OF)
@@ -73,7 +73,7 @@ class Corpus:
     origin: Tensor
     stepping: Tensor
     """The share of the window in which the wearer steps."""
-    spread_m_s2: Tensor
+    deviation_m_s2: Tensor
 
     def __len__(self) -> int:
         return len(self.windows)
@@ -132,7 +132,7 @@ def made_from(sources: Corpus, clips: Tensor, kind: str | None = None) -> Corpus
         windows = replace(windows, accepted=accepted)
         stepping = torch.full((count,), float(kind in GAITS))
         sources = replace(sources, published=torch.full((count,), NONE), stepping=stepping)
-    return replace(sources, windows=windows, spread_m_s2=spread_of(clips[:, MARGIN:-MARGIN]))
+    return replace(sources, windows=windows, deviation_m_s2=deviation_of(clips[:, MARGIN:-MARGIN]))
 
 
 def joined(parts: list[Corpus]) -> Corpus:
@@ -142,10 +142,12 @@ def joined(parts: list[Corpus]) -> Corpus:
 
 @cache
 def _read(name: str) -> Corpus:
-    takes = read_set(name)
-    left_out = left_out_people(take.subject for take in takes)
-    singles = [_single(name, take, series) for take in takes for series in take.sensors]
-    aliased = [_aliased(take, number) for number, take in enumerate(singles)]
+    recordings = read_set(name)
+    left_out = left_out_people(recording.subject for recording in recordings)
+    singles = [
+        _single(name, recording, series) for recording in recordings for series in recording.sensors
+    ]
+    aliased = [_aliased(recording, number) for number, recording in enumerate(singles)]
     parts = [
         _cut(singles, name, left_out, Origin.RECORDED, _STRIDE_SAMPLES),
         _cut(aliased, name, left_out, Origin.ALIASED, 2 * _STRIDE_SAMPLES),
@@ -153,16 +155,16 @@ def _read(name: str) -> Corpus:
     return joined(parts)
 
 
-def _single(name: str, take: Take, series: Series) -> Take:
+def _single(name: str, recording: Recording, series: Series) -> Recording:
     # HuGaDB's cycling has the tenfold gyroscope gain that its publisher lists for other files.
-    if name == "hugadb" and take.recording.startswith("bicycling") and series.gyro is not None:
+    if name == "hugadb" and recording.name.startswith("bicycling") and series.gyro is not None:
         series = replace(series, gyro=series.gyro / 10)
-    return replace(take, sensors=(series,))
+    return replace(recording, sensors=(series,))
 
 
-def _aliased(take: Take, number: int) -> Take:
+def _aliased(recording: Recording, number: int) -> Recording:
     """As a cheap watch reads it: at a low rate with no filter, so that heel strikes fold back."""
-    (series,) = take.sensors
+    (series,) = recording.sensors
     assert series.labels is not None
     rate_hz = _LOW_RATES_HZ[(number + number // len(_LOW_RATES_HZ)) % len(_LOW_RATES_HZ)]
     ticks = np.arange(series.time[0], series.time[-1], 1 / rate_hz)
@@ -176,31 +178,36 @@ def _aliased(take: Take, number: int) -> Take:
         mag=None,
         labels=series.labels[kept],
     )
-    return replace(take, sensors=(slow,))
+    return replace(recording, sensors=(slow,))
 
 
-def _cut(singles: list[Take], name: str, left_out: set[str], origin: Origin, stride: int) -> Corpus:
+def _cut(
+    singles: list[Recording], name: str, left_out: set[str], origin: Origin, stride: int
+) -> Corpus:
     windows = cut_windows(singles, LAYOUT, stride, unlabelled=True)
-    ends_s = windows.end_s.split(torch.bincount(windows.take, minlength=len(singles)).tolist())
+    ends_s = windows.end_s.split(torch.bincount(windows.recording, minlength=len(singles)).tolist())
     facts = (
-        _facts(take.sensors[0], own.numpy()) for take, own in zip(singles, ends_s, strict=True)
+        _facts(recording.sensors[0], own.numpy())
+        for recording, own in zip(singles, ends_s, strict=True)
     )
     kind, published, stepping = (
         torch.tensor(np.concatenate(each)) for each in zip(*facts, strict=True)
     )
-    positions = [take.sensors[0].position or "" for take in singles]
+    positions = [recording.sensors[0].position or "" for recording in singles]
     sites = [site_number(_NEAREST_SITE.get(position, position)) for position in positions]
     corpus = Corpus(
         windows=replace(windows, accepted=kind[:, None] == torch.arange(len(KINDS))),
         data_set=torch.full_like(kind, TRAINING_SETS.index(name)),
-        site=torch.tensor(sites)[windows.take],
-        is_left_out=torch.tensor([take.subject in left_out for take in singles])[windows.take],
+        site=torch.tensor(sites)[windows.recording],
+        is_left_out=torch.tensor([recording.subject in left_out for recording in singles])[
+            windows.recording
+        ],
         published=published,
         origin=torch.full_like(kind, origin),
         stepping=stepping.float(),
-        spread_m_s2=stepping,
+        deviation_m_s2=stepping,
     ).select(kind != NONE)
-    return replace(corpus, spread_m_s2=corpus.described(spread_of))
+    return replace(corpus, deviation_m_s2=corpus.described(deviation_of))
 
 
 def _facts(series: Series, ends_s: Floats) -> tuple[Ints, Ints, Floats]:

@@ -13,9 +13,9 @@ from edgehar_trainer.windows.motion import arm, body, leg, vehicles
 from edgehar_trainer.windows.motion.chance import SAMPLES
 from edgehar_trainer.windows.motion.kinematics import up_of
 
-_LEAST_SPREAD_M_S2 = 0.8
+_LEAST_DEVIATION_M_S2 = 0.8
 """A quieter window of a moving activity is a pause that the publisher's label runs through."""
-_LEAST_CYCLING_SPREAD_M_S2 = 0.4
+_LEAST_CYCLING_DEVIATION_M_S2 = 0.4
 _CLIPS_AT_ONCE = 2000
 _TOO_FAST = 3
 _IMPAIRED = ("stanford_fog", "stroke_treadmill", "daphnet")
@@ -31,9 +31,9 @@ _TRUNKS = (
 
 def enriched(corpus: Corpus, seed: int) -> Corpus:
     """`corpus` without its pauses, and with all that is made from it and from nothing else."""
-    least = _LEAST_SPREAD_M_S2 * corpus.bears(*GAITS, "sport")
-    least += _LEAST_CYCLING_SPREAD_M_S2 * corpus.bears("cycling")
-    corpus = corpus.select(corpus.spread_m_s2 >= least)
+    least = _LEAST_DEVIATION_M_S2 * corpus.bears(*GAITS, "sport")
+    least += _LEAST_CYCLING_DEVIATION_M_S2 * corpus.bears("cycling")
+    corpus = corpus.select(corpus.deviation_m_s2 >= least)
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(seed)
         recorded = corpus.select(corpus.made(Origin.RECORDED))
@@ -108,11 +108,11 @@ def _repaced(corpus: Corpus) -> Iterator[Corpus]:
     for sites, count in ((("chest", "waist"), 12000), (("thigh", "ankle", "foot"), 6000)):
         for part in _drawn(corpus, corpus.bears("walking") & corpus.at(*sites), count):
             made = _made(part, body.shuffling(part.clips(SAMPLES - MARGIN)), Origin.SHUFFLE)
-            yield made.select(made.spread_m_s2 > _LEAST_SPREAD_M_S2)
+            yield made.select(made.deviation_m_s2 > _LEAST_DEVIATION_M_S2)
 
 
 def _simulated(corpus: Corpus) -> Iterator[Corpus]:
-    is_calm = corpus.bears("rest") & (corpus.spread_m_s2 < 0.5)
+    is_calm = corpus.bears("rest") & (corpus.deviation_m_s2 < 0.5)
     for part in _drawn(corpus, is_calm, 40000):
         yield _invented(part, arm.hand_work(len(part)), "wrist", "made_arm")
     for part in _drawn(corpus, is_calm, 24000):
@@ -139,11 +139,11 @@ def _simulated(corpus: Corpus) -> Iterator[Corpus]:
         yield _made(part, body.changing_posture(part.clips()), Origin.SIMULATED, kind="made_shift")
     for part in _drawn(corpus, is_calm & ~corpus.at("wrist"), 16000):
         yield _made(part, body.restless(part.clips()), Origin.SIMULATED, kind="made_body")
-    is_seated = corpus.bears("rest", "desk") & ((corpus.spread_m_s2 < 0.7) | corpus.at("wrist"))
+    is_seated = corpus.bears("rest", "desk") & ((corpus.deviation_m_s2 < 0.7) | corpus.at("wrist"))
     for part in _drawn(corpus, is_seated, 20000):
         yield _made(part, vehicles.in_a_vehicle(part.clips()), Origin.SIMULATED, kind="made_ride")
     # Motion played far too fast has no label, so that the unfamiliar lies apart.
-    for part in _drawn(corpus, corpus.spread_m_s2 > _LEAST_SPREAD_M_S2, 6000):
+    for part in _drawn(corpus, corpus.deviation_m_s2 > _LEAST_DEVIATION_M_S2, 6000):
         length = LAYOUT.window_samples
         slow = part.clips(((length + 2 * MARGIN) * _TOO_FAST - length) // 2)
         fast = nn.functional.avg_pool1d(slow.mT, 2, stride=_TOO_FAST).mT

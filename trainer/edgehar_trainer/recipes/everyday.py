@@ -44,7 +44,7 @@ class Everyday(Method):
         self.register_buffer("stepping", corpus.stepping, persistent=False)
         is_hand_work = corpus.at("wrist") & corpus.bears("chore", "desk", "made_arm", "made_lift")
         may_mislead = is_hand_work | (
-            corpus.bears("rest", "made_ride") & (corpus.spread_m_s2 < 0.8)
+            corpus.bears("rest", "made_ride") & (corpus.deviation_m_s2 < 0.8)
         )
         facts = (corpus.data_set, corpus.site, corpus.published, corpus.bears(*GAITS), may_mislead)
         self.register_buffer("facts", torch.stack(facts, 1), persistent=False)

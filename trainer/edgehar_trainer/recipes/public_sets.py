@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from edgehar.errors import RecordingError
-from edgehar.recordings.reading import read_takes
-from edgehar.recordings.series import Take
+from edgehar.recordings.reader import read_recordings
+from edgehar.recordings.series import Recording
 
 TRAINING_SETS = (
     *("dsads", "wisdm", "motionsense", "selfback", "hugadb", "sisfall", "lien", "sphere"),
@@ -87,9 +87,9 @@ def table_path(name: str) -> Path:
     return path
 
 
-def read_set(name: str) -> list[Take]:
+def read_set(name: str) -> list[Recording]:
     """A set as published, from the folder that EDGEHAR_DATA names."""
-    return read_takes(table_path(name))
+    return read_recordings(table_path(name))
 
 
 def left_out_people(subjects: Iterable[str]) -> set[str]:

@@ -20,11 +20,11 @@ from edgehar_devices.positions import SITES
 from edgehar_exporters.export import export
 from edgehar_trainer.methods.registry import build_method
 from edgehar_trainer.recipes.public_sets import UNLICENSED, Without
-from edgehar_trainer.recipes.training import Recipe
+from edgehar_trainer.recipes.shipped_runs import Recipe
 from edgehar_trainer.runs.checkpoint import CHECKPOINT_FILE
 from edgehar_trainer.runs.fingerprint import fingerprint
 from edgehar_trainer.runs.folder import load_for_export, load_run
-from edgehar_trainer.runs.starting import SHIPPED_RUN
+from edgehar_trainer.runs.start import SHIPPED_RUN
 
 _SLOTS = (*any_slots(5), *SITES)
 _ONE_SENSOR_FILE = "activity.one-sensor.tflite"

@@ -112,14 +112,14 @@ def main() -> None:
 
 def people_fits(data_set: str, position: str, label: str, pose: str) -> list[Fit]:
     fits = []
-    for person, pieces in segments(data_set, position, label).items():
+    for person, chunks in segments(data_set, position, label).items():
         source = f"{data_set} {position} {label}, person {person}"
         if pose in ("standing", "sitting"):
-            mean = np.median(np.mean(pieces, axis=1), axis=0) * [1, 1, 1, 0, 0, 0]
-            spread = np.median(np.std(pieces, axis=1), axis=0)
-            fits.append(Fit(source, 1.0, mean, np.empty((0, 6)), spread))
-        elif len(pieces) >= 4:
-            fits.append(fit_strides(source, pieces, STRIDE_S.get(pose, WALKING_STRIDE_S)))
+            mean = np.median(np.mean(chunks, axis=1), axis=0) * [1, 1, 1, 0, 0, 0]
+            deviation = np.median(np.std(chunks, axis=1), axis=0)
+            fits.append(Fit(source, 1.0, mean, np.empty((0, 6)), deviation))
+        elif len(chunks) >= 4:
+            fits.append(fit_strides(source, chunks, STRIDE_S.get(pose, WALKING_STRIDE_S)))
     return fits
 
 
@@ -133,26 +133,26 @@ def segments(data_set: str, position: str, label: str) -> dict[str, list[Array]]
     time, subjects, recordings = (table[c].to_numpy() for c in ("time", "subject", "recording"))
     values = np.column_stack([table[channel].to_numpy() for channel in CHANNELS])
     breaks = (np.abs(np.diff(time)) > 0.1) | (recordings[1:] != recordings[:-1])
-    pieces = defaultdict(list)
+    chunks = defaultdict(list)
     for run in np.split(np.arange(len(time)), np.flatnonzero(breaks) + 1):
         grid = np.arange(time[run[0]], time[run[-1]], 1 / RATE_HZ)
         signal = np.column_stack([np.interp(grid, time[run], column) for column in values[run].T])
         for start in range(0, len(grid) - SEGMENT + 1, SEGMENT):
-            piece = signal[start : start + SEGMENT]
-            if piece[:, 3:].std(axis=0).max() < MOST_GYRO_RAD_S:  # False for NaN too.
-                pieces[subjects[run[0]]].append(piece)
-    return pieces
+            chunk = signal[start : start + SEGMENT]
+            if chunk[:, 3:].std(axis=0).max() < MOST_GYRO_RAD_S:  # False for NaN too.
+                chunks[subjects[run[0]]].append(chunk)
+    return chunks
 
 
-def fit_strides(source: str, pieces: list[Array], stride_range_s: tuple[float, float]) -> Fit:
-    lengths, regularity = np.array([stride_length(piece, stride_range_s) for piece in pieces]).T
+def fit_strides(source: str, chunks: list[Array], stride_range_s: tuple[float, float]) -> Fit:
+    lengths, regularity = np.array([stride_length(chunk, stride_range_s) for chunk in chunks]).T
     steady = regularity >= np.median(regularity)
     usual = float(np.sort(lengths[steady])[steady.sum() // 2])
     orders = np.arange(int(HIGHEST_HZ * usual / RATE_HZ) + 1)
     strides = []
     for index in np.flatnonzero(steady & (np.abs(lengths / usual - 1) < 0.1)):
         length = int(lengths[index])
-        whole = pieces[index][: SEGMENT // length * length].reshape(-1, length, 6)
+        whole = chunks[index][: SEGMENT // length * length].reshape(-1, length, 6)
         strides += list(2 / length * np.fft.fft(whole, axis=1)[:, orders])
     series = np.array(strides)
     mean, series = series[:, 0].real.mean(axis=0) / 2, series[:, 1:]
@@ -172,9 +172,9 @@ def fit_strides(source: str, pieces: list[Array], stride_range_s: tuple[float, f
     return Fit(source, usual / RATE_HZ, mean, harmonics, np.sqrt(lost.sum(axis=0) / 4))
 
 
-def stride_length(piece: Array, stride_range_s: tuple[float, float]) -> tuple[int, float]:
-    """The lag, in samples, at which a piece best repeats itself, and how well it does."""
-    signal = (piece - piece.mean(axis=0)) / (piece.std(axis=0) + 1e-6)
+def stride_length(chunk: Array, stride_range_s: tuple[float, float]) -> tuple[int, float]:
+    """The lag, in samples, at which a chunk best repeats itself, and how well it does."""
+    signal = (chunk - chunk.mean(axis=0)) / (chunk.std(axis=0) + 1e-6)
     lags = range(*(round(seconds * RATE_HZ) for seconds in stride_range_s))
     scores = [float(np.mean(signal[lag:] * signal[:-lag])) for lag in lags]
     return lags[int(np.argmax(scores))], max(scores)

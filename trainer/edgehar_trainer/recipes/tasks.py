@@ -8,7 +8,7 @@ from torch import Tensor
 from edgehar_devices.positions import SITES
 from edgehar_trainer.recipes.corpus import Corpus, Origin
 from edgehar_trainer.recipes.public_sets import ACTIVITIES, GAITS, KINDS
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 ELSEWHERE = "elsewhere"
 """The detector's label for gait felt in a hand or a bag, or on the upper arm or the head."""
@@ -66,7 +66,7 @@ def position_task(corpus: Corpus) -> tuple[Windows, Tensor]:
     label = torch.where(is_gait, corpus.site, labels.index(NO_GAIT))
     weights = (
         _activity_weights(corpus)
-        * (corpus.spread_m_s2 > 0.6)
+        * (corpus.deviation_m_s2 > 0.6)
         * ~corpus.bears("impossible", "few_steps")
     )
     weights *= torch.where(corpus.bears("walking"), 3, torch.where(corpus.bears("cycling"), 0.3, 1))
@@ -81,18 +81,20 @@ def position_task(corpus: Corpus) -> tuple[Windows, Tensor]:
 
 
 def _accepts(corpus: Corpus, activity: str) -> Tensor:
-    """Quiet hand work is `still` and lively hand work `other`. Between them, both are right."""
-    spread = corpus.spread_m_s2
+    """Quiet hand work is `still` and active hand work `other`. Between them, both are right."""
+    deviation = corpus.deviation_m_s2
     is_seated = corpus.bears("rest", "desk", "ride", "made_ride")
     may_be_no_walk = corpus.bears("few_steps") & (corpus.stepping < _MOSTLY)
     if activity == "still":
-        is_calm = (corpus.bears(*_BUSY) & (spread < 3)) | (corpus.bears("home") & (spread < 5))
+        is_calm = (corpus.bears(*_BUSY) & (deviation < 3)) | (
+            corpus.bears("home") & (deviation < 5)
+        )
         is_shifting = corpus.bears("shift", "made_shift") | may_be_no_walk
         return is_seated | is_calm | is_shifting | _is_faint(corpus)
     if activity == "other":
         may_reach = is_seated | (corpus.bears("shift") & corpus.at("wrist"))
-        is_lively = (corpus.bears(*_BUSY) & (spread > 1.2)) | (may_reach & (spread > 3))
-        return is_lively | corpus.bears("sport", "made_shake") | may_be_no_walk
+        is_active = (corpus.bears(*_BUSY) & (deviation > 1.2)) | (may_reach & (deviation > 3))
+        return is_active | corpus.bears("sport", "made_shake") | may_be_no_walk
     if activity == "walking":
         return corpus.bears("walking", "few_steps")
     return corpus.bears(activity, "stairs" if activity.startswith("stairs") else activity)
@@ -100,7 +102,7 @@ def _accepts(corpus: Corpus, activity: str) -> Tensor:
 
 def _is_faint(corpus: Corpus) -> Tensor:
     """On an exercise bike the wrist and the chest are all but still, as they are in a car."""
-    return corpus.bears("cycling") & (corpus.spread_m_s2 < _FAINT_M_S2)
+    return corpus.bears("cycling") & (corpus.deviation_m_s2 < _FAINT_M_S2)
 
 
 def _activity_weights(corpus: Corpus) -> Tensor:
@@ -109,7 +111,7 @@ def _activity_weights(corpus: Corpus) -> Tensor:
     for which, factor in (
         (is_wrist, 2.5),
         (is_busy & ~is_wrist, 0.5),
-        (_is_faint(corpus) | (is_busy & (corpus.spread_m_s2 < _FAINT_M_S2)), 0.3),
+        (_is_faint(corpus) | (is_busy & (corpus.deviation_m_s2 < _FAINT_M_S2)), 0.3),
         (corpus.of("stanford_fog", "stroke_treadmill", "daphnet", "weallwalk_blind"), 0.35),
         (corpus.bears("cycling") & corpus.at("chest"), 0.15),
         (corpus.made(Origin.ALIASED), 0.25),

@@ -19,7 +19,7 @@ from edgehar_trainer.runs.checkpoint import CHECKPOINT_FILE, Checkpoint
 from edgehar_trainer.runs.settings_file import to_toml
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.batches import balancing_weights
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 SETTINGS_FILE = "settings.toml"
 CARD_FILE = "card.json"

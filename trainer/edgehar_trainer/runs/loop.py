@@ -19,13 +19,13 @@ from edgehar_trainer.progress import tracked
 from edgehar_trainer.runs.checkpoint import CHECKPOINT_FILE, Checkpoint
 from edgehar_trainer.runs.folder import Run, load_run, save_run, save_settings
 from edgehar_trainer.runs.settings_file import to_table
+from edgehar_trainer.runs.state import MethodBuilder, Training, check_domains
 from edgehar_trainer.runs.threads import limited_threads
-from edgehar_trainer.runs.training import MethodBuilder, Training, check_domains
 from edgehar_trainer.runs.validation import split_source
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.batches import balancing_weights
-from edgehar_trainer.windows.cutting import Windows
 from edgehar_trainer.windows.mounting import choose_mounting
+from edgehar_trainer.windows.windows import Windows
 
 _USUAL_S = 1200
 _MOST_GROWTH = 5

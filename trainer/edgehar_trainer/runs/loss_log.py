@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from torch import Tensor
 
 from edgehar.atomic import write_atomically
-from edgehar_trainer.drawing import save
+from edgehar_trainer.figure_style import save
 from edgehar_trainer.runs.folder import LOSS_CURVE_FILE, LOSS_FILE
 
 _POINTS = 40

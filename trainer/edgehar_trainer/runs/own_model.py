@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from edgehar_trainer.runs.carding import card_of
 from edgehar_trainer.runs.folder import deploy
 from edgehar_trainer.runs.loop import train
 from edgehar_trainer.runs.loss_log import write_losses
+from edgehar_trainer.runs.model_metadata import card_of
 from edgehar_trainer.runs.roles import roles_of
-from edgehar_trainer.runs.starting import Start
+from edgehar_trainer.runs.start import Start
 from edgehar_trainer.settings import Settings
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 log = logging.getLogger("edgehar")
 

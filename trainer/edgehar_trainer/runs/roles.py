@@ -8,7 +8,7 @@ from edgehar.inference.card import Card
 from edgehar.inference.roles import Role, role_by_name
 from edgehar.lessons.lesson import Stretch
 from edgehar.teaching.roles import infer_role
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 
 def roles_of(windows: Windows, earlier: Card | None) -> dict[str, Role]:

@@ -5,7 +5,7 @@ from torch import Tensor
 
 from edgehar.errors import InputError
 from edgehar_trainer.settings import Settings
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 _PEOPLE_PER_VALIDATOR = 5
 

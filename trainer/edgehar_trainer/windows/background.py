@@ -15,11 +15,11 @@ from torch import Tensor
 from edgehar.inference.card import Layout
 from edgehar.inference.model import Model, open_model
 from edgehar_devices.positions import SITES, site_of
-from edgehar_trainer.windows.cutting import Windows, spread_of
 from edgehar_trainer.windows.motion import arm, body, vehicles
 from edgehar_trainer.windows.motion.chance import RATE_HZ
 from edgehar_trainer.windows.motion.strides import striding
 from edgehar_trainer.windows.rest import at_rest, shows_rest
+from edgehar_trainer.windows.windows import Windows, deviation_of
 
 BACKGROUND = ""
 """Its label, which no recording can bear."""
@@ -69,7 +69,7 @@ def background_for(windows: Windows) -> Windows:
     slow = resampled(real, layout.rate_hz, RATE_HZ, round(real.shape[2] * RATE_HZ / layout.rate_hz))
     fast = real - resampled(slow, RATE_HZ, layout.rate_hz, real.shape[2])
     made = resampled(made, RATE_HZ, layout.rate_hz, real.shape[2])[..., : real.shape[3]]
-    size = (spread_of(made) / spread_of(real).clamp(min=0.1))[..., None, None]
+    size = (deviation_of(made) / deviation_of(real).clamp(min=0.1))[..., None, None]
     signal = fast * size.clamp(max=1)
     signal[..., :6] += _roughened(made, real[..., :6], size)
     signal[..., 6:] = real[..., 6:]

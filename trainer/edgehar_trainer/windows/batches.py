@@ -1,4 +1,4 @@
-"""Random, augmented batches, made where the windows lie."""
+"""Random, augmented batches, made on the training device."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ from torch import Tensor
 
 from edgehar_trainer.settings import Augmentation
 from edgehar_trainer.windows.augmentation import Augmenter
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
 _BATCHES_AT_ONCE = 8
 """Augmenting is many small operations, which cost little more on many windows than on few."""

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import torch
 from torch import Tensor
 
-from edgehar_trainer.windows.cutting import Windows
+from edgehar_trainer.windows.windows import Windows
 
-_QUIET_M_S2, _LIVELY_M_S2 = 0.75, 1.5
+_QUIET_M_S2, _ACTIVE_M_S2 = 0.75, 1.5
 _MOST_WINDOWS = 20_000
 _FEWEST_WINDOWS = 5
 _TOLD_APART = 0.85
@@ -27,8 +27,8 @@ def tilt_of(window: Tensor) -> tuple[Tensor, Tensor]:
     """Gravity's direction, `[n, 3]`, and how quiet the sensor is, `[n, 1]` from 0 to 1."""
     acc = window[..., :3]
     mean = acc.mean(1, keepdim=True)
-    spread = ((acc - mean) * (acc - mean)).mean(1).sum(1, keepdim=True).sqrt()
-    quietness = ((_LIVELY_M_S2 - spread) / (_LIVELY_M_S2 - _QUIET_M_S2)).clamp(0, 1)
+    deviation = ((acc - mean) * (acc - mean)).mean(1).sum(1, keepdim=True).sqrt()
+    quietness = ((_ACTIVE_M_S2 - deviation) / (_ACTIVE_M_S2 - _QUIET_M_S2)).clamp(0, 1)
     length = torch.linalg.vector_norm(mean[:, 0], dim=1, keepdim=True)
     return mean[:, 0] / length.clamp(min=1e-3), quietness
 

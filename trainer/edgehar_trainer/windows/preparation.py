@@ -1,4 +1,4 @@
-"""From a user's recordings to training windows, with all that is wrong said before training."""
+"""Checks a user's recordings, and cuts them into training windows."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -9,26 +9,26 @@ from edgehar.core.stages import assign_slots
 from edgehar.errors import InputError, warn
 from edgehar.inference.card import CHANNELS, Layout, any_slots
 from edgehar.labels import EITHER, words_of
-from edgehar.recordings.containers.finding import Recording, is_table
+from edgehar.recordings.containers.sources import Input, is_table
 from edgehar.recordings.options import ReadingOptions
-from edgehar.recordings.reading import read_takes
-from edgehar.recordings.series import Series, Take
+from edgehar.recordings.reader import read_recordings
+from edgehar.recordings.series import Recording, Series
 from edgehar_trainer.settings import Settings
-from edgehar_trainer.windows.cutting import Windows, cut_windows
 from edgehar_trainer.windows.shortcuts import (
     unrecorded,
     without_position_shortcut,
     without_signal_shortcuts,
 )
+from edgehar_trainer.windows.windows import Windows, cut_windows
 
 _CHANNEL_COUNTS = {"acc": 3, "acc_gyro": 6, "acc_gyro_mag": 9}
 _FEWEST_WINDOW_SAMPLES = 16
 _MOST_LABELS = 500
 
 
-def read_all(paths: Iterable[Recording], options: ReadingOptions | None = None) -> list[Take]:
-    """The takes of each file, folder or zip. A subject's name holds across them."""
-    return [take for path in paths for take in read_takes(path, options)]
+def read_all(paths: Iterable[Input], options: ReadingOptions | None = None) -> list[Recording]:
+    """The recordings of each file, folder or zip. A subject's name holds across them."""
+    return [recording for path in paths for recording in read_recordings(path, options)]
 
 
 def table_files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
@@ -40,33 +40,33 @@ def table_files(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
 
 
 def training_windows(
-    takes: Sequence[Take], settings: Settings, like: Layout | None = None
+    recordings: Sequence[Recording], settings: Settings, like: Layout | None = None
 ) -> Windows:
     """Cut labelled windows, for a model of the positions and labels that have any.
 
     A model that is trained further keeps the slots and channels of `like`, and one label is enough.
     Its shortcuts are left to the caller, who has the windows of its other labels.
     """
-    layout = _layout_like(like, takes) if like else layout_for(takes, settings)
-    subjects = sorted({take.subject for take in takes})
+    layout = _layout_like(like, recordings) if like else layout_for(recordings, settings)
+    subjects = sorted({recording.subject for recording in recordings})
     _warn_of_spellings(subjects, "subjects", "count as different people")
-    windows = cut_windows(takes, layout, settings.stride_samples)
+    windows = cut_windows(recordings, layout, settings.stride_samples)
     cure = "Record for longer, or shorten the window with --window-s."
     if not len(windows):
         raise InputError(
             f"No recording keeps one label for a whole window of {layout.window_s:g} s. {cure}"
         )
-    if unused := len(takes) - len(windows.take.unique()):
+    if unused := len(recordings) - len(windows.recording.unique()):
         warn(
-            f"{unused} of {len(takes)} recordings are left out: they have no label that lasts "
+            f"{unused} of {len(recordings)} recordings are left out: they have no label that lasts "
             f"a whole window of {layout.window_s:g} s."
         )
     while not like and unrecorded(windows):
-        takes = without_position_shortcut(windows, takes)
-        layout = replace(layout, slots=_slots(takes))
-        windows = cut_windows(takes, layout, settings.stride_samples)
+        recordings = without_position_shortcut(windows, recordings)
+        layout = replace(layout, slots=_slots(recordings))
+        windows = cut_windows(recordings, layout, settings.stride_samples)
     if not like:
-        windows = without_signal_shortcuts(windows, takes)
+        windows = without_signal_shortcuts(windows, recordings)
     trimmed = windows.trimmed()
     windows = windows.with_labels(trimmed.layout.labels) if like else trimmed
     if lost := [label for label in layout.labels if label not in windows.layout.labels]:
@@ -79,13 +79,13 @@ def training_windows(
     return windows
 
 
-def layout_for(takes: Sequence[Take], settings: Settings) -> Layout:
+def layout_for(recordings: Sequence[Recording], settings: Settings) -> Layout:
     if settings.window_samples < _FEWEST_WINDOW_SAMPLES:
         raise InputError(
             f"A window of {settings.window_s:g} s at {settings.model_rate_hz:g} Hz has under "
             f"{_FEWEST_WINDOW_SAMPLES} samples. Raise window_s or model_rate_hz."
         )
-    sensors = [series for take in takes for series in take.sensors]
+    sensors = [series for recording in recordings for series in recording.sensors]
     labels = _labels(sensors)
     if len(labels) == 1:
         raise InputError(
@@ -93,13 +93,17 @@ def layout_for(takes: Sequence[Take], settings: Settings) -> Layout:
             "activities to tell apart. Add recordings of another, or add to a model with --from."
         )
     channels = CHANNELS[: _channel_count(sensors, settings.channels)]
-    return Layout(settings.model_rate_hz, settings.window_samples, _slots(takes), channels, labels)
+    return Layout(
+        settings.model_rate_hz, settings.window_samples, _slots(recordings), channels, labels
+    )
 
 
-def _layout_like(like: Layout, takes: Sequence[Take]) -> Layout:
+def _layout_like(like: Layout, recordings: Sequence[Recording]) -> Layout:
     left_out = {
         position or "a sensor with no position"
-        for positions in {tuple(series.position for series in take.sensors) for take in takes}
+        for positions in {
+            tuple(series.position for series in recording.sensors) for recording in recordings
+        }
         for position, slot in zip(positions, assign_slots(like.slots, positions), strict=True)
         if slot is None
     }
@@ -109,13 +113,20 @@ def _layout_like(like: Layout, takes: Sequence[Take]) -> Layout:
             f"{', '.join(sorted(left_out))}. Name each sensor's place in a `position` column, or "
             "train without --from."
         )
-    return replace(like, labels=_labels([series for take in takes for series in take.sensors]))
+    return replace(
+        like, labels=_labels([series for recording in recordings for series in recording.sensors])
+    )
 
 
-def _slots(takes: Sequence[Take]) -> tuple[str, ...]:
+def _slots(recordings: Sequence[Recording]) -> tuple[str, ...]:
     """One for each position, and enough for the sensors that have none or share one."""
-    named = [{series.position for series in take.sensors if series.position} for take in takes]
-    spare = max(len(take.sensors) - len(own) for take, own in zip(takes, named, strict=True))
+    named = [
+        {series.position for series in recording.sensors if series.position}
+        for recording in recordings
+    ]
+    spare = max(
+        len(recording.sensors) - len(own) for recording, own in zip(recordings, named, strict=True)
+    )
     return (*sorted(set().union(*named)), *any_slots(spare))
 
 

@@ -5,8 +5,8 @@ from torch import Tensor
 
 from edgehar.core.model import default
 from edgehar.labels import words_of
-from edgehar_trainer.windows.cutting import Windows, spread_of
 from edgehar_trainer.windows.motion.chance import Chance
+from edgehar_trainer.windows.windows import Windows, deviation_of
 
 _RESTING_M_S2 = 0.4
 """The median standard deviation of a wrist is about 0.3 in standing, and 1 in writing or typing."""
@@ -48,13 +48,13 @@ def pauses(windows: Windows) -> Tensor:
 def motion_m_s2(windows: Windows) -> Tensor:
     """`[n]`: the standard deviation of the sensor that moves most."""
     chunks = (windows.select(slice(at, at + _CHUNK)) for at in range(0, len(windows), _CHUNK))
-    return torch.cat([spread_of(chunk.samples()).amax(1) for chunk in chunks])
+    return torch.cat([deviation_of(chunk.samples()).amax(1) for chunk in chunks])
 
 
 def at_rest(clips: Tensor) -> Tensor:
     """Each motion, faded to the sway of someone who stands or sits, at times with one gesture."""
     chance, mean = Chance(len(clips)), clips.mean(1, keepdim=True)
-    faded = (chance.size(*_SWAY_M_S2) / spread_of(clips)[:, None, None]).clamp(max=1)
+    faded = (chance.size(*_SWAY_M_S2) / deviation_of(clips)[:, None, None]).clamp(max=1)
     gesture = torch.exp(-(((chance.time_s - chance.between(-2, 2)) / chance.size(0.15, 0.6)) ** 2))
     gesture = gesture * chance.size(1, 6) * chance.some(_GESTURE_SHARE)
     return mean + (clips - mean) * (faded * (1 + gesture)).clamp(max=1)

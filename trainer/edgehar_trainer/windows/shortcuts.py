@@ -1,4 +1,4 @@
-"""Keeps how an activity was recorded from giving its label away: position, channels and rate.
+"""Removes shortcuts: positions, channels and rates that only some labels were recorded with.
 
 A network takes such a shortcut wherever there is one, and fails once the sensors change.
 """
@@ -15,9 +15,9 @@ from torch import Tensor
 from edgehar.core.stages import assign_slots, resample
 from edgehar.errors import InputError, warn
 from edgehar.inference.card import is_any_slot
-from edgehar.recordings.series import Take
+from edgehar.recordings.series import Recording
 from edgehar_devices.positions import site_of
-from edgehar_trainer.windows.cutting import Windows, spread_of
+from edgehar_trainer.windows.windows import Windows, deviation_of
 
 _LEAST_PRESENCE = 0.1
 """A slot's share of one label's windows, over its share of another's. Less tells the two apart."""
@@ -41,8 +41,8 @@ def unrecorded(windows: Windows) -> dict[str, list[str]]:
     return {slots[n]: list(compress(labels, row)) for n, row in enumerate(lacks) if row.any()}
 
 
-def without_position_shortcut(windows: Windows, takes: Sequence[Take]) -> list[Take]:
-    """The takes of `windows`, changed so that fewer slots are `unrecorded`."""
+def without_position_shortcut(windows: Windows, recordings: Sequence[Recording]) -> list[Recording]:
+    """The recordings of `windows`, changed so that fewer slots are `unrecorded`."""
     slots, lacking = windows.layout.slots, unrecorded(windows)
     used = list(compress(slots, windows.mask.any(0)))
     named = [slot for slot in used if not is_any_slot(slot)]
@@ -57,19 +57,25 @@ def without_position_shortcut(windows: Windows, takes: Sequence[Take]) -> list[T
         _check_common_site(windows)
         warn(f"Positions would give the label away, so the model ignores them: {cause}. {cure}")
         return [
-            replace(take, sensors=tuple(replace(each, position=None) for each in take.sensors))
-            for take in takes
+            replace(
+                recording, sensors=tuple(replace(each, position=None) for each in recording.sensors)
+            )
+            for recording in recordings
         ]
     if len(lacking) == len(used):
         warn(f"Devices would give the label away, so the model takes them as one. {cure}")
-        return [replace(take, sensors=(series,)) for take in takes for series in take.sensors]
+        return [
+            replace(recording, sensors=(series,))
+            for recording in recordings
+            for series in recording.sensors
+        ]
     warn(f"Some sensors would give the label away, so they are left out: {cause}. {cure}")
     kept = []
-    for take in takes:
-        own = assign_slots(slots, [series.position for series in take.sensors])
+    for recording in recordings:
+        own = assign_slots(slots, [series.position for series in recording.sensors])
         is_kept = (slot is not None and slots[slot] not in lacking for slot in own)
-        kept.append(replace(take, sensors=tuple(compress(take.sensors, is_kept))))
-    return [take for take in kept if take.sensors]
+        kept.append(replace(recording, sensors=tuple(compress(recording.sensors, is_kept))))
+    return [recording for recording in kept if recording.sensors]
 
 
 def _check_common_site(windows: Windows) -> None:
@@ -89,11 +95,11 @@ def _check_common_site(windows: Windows) -> None:
 
 
 def without_signal_shortcuts(
-    windows: Windows, takes: Sequence[Take], *, keeps_channels: bool = False
+    windows: Windows, recordings: Sequence[Recording], *, keeps_channels: bool = False
 ) -> Windows:
     """Every label lacks a channel, or has a low rate, as often as the label that does so most."""
     random = torch.Generator().manual_seed(0)
-    rates_hz = _rates_hz(windows, takes)
+    rates_hz = _rates_hz(windows, recordings)
     for rate_hz in rates_hz[rates_hz < _SLOWER * windows.layout.rate_hz].unique().tolist():
         chosen, label, _ = _evened(windows, rates_hz * _SLOWER <= rate_hz, random)
         if chosen.any():
@@ -144,16 +150,16 @@ def _evened(windows: Windows, lacks: Tensor, random: torch.Generator) -> tuple[T
     return chosen, label, float(most.max())
 
 
-def _rates_hz(windows: Windows, takes: Sequence[Take]) -> Tensor:
+def _rates_hz(windows: Windows, recordings: Sequence[Recording]) -> Tensor:
     """`[n, slots]`. The last row of the table serves windows that come from no take."""
-    table = torch.full((len(takes) + 1, len(windows.layout.slots)), torch.inf)
-    for row, take in zip(table, takes, strict=False):
-        sensors = [series for series in take.sensors if len(series.time)]
+    table = torch.full((len(recordings) + 1, len(windows.layout.slots)), torch.inf)
+    for row, recording in zip(table, recordings, strict=False):
+        sensors = [series for series in recording.sensors if len(series.time)]
         slots = assign_slots(windows.layout.slots, [series.position for series in sensors])
         for series, slot in zip(sensors, slots, strict=True):
             if slot is not None and len(series.time) > 1:
                 row[slot] = max(round(1 / float(np.median(np.diff(series.time)))), 1)
-    return table[windows.take]
+    return table[windows.recording]
 
 
 def _lacks(windows: Windows, first_channel: int) -> Tensor:
@@ -185,7 +191,7 @@ def _with_borrowed(windows: Windows, first_channel: int, random: torch.Generator
     sensors, channels = windows.sensors(), slice(first_channel, first_channel + 3)
     margin = windows.layout.window_samples // 3
     clips, has = sensors.samples(margin), ~_lacks(sensors, first_channel)[:, 0]
-    sizes = spread_of(clips[:, 0])
+    sizes = deviation_of(clips[:, 0])
     lent_sizes, order = sizes[has].sort()
     wanted = sizes * (_SIZE_SCATTER * torch.randn(len(sizes), generator=random)).exp()
     lenders = order[torch.searchsorted(lent_sizes, wanted).clamp(max=len(order) - 1)]

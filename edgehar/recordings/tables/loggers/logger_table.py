@@ -29,7 +29,7 @@ class Decoded(NamedTuple):
 class LoggerTable(ABC):
     maker: ClassVar[str]
     block_name: ClassVar[str]
-    """What its maker calls the pieces of the file, each of which is sound or damaged."""
+    """What its maker calls the chunks of the file, each of which is sound or damaged."""
     position: str | None = None
     subject = ""
 
@@ -54,7 +54,7 @@ class LoggerTable(ABC):
 
     @abstractmethod
     def decode(self) -> Iterator[Decoded]:
-        """The samples from the start, in pieces of one width. Counts the `damaged_blocks`."""
+        """The samples from the start, in chunks of one width. Counts the `damaged_blocks`."""
 
     def batches(
         self, columns: Columns, dates: DateReader | None, damaged: SkippedRows

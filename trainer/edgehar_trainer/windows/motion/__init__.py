@@ -1,1 +1,1 @@
-"""Real windows and chance in, motion that no public set has out."""
+"""Simulated motion that no public set has, made from real windows and random numbers."""

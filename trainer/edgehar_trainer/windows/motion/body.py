@@ -7,7 +7,6 @@ from torch import Tensor, nn
 
 from edgehar_devices.units import GRAVITY_M_S2
 from edgehar_trainer.windows.augmentation import lever_acceleration
-from edgehar_trainer.windows.cutting import spread_of
 from edgehar_trainer.windows.motion.chance import RATE_HZ, SAMPLES, Chance
 from edgehar_trainer.windows.motion.kinematics import (
     GRAVITY,
@@ -20,6 +19,7 @@ from edgehar_trainer.windows.motion.kinematics import (
     turned,
     up_of,
 )
+from edgehar_trainer.windows.windows import deviation_of
 
 _HIP_M = 0.15
 _HIP_UNEVENNESS = 0.45
@@ -93,7 +93,9 @@ def shuffling(clips: Tensor) -> Tensor:
     gravity = acc.mean(1, keepdim=True)
     bounce = (acc - gravity) @ up.mT * up
     motion = (acc - gravity - bounce) + bounce * chance.size(0.2, 1.3)
-    motion += chance.shake(2, 8)[..., :3] * spread_of(motion)[:, None, None] * chance.size(0.1, 0.6)
+    motion += (
+        chance.shake(2, 8)[..., :3] * deviation_of(motion)[:, None, None] * chance.size(0.1, 0.6)
+    )
     motion *= (chance.noise(1, 0.5) * chance.between(0, 0.3)).exp()
     gain = chance.size(0.35, 1)
     return torch.cat([gravity + motion * gain, gyro * gain], -1)

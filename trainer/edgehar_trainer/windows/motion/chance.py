@@ -5,7 +5,7 @@ import math
 import torch
 from torch import Tensor
 
-from edgehar_trainer.windows.cutting import spread_of
+from edgehar_trainer.windows.windows import deviation_of
 
 RATE_HZ = 20.0
 SAMPLES = 128
@@ -29,8 +29,8 @@ class Chance:
     def each(self, *ranges: tuple[float, float]) -> Tensor:
         return torch.cat([self.between(low, high) for low, high in ranges], -1)
 
-    def normal(self, *spreads: float) -> Tensor:
-        return torch.randn(self.clips, 1, len(spreads)) * torch.tensor(spreads)
+    def normal(self, *deviations: float) -> Tensor:
+        return torch.randn(self.clips, 1, len(deviations)) * torch.tensor(deviations)
 
     def some(self, share: float) -> Tensor:
         return self.between(0, 1) < share
@@ -54,4 +54,4 @@ class Chance:
         """Six channels of vibration that comes and goes. The first three have unit spread."""
         roughness = (self.noise(1, self.size(0.15, 1.5)) * self.between(0.1, 0.7)).exp()
         shake = self.noise(6, high_hz, low_hz) * roughness * self.size(0.3, 1, 6)
-        return shake / spread_of(shake)[:, None, None]
+        return shake / deviation_of(shake)[:, None, None]

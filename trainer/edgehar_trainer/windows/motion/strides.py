@@ -10,7 +10,7 @@ from edgehar_devices.simulation.wearer import fitted_strides
 from edgehar_trainer.windows.motion.chance import RATE_HZ, Chance
 
 _HARMONICS = 16
-_SHAPE_SPREAD = 0.45
+_SHAPE_DEVIATION = 0.45
 
 
 def striding(site: str, activity: str, count: int) -> Tensor:
@@ -23,7 +23,8 @@ def striding(site: str, activity: str, count: int) -> Tensor:
     orders = torch.arange(1, len(harmonics) + 1)
     waves = torch.exp(1j * math.tau * strides * orders) * (orders * speed / stride_s < RATE_HZ / 2)
     shape = (
-        harmonics * (_SHAPE_SPREAD * torch.randn(count, *harmonics.shape, dtype=torch.cfloat)).exp()
+        harmonics
+        * (_SHAPE_DEVIATION * torch.randn(count, *harmonics.shape, dtype=torch.cfloat)).exp()
     )
     vigour = speed * chance.size(0.6, 1.4) * (chance.noise(1, 0.5) * chance.size(0.02, 0.25)).exp()
     uneven = chance.noise(6, chance.size(1.5, 8), 0.2) * irregular * chance.size(0.3, 2)

@@ -1,4 +1,4 @@
-"""A road under a real wearer: in a car or a bus, and on a bicycle."""
+"""Adds a road's shaking to real recordings: in a car or a bus, and on a bicycle."""
 
 import torch
 from torch import Tensor
