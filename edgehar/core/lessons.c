@@ -44,7 +44,7 @@ static float nearness(const edgehar *self, const eh_lesson *lesson, const candid
   }
   const int counted = eh_smaller(fitting_sensors, fitting_devices);
   float mean = counted ? 1 : 0;
-  for (int n = 0; n < counted; n++) mean *= powf(best[n], 1 / (float)counted);
+  for (int n = 0; n < counted; n++) mean *= eh_power(best[n], 1 / (float)counted);
   return mean;
 }
 
@@ -83,10 +83,12 @@ void eh_apply_lessons(const edgehar *self, eh_frame *frame) {
   float total = 1;
   for (int n = 0; n < model->label_count; n++) {
     const bool is_known = n < model->known_count;
-    float odds = is_known && is_bold ? powf(ratios[n] / p->bold_even_ratio, p->bold_sharpness)
-                                     : powf(ratios[n] / p->lesson_even_ratio, p->lesson_sharpness);
+    float odds = is_known && is_bold
+                     ? eh_power(ratios[n] / p->bold_even_ratio, p->bold_sharpness)
+                     : eh_power(ratios[n] / p->lesson_even_ratio, p->lesson_sharpness);
     if (is_known) {
-      odds *= powf(probabilities[n] / top + LEAST_VOICE, is_bold ? p->bold_voice : p->lesson_voice);
+      odds *=
+          eh_power(probabilities[n] / top + LEAST_VOICE, is_bold ? p->bold_voice : p->lesson_voice);
     }
     probabilities[n] += odds;
     total += odds;

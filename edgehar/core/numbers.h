@@ -43,6 +43,11 @@ static inline void eh_scale(float *values, int count, float factor) {
   for (int n = 0; n < count; n++) values[n] *= factor;
 }
 
+// powf would add 2 kB to a chip's flash.
+static inline float eh_power(float base, float exponent) {
+  return exponent == 0 ? 1 : expf(exponent * logf(base));
+}
+
 float eh_sum(const float *values, int count);
 float eh_dot(const float *a, const float *b, int count);
 

@@ -29,7 +29,7 @@ static void filter(eh_smoother *self, const edgehar_model *model, const eh_frame
     const float prior =
         self->belief[n] * (1 - switching) + entry * switching / (float)model->label_count;
     const float likelihood = frame->probabilities[n] + labels[n].coasting_share * coasting;
-    self->belief[n] = prior * powf(likelihood, weight);
+    self->belief[n] = prior * eh_power(likelihood, weight);
     self->recent[n] += rate * (frame->probabilities[n] - self->recent[n]);
   }
   self->novelty += rate * (frame->novelty - self->novelty);
@@ -79,5 +79,5 @@ void eh_smooth(edgehar *self, const eh_frame *frame, double since_s,
   prediction->label = is_unknown ? -1 : best;
   prediction->activity = is_unknown ? "unknown" : eh_at(model, eh_labels(model)[best].name);
   prediction->confidence =
-      is_unknown ? 1 - 0.5f / powf(novelty, 4) : prediction->probabilities[best];
+      is_unknown ? 1 - 0.5f / eh_power(novelty, 4) : prediction->probabilities[best];
 }
