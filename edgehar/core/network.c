@@ -151,7 +151,8 @@ static void add_claims(const pass *self, float size) {
   relu(self->inner, network->claim_hidden.outputs);
   dense(self, &network->claim, self->inner, self->outer);
   for (int n = 0; n < network->claim.outputs; n++) {
-    self->claims[n] = eh_max(expf(strongest * tanhf(self->outer[n] / strongest)), self->claims[n]);
+    const float bounded = 1 - 2 / (expf(2 * self->outer[n] / strongest) + 1);  // tanh
+    self->claims[n] = eh_max(expf(strongest * bounded), self->claims[n]);
   }
 }
 
