@@ -58,7 +58,8 @@ def live() -> None:
     def peaks_mb(*kinds: str) -> list[str]:
         words = ["stream", *(f"--device={kind}" for kind in kinds)]
         words += ["--simulate", "--speed=20", "--duration=40", "--backend"]
-        peaks = (edgehar(*words, backend)[1] for backend in BACKENDS)
+        # The first run also compiles whatever modules it is the first to import.
+        peaks = ([edgehar(*words, backend)[1] for _ in range(2)][1] for backend in BACKENDS)
         return [f"{mb:.0f} MB" for mb in peaks]
 
     rows = [
