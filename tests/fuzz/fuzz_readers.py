@@ -41,6 +41,12 @@ HEADERS_AND_ROWS = [
         "Phone timestamp;sensor timestamp [ns];X [mg];Y [mg];Z [mg]",
         "10:00:00.000;{ms}000000;{v};-999;9",
     ),
+    ("Time;Sample Index;X;Y;Z", "45426.42{ms:06};{ms};77;{v:.0f};144"),
+    ("Time (ms),X,Y,Z", "{ms},-3837,{v:.0f},7180"),
+    (
+        "r.timestamp[s],r.accel_x[mgn],r.accel_y[mgn],r.accel_z[mgn]",
+        "1084616{ms},1|{v},9|9,990|980",
+    ),
     ("time,lin_x,lin_y,lin_z", "2024102702595{ms:04},{v},2,-{v}"),
     ("t accX accY accZ gravityX gravityY gravityZ", "{ms} {v} 0 0 0 0 1"),
 ]

@@ -5,23 +5,25 @@ from dataclasses import replace
 import numpy as np
 
 from edgehar.recordings.columns.layout import TableLayout
-from edgehar.recordings.tables.table import usual_step
+from edgehar.recordings.tables.table import filled_columns, numbers_of, usual_step
 
 _COUNTS_PER_G = 8192
 
 
 def describe(ordinary: TableLayout) -> TableLayout | None:
     table = ordinary.table
-    if table.header[:4] != ["Time (ms)", "X", "Y", "Z"] or not 75 < usual_step(table, 0) < 85:
+    named = filled_columns(table)
+    if (
+        not {"time", "x", "y", "z"} <= named.keys()
+        or not 75 < usual_step(table, named["time"]) < 85
+    ):
         return None
-    rows = [row[1:4] for row in table.sample if len(row) > 3]
-    counts = [
-        row for row in rows if all(cell.strip().removeprefix("-").isdecimal() for cell in row)
-    ]
-    if 2 * len(counts) <= len(rows):
+    axes = [numbers_of(table, named[axis]) for axis in "xyz"]
+    counts = np.array([axis[: min(map(len, axes))] for axis in axes])
+    if not counts.size or (counts % 1).any() or ordinary.columns.time_unit != "ms":
         return None
     # Other sensors write this header too, such as an MPU-6050 at twice the counts.
-    size_g = np.linalg.norm(np.array(counts, float), axis=1).mean() / _COUNTS_PER_G
-    if not (0.85 < size_g < 1.8 or table.source.stem.startswith("accellog")):
+    size_g = np.linalg.norm(counts, axis=0).mean() / _COUNTS_PER_G
+    if not 0.85 < size_g < (6 if table.source.stem.startswith("accellog") else 1.8):
         return None
     return replace(ordinary, app="Bangle.js", position="wrist", counts_per_g=_COUNTS_PER_G)

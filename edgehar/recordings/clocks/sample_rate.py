@@ -13,12 +13,11 @@ from edgehar.recordings.clocks.row_store import StoredRows
 from edgehar.recordings.containers.source_file import SourceFile
 from edgehar.recordings.motion import quantile
 from edgehar.recordings.options import TIME_UNITS
+from edgehar.recordings.tables.dates import SHEET_DAYS
 
 # Narrower than a factor of 1,000, so that at most one unit fits.
 _LIKELY_RATES_HZ = (limits.MIN_RATE_HZ, 2_500.0)
 _RATE_LIMITS = f"{limits.MIN_RATE_HZ:g} to {limits.MAX_RATE_HZ:,g} Hz"
-_SHEET_DAYS = (36_526, 73_051)
-"""The years 2000 to 2100, as spreadsheets count days."""
 _BURST_ROWS = 64
 _ENOUGH_ROWS = 16
 _CLOCK_DIGITS_SEARCH_S = 90
@@ -82,7 +81,7 @@ class Spacing(NamedTuple):
 
     def _infer_unit(self) -> str:
         """The one unit under which the samples come at a likely rate."""
-        if _SHEET_DAYS[0] < self.typical_time < _SHEET_DAYS[1] and self._is_likely("d"):
+        if SHEET_DAYS[0] < self.typical_time < SHEET_DAYS[1] and self._is_likely("d"):
             return "d"
         units = ("s", "ms", "us", "ns")
         likely = next((unit for unit in units if self._is_likely(unit)), None)

@@ -13,6 +13,9 @@ from edgehar.clock import DAY_S, WallClock
 from edgehar.recordings.containers.source_file import SourceFile
 from edgehar.recordings.options import DATE_ORDERS
 
+SHEET_DAYS = (36_526, 73_051)
+"""The years 2000 to 2100, as spreadsheets count days."""
+
 _EPOCH = datetime(1970, 1, 1)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATE = r"(\d{1,4}|[a-z]{3,9})([-/. ])(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})"

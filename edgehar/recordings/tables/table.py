@@ -116,8 +116,15 @@ def filled_columns(table: Table) -> dict[str, int]:
     return {name: at for at, name in enumerate(plain_names(table.header)) if cells_of(table, at)}
 
 
+def numbers_of(table: Table, index: int) -> Floats:
+    """Those of one column in the first rows."""
+    cells = list(filter(is_number, cells_of(table, index)))
+    numbers = np.array(list(map(NumberNotation([cells]).number, cells)))
+    finite: Floats = numbers[np.abs(numbers) < 1e20]
+    return finite
+
+
 def usual_step(table: Table, index: int) -> float:
     """By how much a column of numbers goes up from row to row; 0 if it has too few."""
-    cells = list(filter(is_number, cells_of(table, index)))
-    steps = np.sort(np.diff(list(map(NumberNotation([cells]).number, cells))))
+    steps = np.sort(np.diff(numbers_of(table, index)))
     return float(steps[len(steps) // 2]) if len(steps) else 0.0

@@ -14,7 +14,7 @@ from edgehar.recordings.containers.text_lines import read_lines
 from edgehar.recordings.options import QUANTITIES
 from edgehar.recordings.vocabulary import meaning_of
 
-_START = rb"(\xef\xbb\xbf)?(Type,Local Number,Message,|[^\n]*\w\.timestamp\[s\])"
+_START = rb"(\xef\xbb\xbf)?(Type\W+Local Number\W+Message\W|[^\n]*\w\.timestamp\[s\])"
 _COLUMN = r"(\w+)\.(?:developer\.\d+\.)?([^[]*)\[?([^]]*)\]?"
 _UNIX_TIME_OF_1989 = 631_065_600
 
@@ -68,8 +68,10 @@ def _is_axis(name: str) -> bool:
 
 
 def _messages(source: SourceFile) -> Iterator[tuple[str, Fields]]:
-    rows = csv.reader(line for block in read_lines(source) for line in block.lines)
-    header = next(rows)
+    lines = (line for block in read_lines(source) for line in block.lines)
+    separator = max(",;\t", key=source.start.decode("latin-1").partition("\n")[0].count)
+    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    header = [name.strip() for name in next(rows)]
     columns = [re.fullmatch(_COLUMN, name) for name in header]
     for row in rows:
         messages: dict[str, Fields] = {}
