@@ -39,7 +39,7 @@ public class Play {
     }
     java.util.function.Consumer<Recognizer.Prediction> show = p -> out.println(String.join("\t",
         "" + p.time, p.activity, "" + p.steps, p.posture, "" + p.cadence, p.positions.get("phone"),
-        "" + p.confidence, "" + p.probabilities.get("still"), "" + p.intensityMg));
+        "" + p.confidence, "" + p.probabilities.get("still"), "" + p.intensityMg, "" + p.reps));
     SensorManager manager = new SensorManager();
     new PhoneSensors(recognizer, show).start(manager);
     Scanner rows = new Scanner(System.in);

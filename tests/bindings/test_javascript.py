@@ -53,6 +53,10 @@ def test_it_answers_as_python_does(day, taught, is_taught):
     check_fields(found[on_foot[0]], expected[on_foot[0]])
 
 
+def test_it_counts_repetitions_as_python_does(workout):
+    assert [p["reps"] for p in predicted(workout.csv, workout.model)] == workout.reps
+
+
 def test_several_sensors_get_their_positions_and_slots(tmp_path):
     rows = [
         ",".join(map(str, (sensor.name, time, *values)))

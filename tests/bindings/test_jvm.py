@@ -65,7 +65,13 @@ def test_it_answers_as_python_does(java, day, taught, is_taught):
     )
     assert row[3:6] == [p.posture, str(p.cadence), p.positions["sensor"]]
     numbers = p.confidence, p.probabilities["still"], p.intensity_mg
-    assert list(map(float, row[6:])) == pytest.approx(numbers, abs=0.01)
+    assert list(map(float, row[6:9])) == pytest.approx(numbers, abs=0.01)
+    assert row[9] == "null"
+
+
+def test_it_counts_repetitions_as_python_does(java, workout):
+    lines = java(workout.model, text=workout.csv.read_text()).stdout.splitlines()
+    assert int(lines[-1].split("\t")[9]) == workout.reps[-1]
 
 
 def test_mistakes_throw_and_name_their_cure(java, tmp_path):

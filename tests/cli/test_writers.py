@@ -65,8 +65,8 @@ def test_a_lock_covers_every_name_of_a_folder_even_while_it_is_swapped(tmp_path)
             run.rmdir()
             for name in (run, link):
                 with pytest.raises(EdgeharError, match="is writing"):
-                    other.submit(recording, name).result()
-        other.submit(recording, run).result()
+                    other.submit(take, name).result()
+        other.submit(take, run).result()
     assert names(tmp_path) == ["link"]
 
 

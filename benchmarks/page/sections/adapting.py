@@ -71,7 +71,7 @@ def _pairs() -> Iterator[str]:
     yield table(rows)
     yield paragraph("""
         Use the default. The gain comes from
-        [our pseudo-labels](adapting.md#what-is-ours-and-what-is-the-papers), which `sagan` and
+        [our pseudo-labels](papers.md#adapting), which `sagan` and
         `dgdata` share. `supervised` reads the wearer's true labels.
     """)
     yield from picture(

@@ -57,7 +57,7 @@ _METHOD = """
     without it has one seed. Seconds are one fold's, on one thread of an AMD EPYC or Intel Xeon.
     Each stored result names its commit.
 
-    A `--budget` row is [trained as in the paper](training.md#training-as-a-paper-did). The others
+    A `--budget` row is [trained as in the paper](papers.md#training-as-a-paper-did). The others
     share our loop and draw 144,000 to 173,000 windows. One setting serves all folds.
 """
 _ADVICE = (
