@@ -109,7 +109,7 @@ def readers(folder: Path) -> dict[str, object]:
         )
         before_mb, counts = _memory_mb(service.process.pid), asyncio.run(read())
         with open_url(f"{service.url}metrics") as reply:
-            is_let_go = b"edgehar_websocket_clients 0\n" in reply.read()
+            is_let_go = b"edgehar_websocket_clients 0.0\n" in reply.read()
         return {
             "fewest_events": min(events for events, _ in counts),
             "longest_gap_s": round(max(gap_s for _, gap_s in counts), 2),
@@ -118,10 +118,14 @@ def readers(folder: Path) -> dict[str, object]:
         }
 
 
-def week(_: Path) -> dict[str, object]:
+def week(folder: Path) -> dict[str, object]:
     """A watch and a shoe are each on for five minutes an hour, at random. The broker is away."""
     people = edgehar.wearers(
-        {"ann": ["watch", "shoe"]}, simulate=True, speed=math.inf, duration=7 * _DAY_S + 1
+        {"ann": ["watch", "shoe"]},
+        simulate=True,
+        speed=math.inf,
+        duration=7 * _DAY_S + 1,
+        history=folder / "week.sqlite",
     )
     luck, blocks, memory_mb, switches = random.Random(0), [], [], [0]
 
