@@ -151,7 +151,7 @@ def week(folder: Path) -> dict[str, object]:
     people["ann"].on_samples(begin)
     away = broker_at(f"mqtt://127.0.0.1:{free_port()}", None, None, "edgehar")
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        asyncio.run(Service(people, Guard(None), away).run(listener))
+        asyncio.run(Service(people, Guard(None), away).run(listener, lambda: None))
     return {"switches": switches[0], "blocks_by_day": blocks, "memory_mb_by_day": memory_mb}
 
 
