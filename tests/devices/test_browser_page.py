@@ -247,7 +247,7 @@ def test_a_phone_that_comes_late_records_it_all_and_then_takes_the_next_command(
 ):
     first = computer("record --out a.csv --label squat_jump --duration 4")
     with pytest.raises(subprocess.TimeoutExpired):
-        first.process.wait(12)
+        first.process.wait(30)
     page = new_phone(first.url)
     expect(page.locator("#figures")).to_contain_text("Pocket the phone")
     expect(page.locator("#figures")).to_have_text(re.compile(r"Recording\s\d s left"))
