@@ -1,7 +1,7 @@
 """The history's size, speed and toughness: `python -m benchmarks history`.
 
-It needs EDGEHAR_DATA, and 5 GB in the temporary folder. A wearer's day is 16 hours of SPHERE's
-wrist, in which people go about a house without a rest, and 8 hours asleep.
+It needs Linux, EDGEHAR_DATA, and 3 GB in the temporary folder. A wearer's day is 16 hours of
+SPHERE's wrist, in which people go about a house without a rest, and 8 hours asleep.
 """
 
 import os
@@ -15,7 +15,7 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
-from itertools import count
+from itertools import count, groupby
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +25,7 @@ from benchmarks.speed.commands import busy_wrist
 from benchmarks.speed.report import show
 from edgehar.clock import DAY_S, WallClock
 from edgehar.history.slices import DAY_MS
-from edgehar.history.writer import HistoryWriter
+from edgehar.history.writer import SAVE_EVERY_S, HistoryWriter
 
 _WEARERS, _DAYS, _KILLS = 100, 365, 1000
 _RATE_HZ = 20
@@ -47,17 +47,34 @@ def fill(path: Path, day: list[edgehar.Prediction], wearers: int, days: int) -> 
     for prediction in day:
         writer.add("1", prediction)
     writer.stop()
-    moved = {"wearer": "id", "day": "day + :n"}
-    moved |= {name: f"{name} + :n * {DAY_MS}" for name in ("start_ms", "first_ms", "last_ms")}
+    moved = {"wearer": "id", "day": "day + :n", "quarter": "quarter + :n * 96"}
+    moved |= {name: f"{name} + :n * {DAY_MS}" for name in ("first_ms", "last_ms")}
     with closing(sqlite3.connect(path)) as sql, sql:
-        sql.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; DROP TRIGGER added")
+        sql.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
         sql.executemany("INSERT INTO wearers VALUES (?1, ?1)", [[n + 1] for n in range(1, wearers)])
-        for table in ("slices", "days"):
+        for table in ("quarters", "days"):
             names = (row[1] for row in sql.execute(f"PRAGMA table_info({table})"))
             columns = ", ".join(moved.get(name, name) for name in names)
             sql.execute(f"CREATE TEMP TABLE first_{table} AS SELECT * FROM {table}")
             copy = f"SELECT {columns} FROM wearers CROSS JOIN first_{table} WHERE :n OR id > 1"
             sql.executemany(f"INSERT INTO {table} {copy}", ({"n": n} for n in range(days)))
+
+
+def written_kb_per_minute(path: Path, day: list[edgehar.Prediction]) -> float:
+    """In the day's first hour, by Linux's count."""
+
+    def written_bytes() -> int:
+        return int(Path("/proc/self/io").read_text().split()[3])
+
+    writer = HistoryWriter(path, ["1"], 4.0, has_real_clock=False)
+    writer.start()
+    before, hour = written_bytes(), (each for each in day if each.time < 3600)
+    for _, predictions in groupby(hour, lambda each: each.time // SAVE_EVERY_S):
+        for prediction in predictions:
+            writer.add("1", prediction)
+        writer._save()
+    writer.stop()
+    return (written_bytes() - before) / 60 / 1000
 
 
 def lost_in_kills(path: Path, kills: int) -> int:
@@ -116,7 +133,8 @@ def _median_ms(query: Callable[[], object]) -> str:
 def _measure() -> None:
     with tempfile.TemporaryDirectory() as folder:
         lost = lost_in_kills(Path(folder, "killed.sqlite"), _KILLS)
-        fill(path := Path(folder, "year.sqlite"), a_day(), _WEARERS, _DAYS)
+        written_kb = written_kb_per_minute(Path(folder, "hour.sqlite"), predictions := a_day())
+        fill(path := Path(folder, "year.sqlite"), predictions, _WEARERS, _DAYS)
         history, who = edgehar.History(path), str(_WEARERS // 2)
         day = dict.fromkeys(
             ("first_day", "last_day"), str(np.datetime64("2026-01-01") + _DAYS // 2)
@@ -124,6 +142,7 @@ def _measure() -> None:
         rows = [
             [f"A year of {_WEARERS} wearers", "Result"],
             ["Size of the file, for each wearer", f"{path.stat().st_size / _WEARERS / 1e6:.0f} MB"],
+            ["Written in a minute, for one wearer", f"{written_kb:.0f} kB"],
             ["One wearer's day", _median_ms(lambda: history.rows(wearer=who, **day))],
             ["The same by hour", _median_ms(lambda: history.rows("hour", wearer=who, **day))],
             ["Everyone's day", _median_ms(lambda: history.rows(**day))],

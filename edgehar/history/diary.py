@@ -5,7 +5,6 @@ import sys
 import time
 from collections.abc import Sequence
 
-from edgehar.clock import is_since_1970
 from edgehar.history.slice_log import SliceLog
 from edgehar.history.slices import Slice
 from edgehar.prediction import Prediction
@@ -13,10 +12,10 @@ from edgehar.prediction import Prediction
 Entry = tuple[Slice, Slice | None]
 """A slice, and the part of it that the history took."""
 
-_DOUBT_S = 86_400
+_WAIT_FOR_TIME_SERVER_S = 86_400
 """A clock that has met no time server by then is left as it is."""
-_MOST_SLICES = 20_000
-"""About a week's, for a disk that stays full."""
+_MOST_SLICES = 40_000
+"""A restless week's, for a disk that stays full."""
 _TIME_ERROR = 5
 
 
@@ -32,17 +31,19 @@ class Diary:
         self._log = SliceLog(window_s)
         self._entries: dict[int, Entry] = {}
         """By the slice's identity."""
-        self._is_in_doubt = has_real_clock and _is_unsynchronised()
+        self._awaits_time_server = has_real_clock and _is_unsynchronised()
         self._began_s, self._slept_s = time.monotonic(), _slept_s()
 
     def add(self, prediction: Prediction) -> None:
         self._log.add(prediction)
-        if self._is_in_doubt:
+        if self._awaits_time_server:
             # Sleep puts the clock forward too, and rightly.
             has_slept = _slept_s() > self._slept_s + 1
-            self._is_in_doubt = not has_slept and time.monotonic() - self._began_s < _DOUBT_S
-        if self._is_in_doubt and not _is_unsynchronised():
-            self._is_in_doubt = False
+            self._awaits_time_server = (
+                not has_slept and time.monotonic() - self._began_s < _WAIT_FOR_TIME_SERVER_S
+            )
+        if self._awaits_time_server and not _is_unsynchronised():
+            self._awaits_time_server = False
             self._log.catch_up_with_clock()
 
     def changes(self) -> tuple[list[Slice], list[Entry]]:
@@ -57,7 +58,7 @@ class Diary:
         """What to add to the history's sums."""
         fresh, stale = self.changes()
         undone = [part._replace(sums=part.sums.times(-1)) for _, part in stale if part]
-        return [*filter(has_likely_date, fresh), *undone]
+        return [*(each for each in fresh if each.has_likely_date), *undone]
 
     def note_saved(self, added: Sequence[Entry], removed: Sequence[Entry]) -> None:
         for each, _ in removed:
@@ -66,15 +67,11 @@ class Diary:
         slices = self._log.slices
         if added:
             self.has_clashed = added[-1][1] is None
-        count = 0 if self._is_in_doubt or self.has_clashed else self._log.count_settled()
+        count = 0 if self._awaits_time_server or self.has_clashed else self._log.count_settled()
         count = next((n for n in range(count) if id(slices[n]) not in self._entries), count)
         for each in slices[: (count := max(count, len(slices) - _MOST_SLICES))]:
             self._entries.pop(id(each), None)
         del slices[:count]
-
-
-def has_likely_date(each: Slice) -> bool:
-    return is_since_1970(each.start_ms / 1000)
 
 
 def _is_unsynchronised() -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from edgehar.clock import DAY_S, WallClock
+from edgehar.clock import DAY_S, WallClock, is_since_1970
 
 NOT_WORN, NO_DATA = "not_worn", "no_data"
 MINUTE_MS, DAY_MS = 60_000, 1000 * DAY_S
@@ -85,6 +85,11 @@ class Slice(NamedTuple):
     def day(self) -> int | None:
         """The local date, in days since 1970."""
         return (self.start_ms + self.origin.offset_ms) // DAY_MS if self.origin.is_dated else None
+
+    @property
+    def has_likely_date(self) -> bool:
+        """A board with no clock of its own may start in 1970."""
+        return is_since_1970(self.start_ms / 1000)
 
     def leads_to(self, later: "Slice") -> bool:
         """Whether both are of one bout."""

@@ -14,7 +14,7 @@ from edgehar.clock import DAY_S
 from edgehar.errors import EdgeharError
 from edgehar.history.database import ALL_DAYS, Database, HistoryError
 from edgehar.history.days import Day
-from edgehar.history.diary import Diary, Entry, has_likely_date
+from edgehar.history.diary import Diary, Entry
 from edgehar.history.slices import Slice, Sums
 from edgehar.history.tables import sums_by_activity
 from edgehar.prediction import Prediction
@@ -139,10 +139,7 @@ class HistoryWriter:
         with database.transaction():
             for name, (fresh, stale) in changes.items():
                 database.remove(name, (part for _, part in stale if part))
-                added[name] = [
-                    (each, database.add(name, each) if has_likely_date(each) else None)
-                    for each in fresh
-                ]
+                added[name] = list(zip(fresh, database.add(name, fresh), strict=True))
                 for device in devices[name].items() - self._saved_devices[name].items():
                     database.keep_device(name, *device)
                 if fresh and not self.path:

@@ -4,6 +4,7 @@ import shutil
 import sqlite3
 from collections import Counter
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from datetime import datetime, timezone
 from pathlib import Path
 
@@ -176,13 +177,14 @@ def test_a_full_disk_loses_nothing_once_there_is_room(path, caplog):
         keep(keeper, walking(NOON_S, 4, 100))
         limit = keeper._database._sql.execute
         limit("PRAGMA max_page_count = 1")
-        keep(keeper, walking(NOON_S, 100, 12_000))
+        varied = (replace(p, intensity_mg=p.steps**2 % 997) for p in walking(NOON_S, 100, 40_000))
+        keep(keeper, varied)
         assert "disk is full" in caplog.text
         assert steps_by_day(path) == {"2026-03-01": 192}
         (day,) = keeper.days("ann", summed=True)
-        assert sum(each.sums.steps for each in day.slices) == 23_992
+        assert sum(each.sums.steps for each in day.slices) == 79_992
         limit("PRAGMA max_page_count = 100000")
-    assert steps_by_day(path) == {"2026-03-01": 23_992}
+    assert steps_by_day(path) == {"2026-03-01": 79_992}
 
 
 def test_what_is_forgotten_leaves_no_trace_while_the_writer_goes_on(path, command):
@@ -199,6 +201,28 @@ def test_what_is_forgotten_leaves_no_trace_while_the_writer_goes_on(path, comman
     assert list(steps_by_day(path)) == ["2026-03-01", "2026-03-03"]
     assert "It has 'ann'" in command("history --wearer bo --history", path).err
     assert "such as 2026-03-01" in command("history --from yesterday --history", path).err
+
+
+@pytest.mark.parametrize("offset_h", [-12, 0, 5.75, 14])
+def test_a_day_is_forgotten_from_its_own_midnight_to_the_next(offset_h, path):
+    clock = WallClock(NOON_S - (12 + offset_h) * 3600, round(3600 * offset_h))
+    with writing(path) as keeper:
+        for noon_or_midnight_s in range(DAY_S // 2, 3 * DAY_S, DAY_S // 2):
+            around = walking(0, noon_or_midnight_s - 30, noon_or_midnight_s + 30, steps=0)
+            keep(keeper, (replace(each, clock=clock.text(each.time)) for each in around))
+    others = [row for row in History(path).rows("bout") if row["day"] != "2026-03-02"]
+    assert History(path).forget(first_day="2026-03-02", last_day="2026-03-02") == 1
+    assert History(path).rows("bout") == others
+    with closing(sqlite3.connect(path)) as database:
+        assert database.execute("SELECT count(*) FROM quarters").fetchone() == (6,)
+
+
+def test_damaged_slices_give_a_message(path, command):
+    with writing(path) as keeper:
+        keep(keeper, walking(NOON_S, 4, 10))
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("UPDATE quarters SET slices = x'00'")
+    assert "it is damaged" in command("history --by hour --history", path).err
 
 
 def test_a_role_stays_with_its_device_until_it_is_told_to_forget(path, monkeypatch, command):
