@@ -15,6 +15,7 @@ FILES = 20_000
 """In one folder or zip."""
 UNPACKED_BYTES = 4 * 2**30
 """Of a zip."""
+ZIPS_WITHIN_ZIPS = 1
 PACKING_RATIO = 200
 """Of a zip or gzip that unpacks to more than `SMALL_BYTES`."""
 SMALL_BYTES = 32 * 2**20

@@ -15,7 +15,7 @@ from edgehar.prediction_block import Block, Wearing
 from edgehar.recognizer import Push, Recognizer, push_all
 from edgehar.recordings.assembly.open_recording import OpenRecording, OpenSensor
 from edgehar.recordings.assembly.outline import outline_of
-from edgehar.recordings.containers.source_file import warn_left_out
+from edgehar.recordings.containers.source_file import report_left_out
 from edgehar.recordings.containers.sources import Input, name_of
 from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.reader import open_recordings
@@ -80,7 +80,7 @@ def predict_recordings(
         sequel, recognizer, name = Sequel(), None, ""
         refused_positions: set[str | None] = set()
         silent: dict[str, list[OpenRecording]] = defaultdict(list)
-        heard_files = set()
+        answered = set()
         for recording in recordings:
             outline = outline_of(recording)
             if not (continues := sequel(outline)) or recognizer is None:
@@ -88,23 +88,17 @@ def predict_recordings(
             blocks = predict_recording(recording, recognizer, name_of(path), refused_positions)
             block = None
             for number, block in enumerate(blocks):
-                block.subject, block.recording, block.clock = (
-                    recording.subject,
-                    name,
-                    recording.clock,
-                )
-                heard_files.add(recording.file)
+                block.subject, block.recording = recording.subject, name
+                block.clock = recording.clock
+                answered.add(recording.file)
                 yield Answer(outline, block, name_of(path), number == 0, continues)
             if block is None and not continues:
                 silent[recording.file].append(recording)
         assert recognizer
         card = recognizer.model.card
-        problems = [_why_silent(f, own, card) for f, own in silent.items() if f not in heard_files]
-        for problem in problems if heard_files else problems[1:]:
-            warn_left_out(problem)
-        if not heard_files:
-            raise problems[0]
-        if count := sum(len(own) for file, own in silent.items() if file in heard_files):
+        problems = [_why_silent(f, own, card) for f, own in silent.items() if f not in answered]
+        report_left_out(problems, is_all=not answered)
+        if count := sum(len(own) for file, own in silent.items() if file in answered):
             warn(
                 f"{name_of(path)}: {count} of {len(recordings)} recordings are shorter than the "
                 f"model's window of {card.window_s:g} s, or have no sensor that fills a slot, and "
@@ -113,10 +107,8 @@ def predict_recordings(
 
 
 def _why_silent(file: str, recordings: list[OpenRecording], card: Card) -> RecordingError:
-    runs = (
-        run for recording in recordings for sensor in recording.sensors for run in sensor.span.runs
-    )
-    longest_s = max(run.last_s - run.first_s for run in runs)
+    spans = (sensor.span for recording in recordings for sensor in recording.sensors)
+    longest_s = max(each.last_s - each.first_s for span in spans for each in span.segments)
     if longest_s > card.window_s + card.hop_s and card.positions:
         return RecordingError(
             f"{file}: none of its sensors fills one of the model's slots "

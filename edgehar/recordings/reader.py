@@ -9,7 +9,7 @@ from edgehar.errors import RecordingError
 from edgehar.recordings.assembly.file_groups import group_files
 from edgehar.recordings.assembly.open_recording import OpenRecording, OpenSensor
 from edgehar.recordings.assembly.sensors import assemble_recordings
-from edgehar.recordings.containers.source_file import warn_left_out
+from edgehar.recordings.containers.source_file import report_left_out
 from edgehar.recordings.containers.sources import Input, find_sources, name_of
 from edgehar.recordings.options import ReadingOptions
 from edgehar.recordings.series import Recording
@@ -48,10 +48,7 @@ def open_recordings(
                     )
                 except RecordingError as error:
                     problems.append(error)
-        for problem in problems if recordings else problems[1:]:
-            warn_left_out(problem)
-        if problems and not recordings:
-            raise problems[0]
+        report_left_out(problems, is_all=not recordings)
         yield recordings
 
 

@@ -30,7 +30,7 @@ class Answer(NamedTuple):
 
 
 class Sequel:
-    """Is asked of each recording in turn whether it goes on from the one before."""
+    """Tells of each recording in turn whether it goes on from the one before."""
 
     def __init__(self) -> None:
         self._earlier: list[Outline] = []

@@ -66,7 +66,7 @@ class Meaning(NamedTuple):
     """A quantity, `axis` where the name does not say which, `time`, `date` or a text column."""
     axis: str = ""
     unit: str | None = None
-    doubt: int = 0
+    vagueness: int = 0
     """0 for our own name, 1 for a usual one, 2 where the name has words that we do not know."""
     is_bare: bool = False
     """Only the unit tells the role, as in `X (g)`."""
@@ -146,7 +146,9 @@ def meaning_of(name: str) -> Meaning | None:
     units = list(filter(None, map(unit_of, _BRACKETS.findall(name))))
     words = words_of(_BRACKETS.sub(lambda m: f" {m[1]} " if m[1] in "xyzXYZ" else " ", name))
     if role := _ROLES.get("".join(words)):
-        return Meaning(role, unit=units[0] if units and units[0] in TIME_UNITS else None, doubt=1)
+        return Meaning(
+            role, unit=units[0] if units and units[0] in TIME_UNITS else None, vagueness=1
+        )
     unit, words = (units[0], words) if units else _without_unit(name, words)
     return _axis_meaning(words, unit) or _time_meaning(words, unit)
 
@@ -171,23 +173,23 @@ def _axis_meaning(words: list[str], unit: str | None) -> Meaning | None:
     words = [word for word in words if word not in _FILLERS]
     stem = "".join(words)
     quantity = _QUANTITY_OF.get(stem) or _ABBREVIATIONS.get(stem)
-    doubt = 1 if quantity or not words else 2
+    vagueness = 1 if quantity or not words else 2
     quantity = quantity or next(iter(quantities_named(" ".join(words))), None)
     if unit == "ms":  # m/s² that has lost its ²
         unit = None
     if quantity == "mag" and unit in GAUSS_LOOKALIKES:
-        return Meaning("mag", axis, None, doubt)
+        return Meaning("mag", axis, None, vagueness)
     if unit in ACC_UNITS:
         return Meaning(
-            quantity if quantity in QUANTITIES[:3] else "acc", axis, unit, doubt, not words
+            quantity if quantity in QUANTITIES[:3] else "acc", axis, unit, vagueness, not words
         )
     if unit in GYRO_UNITS:
-        return Meaning("gyro", axis, unit, doubt)
+        return Meaning("gyro", axis, unit, vagueness)
     if unit == "angle" and stem == "rot":
         return None
     if unit == "uT":
-        return Meaning("mag", axis, None, doubt)
-    return Meaning(quantity or "axis", axis, None, doubt) if quantity or not words else None
+        return Meaning("mag", axis, None, vagueness)
+    return Meaning(quantity or "axis", axis, None, vagueness) if quantity or not words else None
 
 
 def _without_axis(words: list[str]) -> tuple[str, list[str]]:
@@ -205,7 +207,7 @@ def _without_axis(words: list[str]) -> tuple[str, list[str]]:
 def _time_meaning(words: list[str], unit: str | None) -> Meaning | None:
     unit = unit if unit in TIME_UNITS else None
     if _ROLES.get("".join(words)) == "time" or (unit and not words):
-        return Meaning("time", unit=unit, doubt=1)
+        return Meaning("time", unit=unit, vagueness=1)
     if {"time", "timestamp", "epoch", "elapsed"} & set(words):
-        return Meaning("time", unit=unit, doubt=2)
+        return Meaning("time", unit=unit, vagueness=2)
     return None

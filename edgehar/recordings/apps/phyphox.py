@@ -1,7 +1,6 @@
 """phyphox: `Raw Data.csv` or a file for each sensor, with units in the header."""
 
 import re
-from dataclasses import replace
 
 from edgehar.clock import UNIX_TIME, WallClock
 from edgehar.recordings.columns.layout import TableLayout
@@ -14,24 +13,17 @@ from edgehar.recordings.vocabulary import quantities_named, words_of
 _SECOND_COLUMN = r"(X|[A-Z][A-Za-z ]+ x) \((m/s\^2|rad/s|.T)\)"
 
 
-def describe(ordinary: TableLayout) -> TableLayout | None:
-    header, stem = ordinary.table.header, ordinary.table.source.stem
+def describe(layout: TableLayout) -> None:
+    header, stem = layout.table.header, layout.table.source.stem
     if len(header) < 4 or header[0] != "Time (s)" or not re.fullmatch(_SECOND_COLUMN, header[1]):
-        return None
-    triples = dict(ordinary.columns.triples)
+        return
+    layout.app, layout.device, layout.clock = "phyphox", "phone", _clock(layout.table.source)
+    layout.sensor_with_gravity = 'phyphox\'s "Acceleration with g"'
     # Under a bare `X (m/s^2)`, only the file's name tells which sensor it is.
-    if "acc" in triples and header[1].startswith("X") and "linear" in quantities_named(stem):
-        triples["linear"] = triples.pop("acc")
-    elif "acc" in triples and words_of(stem) == ["gravity"]:
-        triples["gravity"] = triples.pop("acc")
-    return replace(
-        ordinary,
-        app="phyphox",
-        columns=replace(ordinary.columns, triples=triples),
-        device="phone",
-        sensor_with_gravity='phyphox\'s "Acceleration with g"',
-        clock=_clock(ordinary.table.source),
-    )
+    if header[1].startswith("X") and "linear" in quantities_named(stem):
+        layout.columns.take_acc_as("linear")
+    elif words_of(stem) == ["gravity"]:
+        layout.columns.take_acc_as("gravity")
 
 
 def _clock(source: SourceFile) -> WallClock | None:

@@ -1,44 +1,33 @@
-"""Every app whose exports are known. Each returns None for a table that is not its own."""
+"""Every app whose exports are known. Each module's `describe` leaves others' layouts alone."""
 
-from edgehar.recordings.apps import (
-    actigraph,
-    activpal,
-    bangle,
-    empatica,
-    geneactiv,
-    logger_files,
-    metabase,
-    movella_dot,
-    own_recorder,
-    phyphox,
-    physics_toolbox,
-    polar_logger,
-    row_per_sensor,
-    sensor_logger,
-    sensorlog,
-    witmotion,
-    x_imu,
-    xsens_mt,
-)
+from importlib import import_module
 
-APPS = (
-    actigraph.describe,
-    activpal.describe,
-    bangle.describe,
-    empatica.describe,
-    geneactiv.describe,
-    logger_files.describe,
-    metabase.describe,
-    own_recorder.describe,
-    phyphox.describe,
-    physics_toolbox.describe,
-    polar_logger.describe,
-    sensor_logger.describe,
-    sensorlog.describe,
-    witmotion.describe,
-    x_imu.describe,
-    xsens_mt.describe,
+from edgehar.recordings.columns.layout import TableLayout
+
+_APPS = (
+    "actigraph",
+    "activpal",
+    "bangle",
+    "empatica",
+    "geneactiv",
+    "logger_files",
+    "metabase",
+    "own_recorder",
+    "phyphox",
+    "physics_toolbox",
+    "polar_logger",
+    "sensor_logger",
+    "sensorlog",
+    "witmotion",
+    "x_imu",
+    "xsens_mt",
     # These ask for less, and so come last.
-    movella_dot.describe,
-    row_per_sensor.describe,
+    "movella_dot",
+    "row_per_sensor",
 )
+
+
+def correct_for_app(layout: TableLayout) -> None:
+    for name in _APPS:
+        if not layout.app:
+            import_module(f"edgehar.recordings.apps.{name}").describe(layout)

@@ -34,10 +34,10 @@ _CODES = (
 log = logging.getLogger("edgehar")
 
 
-def describe(ordinary: TableLayout) -> TableLayout | None:
-    table, columns = ordinary.table, ordinary.columns
+def describe(layout: TableLayout) -> None:
+    table, columns = layout.table, layout.columns
     if len(columns.triples) != 1:
-        return None
+        return
     (triple,) = columns.triples.values()
     meaning = meaning_of(table.header[triple.indices[0]])
     is_bare = not meaning or meaning.role == "axis"
@@ -52,10 +52,9 @@ def describe(ordinary: TableLayout) -> TableLayout | None:
             # The first rows may all be of one kind.
             seen = sorted_rows.quantities
             unseen = ["gyro", "mag"] if {"acc", "linear"} & {*seen} else ["acc", "gyro", "mag"]
-            triples = dict.fromkeys([*seen, *unseen], Triple(triple.indices))
-            columns = replace(columns, triples=triples)
-            return replace(ordinary, table=sorted_rows, columns=columns, rows_are_apart=True)
-    return None
+            columns.triples = dict.fromkeys([*seen, *unseen], Triple(triple.indices))
+            layout.table, layout.rows_are_apart = sorted_rows, True
+            return
 
 
 class _SortedRows:

@@ -1,7 +1,5 @@
 """Sensor Logger: a file for each sensor, of which only the name says what it holds."""
 
-from dataclasses import replace
-
 from edgehar.clock import is_zone
 from edgehar.recordings.columns.layout import TableLayout
 from edgehar.recordings.tables.text_table import read_small_table
@@ -18,37 +16,33 @@ _QUANTITIES = {
 }
 
 
-def describe(ordinary: TableLayout) -> TableLayout | None:
-    table = ordinary.table
+def describe(layout: TableLayout) -> None:
+    table, columns = layout.table, layout.columns
     if table.header[:2] != ["time", "seconds_elapsed"]:
-        return None
-    name = table.source.stem.removeprefix("Watch")
-    triples = dict(ordinary.columns.triples)
-    if name in _QUANTITIES and len(triples) == 1:
-        triples = {_QUANTITIES[name]: triples.popitem()[1]}
-    elif "acc" in triples and "gravity" in triples:
-        triples["linear"] = triples.pop("acc")
-    if "gyro" in triples:
-        triples["gyro"] = triples["gyro"]._replace(unit="rad/s")
+        return
+    layout.app, name = "Sensor Logger", table.source.stem.removeprefix("Watch")
+    layout.sensor_with_gravity = (
+        "Gravity or Total Acceleration too, and give the whole zip or folder"
+    )
+    layout.group = "" if name in (*_QUANTITIES, "WristMotion") else layout.group
+    layout.is_second_choice = name.endswith("Uncalibrated")
     if name == "Headphone":
-        triples = {}
-    time_unit = "s" if ordinary.columns.time == (1,) else "ns"
+        columns.triples = {}
+    elif name in _QUANTITIES and len(columns.triples) == 1:
+        columns.triples = {_QUANTITIES[name]: columns.triples.popitem()[1]}
+    elif "gravity" in columns.triples:
+        columns.take_acc_as("linear")
+    # The unit of acceleration varies with the platform and a setting, so it is inferred.
+    columns.assume_units(gyro="rad/s")
+    columns.time_unit = "s" if columns.time == (1,) else "ns"
+
     is_apple_watch = "gravityX" in table.header
     is_watch = is_apple_watch or name != table.source.stem
+    layout.device, layout.position = ("watch", "wrist") if is_watch else ("phone", None)
+    layout.linear_unit = "g" if is_apple_watch else "m/s2"
     settings = next(iter(read_small_table(table.source.beside("Metadata.csv"))), {})
     is_apple = is_apple_watch or settings.get("platform") == "ios"
-    zone = settings.get("recording timezone", "")
-    return replace(
-        ordinary,
-        app="Sensor Logger",
-        # The unit of acceleration varies with the platform and a setting, so it is inferred.
-        columns=replace(ordinary.columns, triples=triples, time_unit=time_unit),
-        group="" if name in (*_QUANTITIES, "WristMotion") else ordinary.group,
-        device="watch" if is_watch else "phone",
-        position="wrist" if is_watch else None,
-        sensor_with_gravity="Gravity or Total Acceleration too, and give the whole zip or folder",
-        linear_unit="g" if is_apple_watch else "m/s2",
-        acc_sign=-1 if is_apple and settings.get("standardisation", "").lower() != "true" else 1,
-        is_second_choice=name.endswith("Uncalibrated"),
-        zone=zone if is_zone(zone) else "",
-    )
+    if is_apple and settings.get("standardisation", "").lower() != "true":
+        layout.acc_sign = -1
+    if is_zone(zone := settings.get("recording timezone", "")):
+        layout.zone = zone

@@ -1,9 +1,7 @@
 """SensorLog for iOS: one wide table, in which each sensor has times of its own."""
 
-from dataclasses import replace
-
 from edgehar.recordings.columns.layout import TableLayout
-from edgehar.recordings.tables.table import Columns, Triple, filled_columns
+from edgehar.recordings.tables.table import Triple, cells_of, filled_columns
 from edgehar.recordings.vocabulary import plain_names
 
 _SENSORS = {
@@ -15,10 +13,10 @@ _SENSORS = {
 }
 
 
-def describe(ordinary: TableLayout) -> TableLayout | None:
-    table = ordinary.table
+def describe(layout: TableLayout) -> None:
+    table = layout.table
     if not any(name.endswith("timestampsincereboot") for name in plain_names(table.header)):
-        return None
+        return
     filled = filled_columns(table)
     triples: dict[str, Triple] = {}
     for quantity, (prefixes, unit) in _SENSORS.items():
@@ -27,19 +25,14 @@ def describe(ordinary: TableLayout) -> TableLayout | None:
                 triples.setdefault(quantity, Triple(tuple(filled[prefix + a] for a in "xyz"), unit))
     if "acc" in triples:
         triples = {q: triple for q, triple in triples.items() if q not in ("linear", "gravity")}
+    layout.app, layout.group, layout.device = "SensorLog", table.source.stem, "phone"
+    layout.sensor_with_gravity = "the accelerometer"
+    layout.acc_sign, layout.zeros_are_missing, layout.columns.triples = -1, True, triples
     # Its `activity` is the phone's own guess.
-    texts = {"label": filled["label"]} if "label" in filled else {}
-    layout = replace(
-        ordinary,
-        app="SensorLog",
-        columns=Columns(ordinary.columns.time, ordinary.columns.time_unit, triples, texts),
-        group=table.source.stem,
-        device="phone",
-        sensor_with_gravity="the accelerometer",
-        acc_sign=-1,
-        zeros_are_missing=True,
-    )
+    layout.columns.texts = {"label": filled["label"]} if "label" in filled else {}
     time = filled.get(f"{'accelerometer' if 'acc' in triples else 'motion'}timestampsincereboot")
-    if time is None:
-        return layout
-    return layout.timed_by(time, rate_hz=1).dated_by(filled.get("loggingtime"))
+    if time is not None:
+        layout.time_by(time, rate_hz=1)
+        layout.start_at(
+            cells_of(table, filled["loggingtime"])[0] if "loggingtime" in filled else ""
+        )

@@ -1,1 +1,1 @@
-"""The files behind a path go in; takes come out, each the sensors of one recording."""
+"""The files behind a path go in; recordings come out, each with its sensors."""

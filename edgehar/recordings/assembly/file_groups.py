@@ -1,11 +1,11 @@
 """Decides from their headers which files make up one recording, before any rows are read."""
 
 from collections import defaultdict
-from dataclasses import replace
+from copy import deepcopy
 from pathlib import PurePath
 
 from edgehar.errors import RecordingError
-from edgehar.recordings.apps.registry import APPS
+from edgehar.recordings.apps.registry import correct_for_app
 from edgehar.recordings.columns.by_name import find_columns, missing_column, stated_rate_hz
 from edgehar.recordings.columns.by_signal import example_columns
 from edgehar.recordings.columns.layout import TableLayout
@@ -34,10 +34,9 @@ def group_files(sources: list[SourceFile], options: ReadingOptions) -> dict[str,
         for name, alike in _told_apart(group, files).items():
             try:
                 chosen = _choose(alike)
+                groups[f"{folder}/{name}".removeprefix("./").strip("/")] += chosen
             except RecordingError as error:
                 refused.append(error)
-            else:
-                groups[f"{folder}/{name}".removeprefix("./").strip("/")] += chosen
     if not groups:
         raise next(iter(refused), None) or min(unread, key=lambda pair: _is_aside(pair[0]))[1]
 
@@ -54,11 +53,10 @@ def _examine(source: SourceFile, options: ReadingOptions) -> TableLayout:
     table = open_table(source, options)
     columns, named = find_columns(table, options), file_meaning(source.stem)
     rate_hz = None if columns.time else stated_rate_hz(table)
-    ordinary = TableLayout(
-        table, columns, named.group, is_second_choice=named.is_second_choice, rate_hz=rate_hz
-    )
-    layout = next(filter(None, (describe(ordinary) for describe in APPS)), ordinary)
-    layout = _as_told(layout, columns, options)
+    layout = TableLayout(table, deepcopy(columns), named.group, rate_hz=rate_hz)
+    layout.is_second_choice = named.is_second_choice
+    correct_for_app(layout)
+    _apply_options(layout, columns, options)
     if not layout.columns.triples:
         raise _no_acceleration(layout)
     if not layout.table.sample:
@@ -66,28 +64,27 @@ def _examine(source: SourceFile, options: ReadingOptions) -> TableLayout:
     return layout
 
 
-def _as_told(layout: TableLayout, told: Columns, options: ReadingOptions) -> TableLayout:
-    """The options come before what an app is known to write."""
-    triples = dict(layout.columns.triples)
+def _apply_options(layout: TableLayout, told: Columns, options: ReadingOptions) -> None:
+    """They come before what an app is known to write."""
+    columns, triples = layout.columns, layout.columns.triples
     for quantity in (q for q, names in AXES.items() if options.columns.keys() & names):
         if quantity not in told.triples:
             triples.pop(quantity, None)
         elif told.triples[quantity].indices not in (each.indices for each in triples.values()):
             triples[quantity] = told.triples[quantity]
-    texts = {name: at for name, at in layout.columns.texts.items() if name not in options.columns}
-    texts |= {name: at for name, at in told.texts.items() if name in options.columns}
-    columns = replace(layout.columns, triples=triples, texts=texts)
-    counts_per_g = options.counts_per_g or (None if options.acc_unit else layout.counts_per_g)
-    zero_count = layout.zero_count if options.zero_count is None else options.zero_count
-    layout = replace(layout, columns=columns, counts_per_g=counts_per_g, zero_count=zero_count)
+    columns.texts = {name: at for name, at in columns.texts.items() if name not in options.columns}
+    columns.texts |= {name: at for name, at in told.texts.items() if name in options.columns}
+    if options.counts_per_g or options.acc_unit:
+        layout.counts_per_g = options.counts_per_g
+    if options.zero_count is not None:
+        layout.zero_count = options.zero_count
     if options.rate_hz:
-        if layout.columns.time and not layout.clock_starts_at_first_row:
-            layout = replace(layout, clock=None, columns=replace(columns, clock=None))
-        return layout.timed_by(None, options.rate_hz)
-    if "time" in options.columns and told.time != columns.time:
-        columns = replace(columns, time=told.time, time_unit=told.time_unit)
-        return replace(layout, columns=columns, rate_hz=None, time_wraps_at=None)
-    return layout
+        if columns.time and not layout.clock_starts_at_first_row:
+            layout.clock = columns.clock = None
+        layout.time_by(None, options.rate_hz)
+    elif "time" in options.columns and told.time != columns.time:
+        columns.time, columns.time_unit = told.time, told.time_unit
+        layout.rate_hz = layout.time_wraps_at = None
 
 
 def _is_aside(source: SourceFile) -> bool:
@@ -129,12 +126,10 @@ def _choose(files: list[TableLayout]) -> list[TableLayout]:
         needed = ["linear", "gyro", "mag"]
     else:
         raise _no_acceleration(files[0])
-    chosen = []
     for layout in files:
-        triples = {q: layout.columns.triples[q] for q in needed if offers.get(q) is layout}
-        if triples:
-            chosen.append(replace(layout, columns=replace(layout.columns, triples=triples)))
-    return chosen
+        own = layout.columns.triples
+        layout.columns.triples = {q: own[q] for q in needed if offers.get(q) is layout}
+    return [layout for layout in files if layout.columns.triples]
 
 
 def _no_acceleration(layout: TableLayout) -> RecordingError:

@@ -13,7 +13,7 @@ from edgehar.recordings.clocks.row_store import Rows
 from edgehar.recordings.clocks.spans import ClockSpan
 from edgehar.recordings.series import Labels, Series
 
-_REACH_S = 0.25
+_FARTHEST_S = 0.25
 """How far from its nearest sample a channel is still known."""
 
 
@@ -114,5 +114,5 @@ class _Interpolator:
         values = np.stack([np.interp(time, known, axis) for axis in self._values.T], axis=1)
         after = np.searchsorted(known, time).clip(max=len(known) - 1)
         distance = np.minimum(np.abs(known[after] - time), np.abs(known[after - 1] - time))
-        values[distance > _REACH_S] = np.nan
+        values[distance > _FARTHEST_S] = np.nan
         return values

@@ -37,9 +37,12 @@ def outline_of(recording: OpenRecording) -> Outline:
 
 
 def _of_sensor(sensor: OpenSensor) -> SensorOutline:
-    runs = sensor.span.runs
-    samples, sampled_s = sum(run.rows for run in runs), sum(r.last_s - r.first_s for r in runs)
-    rate_hz = (samples - len(runs)) / sampled_s if sampled_s > 0 else None
+    segments = sensor.span.segments
+    samples, sampled_s = (
+        sum(each.rows for each in segments),
+        sum(each.last_s - each.first_s for each in segments),
+    )
+    rate_hz = (samples - len(segments)) / sampled_s if sampled_s > 0 else None
     if (spacing := sensor.span.spacing).stored.held_lines and spacing.step:
         rate_hz = 1 / (spacing.step * sensor.span.unit_s)  # That of the time awake.
     return SensorOutline(sensor.position, samples, rate_hz)

@@ -1,4 +1,4 @@
-"""Reads the files of one recording, and joins their channels into sensors and takes."""
+"""Reads the files of one recording, and joins their channels into sensors and recordings."""
 
 import logging
 from collections import Counter, defaultdict
@@ -72,8 +72,10 @@ def _local_clock(
     zone = options.timezone or first.layout.zone or (clock and clock.zone)
     if not (clock and clock.is_dated and zone):
         return clock
-    runs = sorted((run.first_s, run.last_s) for sensor in sensors for run in sensor.span.runs)
-    return clock.in_zone(zone, runs)
+    segments = sorted(
+        (each.first_s, each.last_s) for sensor in sensors for each in sensor.span.segments
+    )
+    return clock.in_zone(zone, segments)
 
 
 def _check_longest(sensors: list[OpenSensor]) -> None:

@@ -56,7 +56,7 @@ class StoredRows:
         return self._read(start, stop)
 
     def stretches(self, count: int, length: int) -> Iterator[Rows]:
-        """Up to `count` runs of `length` rows, spread evenly over them all."""
+        """Up to `count` stretches of `length` rows, spread evenly over them all."""
         count = max(1, min(count, len(self) // length))
         for index in range(count):
             start = index * (len(self) - length) // max(1, count - 1)

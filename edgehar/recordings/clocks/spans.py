@@ -34,7 +34,7 @@ class _Segment(NamedTuple):
     last_s: float
     line: int
     disorder_s: float
-    """How far it may reach back into the run before it."""
+    """How far it may reach back into the segment before it."""
 
     @property
     def rows(self) -> int:
@@ -45,21 +45,21 @@ class _Segment(NamedTuple):
 class ClockSpan:
     """The rows of a sensor from one start of its clock to the next."""
 
-    runs: list[_Segment]
+    segments: list[_Segment]
     unit_s: float
     spacing: Spacing
 
     @property
     def line(self) -> int:
-        return self.runs[0].line
+        return self.segments[0].line
 
     @property
     def first_s(self) -> float:
-        return self.runs[0].first_s
+        return self.segments[0].first_s
 
     @property
     def last_s(self) -> float:
-        return self.runs[-1].last_s
+        return self.segments[-1].last_s
 
     def chunks(self) -> Iterator[Rows]:
         """The rows, with times in seconds that strictly increase."""
@@ -68,29 +68,29 @@ class ClockSpan:
 
     def _stored(self) -> Iterator[Rows]:
         latest = -np.inf
-        for run in self.runs:
-            for number, (rows, following_s) in enumerate(self._sorted(run)):
+        for segment in self.segments:
+            for number, (rows, following_s) in enumerate(self._sorted(segment)):
                 if self.spacing.is_batched:
                     step_s = self.spacing.step * self.unit_s
-                    rows["time"] = _spread(rows["time"], following_s, step_s, number == 0)
+                    rows["time"] = _evenly_spaced(rows["time"], following_s, step_s, number == 0)
                 time = rows["time"]
                 is_new = time > np.maximum.accumulate(np.append(latest, time[:-1]))
                 if is_new.any():
                     yield rows if is_new.all() else rows[is_new]
                     latest = time.max()
 
-    def _sorted(self, run: _Segment) -> Iterator[tuple[Rows, float | None]]:
-        """Pieces that end on a whole second, each with the time of the row after it."""
+    def _sorted(self, segment: _Segment) -> Iterator[tuple[Rows, float | None]]:
+        """Chunks that end on a whole second, each with the time of the row after it."""
         held: list[Rows] = []
-        for start in range(run.start, run.stop, _CHUNK_ROWS):
-            fresh = self.spacing.stored.read(start, min(start + _CHUNK_ROWS, run.stop))
+        for start in range(segment.start, segment.stop, _CHUNK_ROWS):
+            fresh = self.spacing.stored.read(start, min(start + _CHUNK_ROWS, segment.stop))
             rows = joined([*held, fresh])
             time = rows["time"]
             time[-len(fresh) :] = _seconds(fresh["time"], self.unit_s)
             settled_s = np.floor(time[-1] - _DISORDER_S)
             if (time[1:] < time[:-1]).any():
                 rows = rows.take(np.argsort(time, kind="stable"))
-            if start + _CHUNK_ROWS >= run.stop or len(rows) > 8 * _CHUNK_ROWS:
+            if start + _CHUNK_ROWS >= segment.stop or len(rows) > 8 * _CHUNK_ROWS:
                 held = []
                 yield rows, None
                 continue
@@ -108,27 +108,29 @@ def find_spans(
     A short step back is a new start only if it returns to the last one. Others are `overlapping`.
     """
     spans: list[list[_Segment]] = [[]]
-    for run in _runs(spacing, unit_s, skipped, overlapping):
-        runs = spans[-1]
-        is_stray = not abs(run.first_s) < _LATEST_S
-        while runs and not is_stray and run.first_s < runs[-1].last_s - run.disorder_s:
-            if min(run.rows, runs[-1].rows) > _STRAY_ROWS:
-                spans.append(runs := [])
-            elif run.rows < runs[-1].rows:
+    for segment in _segments(spacing, unit_s, skipped, overlapping):
+        segments = spans[-1]
+        is_stray = not abs(segment.first_s) < _LATEST_S
+        while (
+            segments and not is_stray and segment.first_s < segments[-1].last_s - segment.disorder_s
+        ):
+            if min(segment.rows, segments[-1].rows) > _STRAY_ROWS:
+                spans.append(segments := [])
+            elif segment.rows < segments[-1].rows:
                 is_stray = True
             else:
-                stray = runs.pop()
+                stray = segments.pop()
                 skipped.add(stray.line, _OUT_OF_LINE, stray.rows)
         if is_stray:
-            skipped.add(run.line, _OUT_OF_LINE, run.rows)
+            skipped.add(segment.line, _OUT_OF_LINE, segment.rows)
         else:
-            runs.append(run)
-    if len(runs := spans[-1]) > 1 and runs[-1].rows == 1:
+            segments.append(segment)
+    if len(segments := spans[-1]) > 1 and segments[-1].rows == 1:
         # A spreadsheet's row of totals lies far beyond all the rest.
-        last, before = runs[-1], runs[-2]
-        if last.first_s - before.last_s > _FAR * (before.last_s - runs[0].first_s) > 0:
-            skipped.add(runs.pop().line, _OUT_OF_LINE)
-    return [ClockSpan(runs, unit_s, spacing) for runs in spans if runs]
+        last, before = segments[-1], segments[-2]
+        if last.first_s - before.last_s > _FAR * (before.last_s - segments[0].first_s) > 0:
+            skipped.add(segments.pop().line, _OUT_OF_LINE)
+    return [ClockSpan(segments, unit_s, spacing) for segments in spans if segments]
 
 
 def _seconds(time: Floats, unit_s: float) -> Floats:
@@ -136,7 +138,7 @@ def _seconds(time: Floats, unit_s: float) -> Floats:
     return time / round(1 / unit_s, 6) if unit_s < 1 else time * unit_s
 
 
-def _runs(
+def _segments(
     spacing: Spacing, unit_s: float, skipped: SkippedRows, overlapping: SkippedRows
 ) -> Iterator[_Segment]:
     opened: _Segment | None = None
@@ -151,11 +153,11 @@ def _runs(
         is_near = np.abs(time - earlier) <= _DISORDER_S
         if len(held_lines):
             is_near |= np.isin(rows["line"], held_lines) & (time > earlier)
-        starts_run = ~is_near
+        starts_segment = ~is_near
         back = np.flatnonzero(is_near & (earlier - time > _OVERLAP_S))
         if len(back) and spacing.step:
-            starts_run[back] = _overlaps(start + back, spacing, skipped)
-        for index in np.flatnonzero(starts_run).tolist():
+            starts_segment[back] = _overlaps(start + back, spacing, skipped)
+        for index in np.flatnonzero(starts_segment).tolist():
             first_s, line = float(time[index]), int(rows["line"][index])
             if opened and is_near[index] and first_s > opened.first_s + _OVERLAP_S / 2:
                 overlapping.add(line, "the time goes back, and other samples cover it again")
@@ -191,7 +193,9 @@ def _overlaps(back: Ints, spacing: Spacing, skipped: SkippedRows) -> Bools:
     return is_other
 
 
-def _spread(time: Floats, following_s: float | None, step_s: float, is_start: bool) -> Floats:
+def _evenly_spaced(
+    time: Floats, following_s: float | None, step_s: float, is_start: bool
+) -> Floats:
     """Spaces the rows of each second evenly, from its first time to the next second's."""
     firsts = np.flatnonzero(np.diff(np.floor(time), prepend=-np.inf))
     counts = np.diff(firsts, append=len(time))

@@ -80,12 +80,12 @@ def _date_reader(layout: TableLayout, options: ReadingOptions) -> DateReader | N
     dates = DateReader(
         table.source, stamps, options.date_order or layout.date_order, layout.has_unpadded_ms
     )
-    if dates.doubtful_date:
+    if dates.ambiguous_date:
         log.info(
             "%s: %s can be read in several ways, so only the time of day is kept. "
             "--date-order keeps the date.",
             table.source.name,
-            dates.doubtful_date,
+            dates.ambiguous_date,
         )
     return dates
 

@@ -63,10 +63,10 @@ def find_columns(table: Table, options: ReadingOptions) -> Columns:
     if not options.rate_hz:
         time = chosen["time"] if "time" in chosen else _best_time(table, found)
     if time is None:
-        return Columns((), None, triples, texts)
+        return Columns(triples, texts=texts)
     days = found["date", ""][:1] if any(table.header) else [time - 1][:time]
     dates = [index for index in days if index != time and _is_time_of_day(table, time, index)]
-    return Columns((*dates, time), _meaning(table, time).unit, triples, texts)
+    return Columns(triples, (*dates, time), _meaning(table, time).unit, texts)
 
 
 def stated_rate_hz(table: Table) -> float | None:
@@ -83,7 +83,7 @@ def missing_column(table: Table, what: str, cure: str) -> RecordingError:
 
 
 def _meaning(table: Table, index: int) -> Meaning:
-    return meaning_of(table.header[index]) or Meaning("", doubt=2)
+    return meaning_of(table.header[index]) or Meaning("", vagueness=2)
 
 
 def _index_of(table: Table, name: str) -> int | None:
@@ -109,8 +109,8 @@ def _warn_of_unused_gyro(table: Table) -> None:
 def _best(table: Table, ours: str, candidates: list[int]) -> int | None:
     if not candidates:
         return None
-    least = min(_meaning(table, index).doubt for index in candidates)
-    best = [index for index in candidates if _meaning(table, index).doubt == least]
+    least = min(_meaning(table, index).vagueness for index in candidates)
+    best = [index for index in candidates if _meaning(table, index).vagueness == least]
     if len(best) > 1 and (ours not in COLUMNS or ours in AXES["mag"]):
         return None
     if len(best) > 1 and (ours not in TEXT_COLUMNS or least == 0):
@@ -129,7 +129,7 @@ def _triple(
     present = tuple(index for index in indices if index is not None)
     meanings = [_meaning(table, index) for index in present]
     if len(present) < len(names):
-        if quantity not in ("acc", "gyro") or not any(m.doubt < 2 for m in meanings):
+        if quantity not in ("acc", "gyro") or not any(m.vagueness < 2 for m in meanings):
             return None
         name = names[indices.index(None)]
         raise missing_column(table, name, f"Add it, or name it with --columns {name}=NAME.")
@@ -140,7 +140,7 @@ def _triple(
             f"({', '.join(sorted(units))}). Convert them to one.",
             table.header_line,
         )
-    return Triple(present, next(iter(units), None), all(m.doubt == 0 for m in meanings))
+    return Triple(present, next(iter(units), None), all(m.vagueness == 0 for m in meanings))
 
 
 def _best_time(table: Table, found: dict[tuple[str, str], list[int]]) -> int | None:
@@ -149,11 +149,11 @@ def _best_time(table: Table, found: dict[tuple[str, str], list[int]]) -> int | N
     candidates = [index for index in candidates if not _is_fraction(table, index)] or candidates
     ticks = {index: len(set(cells_of(table, index))) for index in candidates}
     fine = [index for index in candidates if ticks[index] * _COARSER >= max(ticks.values())]
-    if ours := [index for index in fine if _meaning(table, index).doubt == 0]:
+    if ours := [index for index in fine if _meaning(table, index).vagueness == 0]:
         return _best(table, "time", ours)
     # A lone T may as well be a temperature.
     return min(
-        fine, key=lambda i: (_meaning(table, i).doubt, len(table.header[i]) == 1), default=None
+        fine, key=lambda i: (_meaning(table, i).vagueness, len(table.header[i]) == 1), default=None
     )
 
 

@@ -1,16 +1,16 @@
 """What a table holds, and which other files it belongs with."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from edgehar.clock import WallClock
 from edgehar.errors import RecordingError
 from edgehar.recordings.tables.dates import clock_at
-from edgehar.recordings.tables.table import Columns, Table, cells_of
+from edgehar.recordings.tables.table import Columns, Table
 
 
-@dataclass(frozen=True)
+@dataclass
 class TableLayout:
-    """Starts as the reading of an ordinary table. An app's format replaces what it knows better."""
+    """Starts as the reading of an ordinary table. An app's format corrects it in place."""
 
     table: Table
     columns: Columns
@@ -48,21 +48,16 @@ class TableLayout:
     subject: str = ""
     """Whom the logger was set up for. A column that names people comes first."""
 
-    def timed_by(
+    def time_by(
         self, index: int | None, rate_hz: float | None, wraps_at: float | None = None
-    ) -> "TableLayout":
-        """With a column that counts `rate_hz` to the second as its time, or with the rows."""
-        time = () if index is None else (index,)
-        columns = replace(self.columns, time=time, time_unit=None)
-        return replace(
-            self, columns=columns, rate_hz=rate_hz, time_wraps_at=wraps_at if time else None
-        )
+    ) -> None:
+        """Takes the time from a column that counts `rate_hz` to the second, or from the rows."""
+        self.columns.time, self.columns.time_unit = () if index is None else (index,), None
+        self.rate_hz, self.time_wraps_at = rate_hz, None if index is None else wraps_at
 
-    def dated_by(self, index: int | None) -> "TableLayout":
-        """With the time of day at its start from a column of dates."""
-        cells = [] if index is None else cells_of(self.table, index)
-        clock = clock_at(self.table.source, cells[0]) if cells else None
-        return replace(self, clock=clock, clock_starts_at_first_row=True)
+    def start_at(self, stamp: str) -> None:
+        """Takes the first row to be at this date and time."""
+        self.clock, self.clock_starts_at_first_row = clock_at(self.table.source, stamp), True
 
     def epochs_refused(self, cure: str) -> RecordingError:
         return self.table.source.error(

@@ -2,7 +2,7 @@
 
 import warnings
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -15,7 +15,7 @@ from edgehar.recordings import limits
 
 BLOCK_BYTES = 2**18
 _START_BYTES = 2**12
-PARQUET, _GZIP = b"PAR1", b"\x1f\x8b"
+PARQUET, ZIPS, _GZIP = b"PAR1", (b"PK\3\4", b"PK\5\6"), b"\x1f\x8b"
 
 
 class LeftOutWarning(EdgeharWarning):
@@ -24,6 +24,14 @@ class LeftOutWarning(EdgeharWarning):
 
 def warn_left_out(problem: EdgeharError) -> None:
     warnings.warn(f"Left out {problem}", LeftOutWarning, stacklevel=2)
+
+
+def report_left_out(problems: Sequence[EdgeharError], is_all: bool) -> None:
+    """Warns of each. But if that is all there was, the first is raised."""
+    for problem in problems[is_all:]:
+        warn_left_out(problem)
+    if problems and is_all:
+        raise problems[0]
 
 
 def scratch_folder(resources: ExitStack) -> Path:

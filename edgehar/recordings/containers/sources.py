@@ -12,21 +12,20 @@ from typing import IO, Any, Protocol
 from edgehar.errors import InputError, MissingExtraError, RecordingError
 from edgehar.labels import natural_order
 from edgehar.recordings import limits
-from edgehar.recordings.containers import zips
 from edgehar.recordings.containers.documents import workbook
 from edgehar.recordings.containers.documents.registry import document_tables
 from edgehar.recordings.containers.source_file import (
     BLOCK_BYTES,
     PARQUET,
+    ZIPS,
     SourceFile,
+    report_left_out,
     scratch_folder,
-    warn_left_out,
 )
 
 _STANDARD_INPUT = "-"
 _ZIP_SUFFIXES = (".zip", ".gt3x", ".agdc")
 _SUFFIXES = (".csv", ".tsv", ".txt", ".parquet", ".cwa", ".bin", ".json")
-_ZIPS_WITHIN_ZIPS = 1
 
 
 class DataFrame(Protocol):
@@ -90,11 +89,13 @@ def _contents(
     """The tables of a document or a zip that lies within `depth` zips. None for any other file."""
     if tables := document_tables(source, folder, resources):
         return tables
-    if not source.start.startswith(zips.SIGNATURES):
+    if not source.start.startswith(ZIPS):
         return None
-    if depth > _ZIPS_WITHIN_ZIPS:
+    if depth > limits.ZIPS_WITHIN_ZIPS:
         raise source.error("it lies within two other zips, which is the limit. Unpack those first.")
-    members = zips.zip_sources(source, folder, is_table, resources)
+    from edgehar.recordings.containers.zips import zip_sources  # zipfile is slow to import.
+
+    members = zip_sources(source, folder, is_table, resources)
     return _tables(source.name, members, depth + 1, resources)
 
 
@@ -114,10 +115,7 @@ def _tables(
             yield from contents or [source] * (source.path.suffix.lower() != ".json")
 
     tables = _counted(name, (t for file in files if is_table(file.path) for t in opened(file)))
-    for problem in problems if tables else problems[1:]:
-        warn_left_out(problem)
-    if problems and not tables:
-        raise problems[0]
+    report_left_out(problems, is_all=not tables)
     if not tables:
         others = f" Give one, such as {files[0].path}, by itself to learn why." if files else ""
         raise RecordingError(f"{name}: it holds no file that is read as a recording.{others}")
@@ -143,7 +141,7 @@ def _pipe_source(name: str, pipe: IO[bytes], resources: ExitStack) -> SourceFile
     start = bytearray()
     source = SourceFile(name, PurePath(), lambda: io.BufferedReader(_PipeFromStart(pipe, start)))
     # These keep their index at the end, or may have to be read twice.
-    if not source.start.lstrip().startswith((*zips.SIGNATURES, PARQUET, b"{", b"[")):
+    if not source.start.lstrip().startswith((*ZIPS, PARQUET, b"{", b"[")):
         return source
     with (copy := scratch_folder(resources) / "input").open("wb") as file:
         file.writelines(source.blocks())

@@ -1,18 +1,16 @@
 """The files in a zip."""
 
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import PurePath, PurePosixPath
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from edgehar.recordings import limits
 from edgehar.recordings.containers.source_file import SourceFile
 
-if TYPE_CHECKING:
-    from zipfile import ZipFile, ZipInfo
-
-SIGNATURES = (b"PK\3\4", b"PK\5\6")
 _FEW_FILES = 100
 
 
@@ -50,21 +48,17 @@ def zip_sources(
     return list(filter(None, map(member_source, members)))
 
 
-def _opened(source: SourceFile, resources: ExitStack) -> "ZipFile":
-    import zipfile
-
+def _opened(source: SourceFile, resources: ExitStack) -> ZipFile:
     with _explained(source):
-        return resources.enter_context(zipfile.ZipFile(resources.enter_context(source.open())))
+        return resources.enter_context(ZipFile(resources.enter_context(source.open())))
 
 
 @contextmanager
 def _opened_member(
-    source: SourceFile, archive: "ZipFile | None", member: "ZipInfo"
+    source: SourceFile, archive: ZipFile | None, member: ZipInfo
 ) -> Iterator[IO[bytes]]:
-    import zipfile
-
     # Python unpacks the other methods with no bound on memory.
-    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+    if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
         raise source.error("the zip is packed in an unusual way. Unpack it first.")
     if member.flag_bits & 1:
         raise source.error("the zip has a password. Unpack it first.")
@@ -76,10 +70,7 @@ def _opened_member(
 
 @contextmanager
 def _explained(source: SourceFile) -> Iterator[None]:
-    import zipfile
-    import zlib
-
-    damage = (zipfile.BadZipFile, zlib.error, EOFError, OverflowError)
+    damage = (BadZipFile, zlib.error, EOFError, OverflowError)
     try:
         yield
     except (*damage, RuntimeError, ValueError, OSError) as error:

@@ -103,13 +103,13 @@ class DateReader:
         for readings in map(self._readings, dates):
             self._orders = list(readings) or self._orders
         self._first_day = next(filter(None, map(self._readings, dates)), {})
-        self.doubtful_date = dates[0] if len(set(self._first_day.values())) > 1 else None
+        self.ambiguous_date = dates[0] if len(set(self._first_day.values())) > 1 else None
         # A spreadsheet shows a time with fractions as minutes and seconds: 28:50.7.
         self._lacks_hours = not dates and not first["second"] and bool(first["fraction"])
         self.wraps_at_s = None if dates else 3600 if self._lacks_hours else DAY_S
         self._is_dated = bool(dates)
         zone = utc_offset_s(first["zone"]) if first["zone"] else None
-        is_dated = self._is_dated and not self.doubtful_date
+        is_dated = self._is_dated and not self.ambiguous_date
         self.clock = None if self._lacks_hours else WallClock(0.0, zone, is_dated)
 
     def __call__(self, cell: str) -> float:
@@ -156,7 +156,7 @@ class DateReader:
         readings = self._readings(text)
         if not readings:
             raise ValueError(text)
-        if self.doubtful_date:
+        if self.ambiguous_date:
             days = {day - self._first_day[order] for order, day in readings.items()}
         else:
             days = {day - _EPOCH.toordinal() for day in readings.values()}

@@ -1,7 +1,7 @@
 """What every kind of table offers: a header to examine, and then its rows in batches."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -24,16 +24,16 @@ class Triple(NamedTuple):
     has_our_names: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass
 class Columns:
     """Which columns of a table to read, by index."""
 
-    time: tuple[int, ...]
-    """None, one, or a date and a clock time."""
-    time_unit: str | None
     triples: dict[str, Triple]
     """By quantity: `acc`, `linear`, `gravity`, `gyro` or `mag`."""
-    texts: dict[str, int]
+    time: tuple[int, ...] = ()
+    """None, one, or a date and a clock time."""
+    time_unit: str | None = None
+    texts: dict[str, int] = field(default_factory=dict)
     clock: int | None = None
     """Beside a time in numbers, the same as a date with its offset from UTC."""
 
@@ -41,10 +41,14 @@ class Columns:
     def values(self) -> list[int]:
         return [index for triple in self.triples.values() for index in triple.indices]
 
-    def in_units(self, units: dict[str, str]) -> "Columns":
-        """With these units for the quantities whose header states none."""
-        triples = {q: t._replace(unit=t.unit or units.get(q)) for q, t in self.triples.items()}
-        return replace(self, triples=triples)
+    def assume_units(self, **units: str) -> None:
+        """For the quantities whose header states none."""
+        self.triples = {q: t._replace(unit=t.unit or units.get(q)) for q, t in self.triples.items()}
+
+    def take_acc_as(self, quantity: str) -> None:
+        """What passed for acceleration with gravity, if anything did, is this instead."""
+        if "acc" in self.triples:
+            self.triples[quantity] = self.triples.pop("acc")
 
 
 class TextColumn(NamedTuple):

@@ -1,6 +1,5 @@
 """A table in a text file: finds its separator and its header."""
 
-import copy
 import csv
 import re
 from collections.abc import Iterable, Iterator
@@ -62,12 +61,9 @@ class TextTable:
             rows = self._dialect.rewrite(lines[above:]) if self._dialect else lines[above:]
             yield from parser.parse(Lines(first + above, rows, ended))
 
-    def below(self, line: int) -> "TextTable":
-        """The same table without its rows up to this line, which hold something else."""
-        table = copy.copy(self)
-        table.sample = self.sample[line - self._lines_above_rows :]
-        table._lines_above_rows = line
-        return table
+    def start_below(self, line: int) -> None:
+        """The rows up to this line hold something else."""
+        self.sample, self._lines_above_rows = self.sample[line - self._lines_above_rows :], line
 
     def _find_start(self, lines: list[str]) -> tuple[int, str, bool]:
         """The index of the header, or else of the first row; the separator; which it is."""

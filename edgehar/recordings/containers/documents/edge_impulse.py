@@ -1,15 +1,9 @@
 """Edge Impulse's data acquisition format: named sensors, an interval, and rows of values."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from edgehar.recordings import limits
-from edgehar.recordings.containers.documents.json_stream import (
-    Rows,
-    json_items,
-    starts_json,
-    write_tables,
-)
+from edgehar.recordings.containers.documents.json_stream import Rows, json_items, starts_json
 from edgehar.recordings.containers.source_file import SourceFile
 
 
@@ -17,11 +11,7 @@ def matches(source: SourceFile) -> bool:
     return starts_json(source, rb'"interval_ms"\s*:|"payload"\s*:\s*\{[^{]*"values"\s*:\s*\[')
 
 
-def unpack(source: SourceFile, folder: Path) -> dict[str, Path]:
-    return write_tables(source, folder, _rows(source))
-
-
-def _rows(source: SourceFile) -> Iterator[Rows]:
+def rows_of(source: SourceFile) -> Iterator[Rows]:
     interval_ms, header = _description(source)
     rows = (row for keys, row in json_items(source) if keys[-1:] == ("values",))
     cells = (row if isinstance(row, list) else [row] for row in rows)

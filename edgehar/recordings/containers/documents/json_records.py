@@ -1,14 +1,8 @@
 """A JSON list with an object for each sample, as Sensor Logger and SensorLog write it."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
-from edgehar.recordings.containers.documents.json_stream import (
-    Rows,
-    json_items,
-    starts_json,
-    write_tables,
-)
+from edgehar.recordings.containers.documents.json_stream import Rows, json_items, starts_json
 from edgehar.recordings.containers.source_file import SourceFile
 
 _SENSOR_LOGGER = rb'"seconds_elapsed"|"sensor"\s*:\s*"Metadata"'
@@ -20,11 +14,7 @@ def matches(source: SourceFile) -> bool:
     return starts_json(source, _SENSOR_LOGGER) or starts_json(source, _LIST_OF_SAMPLES)
 
 
-def unpack(source: SourceFile, folder: Path) -> dict[str, Path]:
-    return write_tables(source, folder, _rows(source))
-
-
-def _rows(source: SourceFile) -> Iterator[Rows]:
+def rows_of(source: SourceFile) -> Iterator[Rows]:
     """Sensor Logger's records are sorted into the files that its CSV export has."""
     is_by_sensor = starts_json(source, _SENSOR_LOGGER)
     headers: dict[str, list[str]] = {}

@@ -1,12 +1,9 @@
-"""Reads JSON of any length in flat memory, and writes what it holds as tables."""
+"""Reads JSON of any length in flat memory."""
 
 import codecs
-import csv
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack
-from pathlib import Path
 from typing import Any
 
 from edgehar.errors import RecordingError, warn
@@ -39,25 +36,6 @@ def json_items(source: SourceFile) -> Iterator[tuple[Keys, Any]]:
         if not count:
             raise source.error("the JSON is cut short. Export it again.") from None
         warn(f"{source.name}: the JSON is damaged or cut short near its end. The rest is read.")
-
-
-def write_tables(source: SourceFile, folder: Path, parts: Iterable[Rows]) -> dict[str, Path]:
-    paths: dict[str, Path] = {}
-    writers = {}
-    with ExitStack() as files:
-        for name, header, rows in parts:
-            if name not in paths:
-                if len(paths) == limits.JSON_SENSORS:
-                    raise source.error(
-                        f"it has more than the limit of {limits.JSON_SENSORS} sensors. "
-                        "Export it as CSV."
-                    )
-                paths[name] = folder / f"{len(paths)}.csv"
-                file = paths[name].open("w", encoding="utf-8", errors="replace", newline="")
-                writers[name] = csv.writer(files.enter_context(file))
-                writers[name].writerow(header)
-            writers[name].writerows(rows)
-    return paths
 
 
 class _Text:

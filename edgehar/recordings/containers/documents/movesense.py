@@ -1,15 +1,9 @@
 """Movesense: packets with one time for several samples, under keys that vary with the app."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from edgehar.recordings.containers.documents.json_stream import (
-    Rows,
-    json_items,
-    starts_json,
-    write_tables,
-)
+from edgehar.recordings.containers.documents.json_stream import Rows, json_items, starts_json
 from edgehar.recordings.containers.source_file import SourceFile
 
 _ARRAYS = {
@@ -30,11 +24,7 @@ def matches(source: SourceFile) -> bool:
     return starts_json(source, rb'"Array(?:Acc|Gyro|Magn)"|\A\{\s*"Meas"\s*:|"Meas[A-Z]\w+"\s*:')
 
 
-def unpack(source: SourceFile, folder: Path) -> dict[str, Path]:
-    return write_tables(source, folder, _rows(source))
-
-
-def _rows(source: SourceFile) -> Iterator[Rows]:
+def rows_of(source: SourceFile) -> Iterator[Rows]:
     """A packet is held until the next, whose time tells how far apart its samples are."""
     held: dict[str, _Packet] = {}
     for array, time, samples in _packets(source):

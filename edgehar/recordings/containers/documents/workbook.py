@@ -1,5 +1,6 @@
 """Excel and OpenDocument workbooks."""
 
+import json
 import sys
 from pathlib import Path
 
@@ -22,8 +23,7 @@ def matches(source: SourceFile) -> bool:
     return source.path.suffix.lower() in SUFFIXES or (has_parts and is_own_part)
 
 
-def unpack(source: SourceFile, folder: Path) -> dict[str, Path]:
-    import json
+def write_sheets(source: SourceFile, folder: Path) -> dict[str, Path]:
     import subprocess
 
     require_extra("excel", f"{source.name} is a workbook. Reading it", "python_calamine")

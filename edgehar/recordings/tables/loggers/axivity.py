@@ -37,7 +37,7 @@ _PACKED = 0x30
 _CAPACITY = np.zeros(256, int)
 _CAPACITY[[_PACKED, 0x32, 0x62, 0x92]] = 120, 80, 40, 26
 """Samples in a sector, by its form: the number of axes, and then the bytes of each."""
-_REACH = 8
+_MARGIN = 8
 """A sector's time may be that of a sample a few sectors away."""
 
 
@@ -59,9 +59,9 @@ class CwaTable(LoggerTable):
         window, done = np.empty(0, "V512"), 0
         for fresh in self._sound_sectors():
             window = np.concatenate([window, fresh])
-            ready = max(done, len(window) - _REACH)
+            ready = max(done, len(window) - _MARGIN)
             yield from _decoded(window.view(_SECTOR), done, ready)
-            dropped = max(0, ready - _REACH)
+            dropped = max(0, ready - _MARGIN)
             window, done = window[dropped:], ready - dropped
         yield from _decoded(window.view(_SECTOR), done, len(window))
 
@@ -100,11 +100,11 @@ def _decoded(sectors: Sectors, start: int, stop: int) -> Iterator[Decoded]:
     for first, after in pairwise([0, *np.flatnonzero(is_break) + 1, len(sectors)]):
         begin, end = max(first, start), min(after, stop)
         if begin < end:
-            run, step_s = slice(first, after), 1 / rate_hz[first]
-            edges = np.append(0, np.cumsum(counts[run]))
-            anchors, at = np.unique(edges[:-1] + stamped[run], return_index=True)
+            segment, step_s = slice(first, after), 1 / rate_hz[first]
+            edges = np.append(0, np.cumsum(counts[segment]))
+            anchors, at = np.unique(edges[:-1] + stamped[segment], return_index=True)
             numbers = np.arange(edges[begin - first], edges[end - first])
-            origins_s = np.interp(numbers, anchors, stamp_s[run][at] - anchors * step_s)
+            origins_s = np.interp(numbers, anchors, stamp_s[segment][at] - anchors * step_s)
             yield Decoded(origins_s + numbers * step_s, _values(sectors[begin:end]))
 
 

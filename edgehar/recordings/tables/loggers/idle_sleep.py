@@ -14,7 +14,7 @@ _LATEST_START_S = 2.5
 
 
 class IdleSleep:
-    """Hears of each record, and holds the last sample through sleep, as ActiLife does."""
+    """Is told of each record, and holds the last sample through sleep, as ActiLife does."""
 
     def __init__(self, source: SourceFile, rate_hz: float) -> None:
         self.last: Decoded | None = None
