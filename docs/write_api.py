@@ -20,9 +20,11 @@ NAMES = [name for names in SECTIONS.values() for name in names.split()]
 _MADE_BY_USERS = ("Recognizer", "ChangeDetector", "Totals", "History", "Model", "Profile")
 _INTRODUCTION = """# API reference
 
-These are the names that a program may rely on. [Embedding](embedding.md) shows them at work, and
-`help(edgehar.stream)` says more of each. For a driver's classes, see
-[Adding a driver](extending.md#adding-a-driver)."""
+A program may rely on these names, which `edgehar.__all__` lists, and on those for
+[writing a driver](extending.md#adding-a-driver). Everything else may change, the `edgehar_*`
+packages included. `help(edgehar.stream)` says more of each."""
+_PART_OF = {"Wearer": "Stream"}
+"""The members that such a class shares with the other are described only there."""
 
 
 def render():
@@ -41,6 +43,11 @@ def _entry(path):
     is_called = inspect.isfunction(thing) or name in _MADE_BY_USERS
     call = f"`{name}{_arguments(thing)}`\n\n" if is_called else ""
     members = _members(thing) if inspect.isclass(thing) else {}
+    if whole := _PART_OF.get(name):
+        described = _members(resolve_name(f"edgehar:{whole}"))
+        shared = [member for member, text in members.items() if described.get(member) == text]
+        members = {member: text for member, text in members.items() if member not in shared}
+        members["`, `".join(shared)] = f"As on a `{whole}`."
     lines = "".join(f"\n- `{member}`: {text}" for member, text in members.items())
     return f"### {name}\n\n{call}{_summary(thing.__doc__)}" + (lines and f"\n{lines}")
 

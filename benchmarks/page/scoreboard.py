@@ -78,7 +78,7 @@ def _confidence() -> str:
 
 
 def _listed(*rows: tuple[str, str, str, str | Callable[[Result], float]]) -> str:
-    """Each row has its text, its sibling, its measure, and the figure or the figure's key."""
+    """Each row has its text, its model, its measure, and the figure or the figure's key."""
     lines = [
         [
             text,
@@ -105,7 +105,7 @@ def _together() -> str:
         ("With a watch and a pocket phone", *worn, "wrist thigh"),
         ("With all five", *worn, of_count(5)),
         (
-            "The worst that adding a sensor did, in percentage points lost",
+            "The most points lost by adding a sensor",
             *worn,
             lambda r: max(costs_of_adding(r)),
         ),
@@ -150,7 +150,7 @@ def _timing() -> str:
         ("False changes an hour", *changes, "false_an_hour"),
         ("The same, from 5 s into each activity", *changes, "false_an_hour_once_steady"),
         (
-            "A device is moved to another position: median delay in noticing, s",
+            "Median delay in noticing that a device has moved, s",
             "people",
             "moves",
             "median_s",
@@ -193,7 +193,7 @@ def _counted_walks() -> str:
 
 def _other_steps() -> str:
     kinds = {"chore": "Chores at the wrist", "rest": "At rest", "ride": "In a car, bus or train"}
-    apart = "How far apart the counts of shin, thigh, wrist and all three lie (RealWorld), mean %"
+    apart = "Mean disagreement of shin, thigh, wrist and all three (RealWorld), %"
     return _listed(
         *(
             (f"{name}: steps a minute", *_LABS, partial(steps_a_minute, kind=kind))
@@ -247,16 +247,14 @@ def _readme() -> str:
             f"{found_stairs(outings, at_wrist=True):.0f}% at the wrist; "
             f"{found_stairs(outings, at_wrist=False):.0f}% elsewhere"
         ),
-        "Answers that are right in a first try of 30 s, for walking, running and stairs": (
+        "Right answers in the first 30 s of walking, running or stairs": (
             f"{gaits_alike(tries, at_wrist=True):.0f}% at the wrist; "
             f"{gaits_alike(tries, at_wrist=False):.0f}% elsewhere"
         ),
-        "Answers that mistake chores and gestures at the wrist for exercise": (
+        "Chores and gestures at the wrist that are called exercise": (
             invented(lambda cell: cell.site == "wrist" and cell.kind == "chore")
         ),
-        "Answers that mistake a ride in a car for exercise": (
-            invented(lambda cell: cell.label == "car")
-        ),
+        "Time in a car that is called exercise": (invented(lambda cell: cell.label == "car")),
         "Sensors whose position is right after 12 s of walking": f"{found:.0f}%",
         "Mean error of a walk's step count": (
             f"{phone}% by a phone; {pebble}% and {bangle}% by two kinds of watch"

@@ -118,9 +118,7 @@ def _dgdata() -> Iterator[str]:
     """)
     yield table([["Accuracy", "Last checkpoint", "Voted, best checkpoint"], *rows])
     yield paragraph("""
-        The two agree to within six points. At this budget, on single windows at the last
-        checkpoint, both end under no adaptation, even with the wearer's labels.
-        So use `dgdata` with its
-        defaults, and not `--budget paper`. The released loader reshapes each window so that axes
-        and time are mixed; "axes in order" undoes that.
+        The two agree to within six points. At the last checkpoint both end worse than no
+        adaptation, even with the wearer's labels, so use `dgdata` with its defaults. The released
+        loader mixes each window's axes and time, which "axes in order" undoes.
     """)

@@ -6,7 +6,7 @@ from statistics import mean
 from benchmarks.markdown import bullets, paragraph, picture, table
 from benchmarks.results.paper_runs import PUBLISHED, Result, planned
 
-ORDER = 20
+ORDER = 60
 
 PARTIAL, _PEOPLE = "dsads-partial-sensors", "dsads-cross-person"
 _SENSOR_COUNTS = (5, 4, 3, 2)
@@ -55,28 +55,13 @@ _METHOD = """
     `python -m benchmarks papers`, with the settings in benchmarks/papers/plan.toml. Scores are in
     %, on single windows, over held-out folds. ± is the standard deviation over seeds, and a score
     without it has one seed. Seconds are one fold's, on one thread of an AMD EPYC or Intel Xeon.
-    Each stored result names its commit.
 
     A `--budget` row is [trained as in the paper](papers.md#training-as-a-paper-did). The others
     share our loop and draw 144,000 to 173,000 windows. One setting serves all folds.
 """
-_ADVICE = (
-    """**`compact`** is the default, and the first to try. It loses the least when sensors are
-    missing, and needs only one person. Extra trees are as accurate with three sensors or more, but
-    export to no model file.""",
-    "**Keep augmentation on.** On DSADS it adds more than any of the papers' methods.",
-    """**`aalh`** is for sensors that each person wears only some of, where features must be fused
-    before the classifier.""",
-    """**`sdmix`** is within three points of plain training, so try a few values of `sdmix.alpha`.
-    For a new position, use `--mounting any`.""",
-    """**`affar`** is for many people. It beats plain training on USC-HAD's fourteen, and in our
-    loop loses on DSADS's eight.""",
-    """**Check on your data** with `edgehar evaluate --method compact,plain,sdmix --seeds 3`. With
-    one seed, two points may be chance.""",
-)
 _AALH = (
-    """The step that does not carry is the mixup. The paper has it helping with every number of
-    sensors, and here the mean is no better for it. Dropping sensors in training does help.""",
+    """Dropping sensors in training helps. Mixup does not, though in the paper it helps with every
+    number of sensors.""",
     """The baselines pass their published figures. What is missing is AALH's gain with all five
     sensors: eight points over `available` in the paper, and next to none here.""",
     """The paper gives no widths or length of training. The `--budget paper` row has 30 epochs,
@@ -84,23 +69,20 @@ _AALH = (
     "All rows read the magnetometer, which `edgehar train` leaves out by default.",
 )
 _SDMIX = (
-    """Only `compact` has augmentation. The others use SDMix's network, on DSADS with `raw_input`,
-    which that set's new positions prompted. The two columns with α 0.2, the default, prompted that
-    row, so it may flatter.""",
+    """Only `compact` has augmentation. The others use SDMix's network, on DSADS with `raw_input`.
+    That setting and α 0.2, the default, were chosen on these tests, which may flatter them.""",
     """Outside the first column `compact` has the default augmentation and dropout, which suit a few
     people. For many people with carefully placed sensors, as in USC-HAD, try gentler ones.""",
-    "A new position is tested on the people who were trained on, as in the paper.",
-    "The data sets are DSADS, USC-HAD and HAPT.",
+    """A new position is tested on the people who were trained on, as in the paper. The data sets
+    are DSADS, USC-HAD and HAPT.""",
 )
 
 
 def render() -> str:
     return "\n\n".join(
         [
-            "## Training methods",
+            "## The methods under their papers' protocols",
             *map(paragraph, _METHOD.split("\n\n")),
-            "### Which to choose",
-            bullets(*_ADVICE),
             *_on_equal_terms(),
             *_partial_sensors(),
             *_new_domains(),
@@ -142,29 +124,25 @@ def _partial_sensors() -> Iterator[str]:
         which is the same for all rows but is not the paper's draw.
     """)
     yield table(rows)
-    yield bullets(*_AALH)
-    yield from _tuning()
+    yield bullets(*_AALH, _tuning())
     yield from picture(
         "missing_sensors.png",
-        "Accuracy for each number of sensors in training and in the test",
-        "Each model, tested with other numbers of sensors than its people wore.",
+        "Accuracy by the number of sensors",
+        "Each model is tested with every number of sensors, whatever it trained with.",
     )
 
 
-def _tuning() -> Iterator[str]:
+def _tuning() -> str:
     first = f"{_TUNING_SETS[0]}-partial-sensors:"
-    names, scores = [], []
-    for key, run in planned().items():
+    scores = []
+    for key in planned():
         results = [Result.of(key.replace(_TUNING_SETS[0], name)) for name in _TUNING_SETS]
         if key.startswith(first) and all(results):
-            options = run["aalh"]
-            names.append(f"{options.get('mixup_weight', 0):g}, {options['discriminator_weight']:g}")
-            scores.append(f"{mean(result.mean() for result in results if result):.1f}")
-    yield paragraph("""
-        The paper gives no β or γ. They were chosen on RealWorld and HuGaDB, with two or three
-        sensors a person. The runs are short and have one seed, so two points may be chance.
-    """)
-    yield table([["β, γ", *names], ["Accuracy", *scores]])
+            scores.append(mean(result.mean() for result in results if result))
+    return f"""
+        The paper gives no β or γ. Ours are the best of {len(scores)} pairs on RealWorld and HuGaDB,
+        which scored from {min(scores):.1f} to {max(scores):.1f} in short runs of one seed.
+    """
 
 
 def _new_domains() -> Iterator[str]:
@@ -179,8 +157,8 @@ def _new_domains() -> Iterator[str]:
     yield bullets(*_SDMIX)
     yield paragraph(f"""
         Our SDMix matches its authors' code (microsoft/robustlearn). With their settings for each
-        fold, that code scores {mean(theirs):.1f} on our DSADS table ({", ".join(map(str, theirs))};
-        one seed, on a CPU). `sdmix --budget paper` scores {ours}, and `plain` {plain}. So the gap
+        fold, that code scores {mean(theirs):.1f} on our DSADS table, with one seed.
+        `sdmix --budget paper` scores {ours}, and `plain` {plain}. So the gap
         to the published {PUBLISHED["accuracy"][f"{_PEOPLE}.sdmix"]} is not in our implementation.
     """)
 

@@ -6,7 +6,7 @@ from statistics import mean
 from benchmarks.markdown import paragraph, table
 from benchmarks.results.scoreboard import FOLDER, costs_of_adding
 
-ORDER = 40
+ORDER = 70
 
 
 def render() -> str:

@@ -9,29 +9,32 @@ ORDER = 25
 
 _OWN = """
     `python -m benchmarks own-models`: `edgehar train` with its defaults, scored on other people,
-    with `unknown` wrong. A cell has three sets of training people. SmartFallMM, WISDM, MotionSense
-    and RealWorld guided the defaults.
+    with `unknown` wrong. The three figures in a cell are for three sets of training people.
+    SmartFallMM, WISDM, MotionSense and RealWorld guided the defaults.
 """
 _TURNED = """
     A new person wears the sensor another way: a phone upside down (six activities, three people),
     or a watch turned at random (three chores, two people).
 """
 _CHORES = """
-    Five chores at the wrist, from 20 s each of three people. Walking and running should be
+    Three people show five chores at the wrist, for 20 s each. Walking and running should be
     `unknown`.
 """
 _EXTENDED = """
-    Two chores added with `--from shipped`, with another two in each figure. A new activity takes
-    over what looks like it, so record its look-alikes too.
+    Two chores are added with `--from shipped`, and each figure is for another pair. They take over
+    much of the chores that look like them.
 """
 _ONE_WALK = """
-    `--from shipped` on nothing but one wearer's walk, for the three whom the model serves worst.
-    HAPT guided the settings.
+    Here `--from shipped` gets nothing but one wearer's walk, for the three whom the model serves
+    worst. HAPT guided the settings.
 """
 _SHORTCUTS = """
     Only the stairs are recorded in another way, and new people swap the two ways.
 """
-_REST = "Writing, typing and three chores at the wrist. Standing and sitting hold some gestures."
+_REST = """
+    A model of writing, typing and three chores at the wrist should call rest `unknown`. Standing
+    and sitting hold some gestures.
+"""
 _TIME = """
     `python -m benchmarks training-time`: default settings, 20 minutes from three people of
     MotionSense, one thread and one seed. Eight others score the int8 file.
