@@ -25,9 +25,8 @@ WITH_TABLES = (
 )
 
 _INTRODUCTION = """
-    How well the training methods, adapting and teaching do. Every accuracy comes from real
-    recordings that the model was not trained on, and each section names the command that measures
-    it. The shipped model's scores are on its [model card](model-card.md).
+    How well the training methods, adapting and teaching do, on real recordings that the model was
+    not trained on. The shipped model's scores are on its [model card](model-card.md).
 """
 
 
