@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 
+from edgehar.arrays import Floats
 from edgehar.errors import EdgeharWarning
 from edgehar.recognizer import Recognizer
 from edgehar.recordings.motion import Motion, quantile
@@ -15,10 +16,13 @@ _STILL, _WALKING_G, _WALKING_M_S2 = 0.12, 0.9, (1.4, 30.0)
 """Standard deviations. Running in g and strolling in m/s² lie between the last two."""
 _SHORTEST_LIMB_M, _LONGEST_LIMB_M = 0.1, 1.5
 _SWINGING_RAD_S2 = 2.0
+_LEAST_LAG, _LEAST_LAG_S = 2.0, 0.05
+"""No app's filter is quicker than both. That of Android's guide lags by 4 samples."""
 _HARDEST_M_S2 = 22.0
-_FAINTEST_WALK_M_S2, _FAINTEST_RUN_M_S2 = 1.0, 1.8
-_SLOWEST_RUN = 140
-_GAITS = ("walking", "running", "stairs_up", "stairs_down")
+_FAINTEST_MOTION, _FAINT_M_S2 = 0.08, 2.5
+SLOWEST_RUN = 140
+_CONFIDENT, _ENOUGH_SHARE = 0.85, 0.4
+_WALKS_AND_RIDES = ("walking", "stairs_up", "stairs_down", "cycling")
 
 
 def likely_unit(motion: Motion) -> str | None:
@@ -34,33 +38,49 @@ def unit_beside_gravity(linear: Channel, gravity: Channel, gravity_unit: str) ->
     """That of gravity, unless the limb that swings the sensor would be absurdly short or long."""
     deviation, swing = quantile(linear.motion.deviation, 0.75), _swing_rad_s2(gravity)
     deviation_m_s2 = deviation * ACC_UNITS[gravity_unit]
-    if swing > _SWINGING_RAD_S2 and deviation_m_s2 < _SHORTEST_LIMB_M * swing:
+    (windows, step_s), ups = linear.windows(), gravity.windows()[0]
+    ups = ups if ups.shape == windows.shape else np.broadcast_to(ups[:, :1, :1], windows.shape)
+    # A quick filter lets so much motion into gravity that it looks like a swing.
+    if lag := _filter_lag(windows, ups):
+        is_too_faint = lag < min(_LEAST_LAG, _LEAST_LAG_S / step_s)
+    else:
+        is_too_faint = swing > _SWINGING_RAD_S2 and deviation_m_s2 < _SHORTEST_LIMB_M * swing
+    if is_too_faint:
         return "g" if deviation < 3 else "m/s2"
     if deviation_m_s2 > max(_HARDEST_M_S2, _LONGEST_LIMB_M * swing):
         return "m/s2" if deviation < 60 else "mg"
-    return "g" if gravity_unit == "m/s2" and _steps_in_g(linear, gravity) else gravity_unit
+    # Gravity from a slow filter hardly swings, so only the model is left to tell by.
+    is_moving = linear.motion.deviation > _FAINTEST_MOTION
+    as_read, in_g = ((ups + scale * windows)[:, is_moving] for scale in (1, GRAVITY_M_S2))
+    if gravity_unit != "m/s2" or is_moving.sum() < 3:
+        return gravity_unit
+    is_faint = quantile(Motion.of(as_read).deviation, 0.75) < _FAINT_M_S2
+    is_g = is_faint and _is_travel(in_g, step_s) and not (lag and _is_travel(as_read, step_s))
+    return "g" if is_g else gravity_unit
 
 
-def _steps_in_g(linear: Channel, gravity: Channel) -> bool:
-    """Whether it is a gait if taken as g, and too faint for that gait as it stands.
+def _filter_lag(linear: Floats, gravity: Floats) -> float | None:
+    """In samples, if gravity is from a first-order filter: its steps then follow what is left."""
+    steps, left = np.diff(gravity).ravel(), linear[..., 1:].ravel()
+    follows = steps @ left > 0.9 * np.linalg.norm(steps) * np.linalg.norm(left)
+    return float(steps @ left / (steps @ steps)) if follows else None
 
-    Gravity that comes from a filter hardly swings, so this is all that is left to tell by.
-    """
-    is_moving = linear.motion.deviation > _STILL
-    if is_moving.sum() < 3:
-        return False
-    deviation = quantile(linear.motion.deviation[is_moving], 0.75)
-    if deviation > _FAINTEST_RUN_M_S2:
-        return False
-    (windows, step_s), ups = linear.windows(), gravity.windows()[0]
-    ups = ups if ups.shape == windows.shape else ups[:, :1, :1]
-    acc = (GRAVITY_M_S2 * windows + ups)[:, is_moving].reshape(3, -1).T
+
+def _is_travel(windows: Floats, step_s: float) -> bool:
+    """Whether this acceleration is clearly of a gait or a ride."""
+    acc = windows.reshape(3, -1).T
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", EdgeharWarning)
         predictions = Recognizer().push("it", step_s * np.arange(len(acc)), acc)
-    slowest = _SLOWEST_RUN if deviation > _FAINTEST_WALK_M_S2 else 0
-    on_foot = [p for p in predictions if p.activity in _GAITS and (p.cadence or 0) > slowest]
-    return len(on_foot) > 0.4 * len(predictions)
+    # A stroll that is made ten times as hard looks like a run, but is slower.
+    travels = [
+        (p.cadence or 0) > SLOWEST_RUN
+        if p.activity == "running"
+        else p.activity in _WALKS_AND_RIDES
+        for p in predictions
+        if p.confidence > _CONFIDENT
+    ]
+    return sum(travels) > _ENOUGH_SHARE * len(predictions)
 
 
 def _swing_rad_s2(gravity: Channel) -> float:

@@ -4,6 +4,7 @@ import logging
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from edgehar.errors import EdgeharWarning, RecordingError
 from edgehar.recordings.assembly.gravity import StandInGravity
@@ -159,7 +160,7 @@ def test_beside_an_accelerometer_what_lacks_gravity_is_left_out(tmp_path):
     assert_same_samples(sensor, WALK)
 
 
-@pytest.mark.filterwarnings("ignore:.*fits its turning only")
+@pytest.mark.filterwarnings("ignore:.*fits a worn sensor only")
 @pytest.mark.parametrize("linear_unit", [1, G])
 @pytest.mark.parametrize("gravity_unit", [1, G])
 def test_linear_acceleration_and_gravity_have_a_unit_each(tmp_path, linear_unit, gravity_unit):
@@ -168,6 +169,35 @@ def test_linear_acceleration_and_gravity_have_a_unit_each(tmp_path, linear_unit,
     rows = np.column_stack([WALK.time, 2 * LINEAR / linear_unit, gravity / gravity_unit])
     path = write(tmp_path / "a.csv", lines_of(rows, "t,linX,linY,linZ,gravX,gravY,gravZ"))
     np.testing.assert_allclose(only_sensor(path).acc, 2 * LINEAR + gravity)
+
+
+def quick_filter(acc):
+    """That of Android's guide to motion sensors."""
+    return acc[0] + signal.lfilter([0.2], [1, -0.8], acc - acc[0], axis=0)
+
+
+def slow_filter(acc):
+    return signal.filtfilt(*signal.butter(2, 0.024), acc, axis=0, method="gust")
+
+
+@pytest.mark.parametrize("gravity_of", [quick_filter, slow_filter])
+@pytest.mark.parametrize(
+    ("recording", "position"),
+    [("a09_p2", "left_wrist"), ("a12_p1", "right_thigh"), ("a15_p3", "right_thigh")],
+    ids=["walking", "running", "cycling"],
+)
+def test_real_motion_beside_filtered_gravity(tmp_path, gravity_of, recording, position):
+    table = real_rows("dsads", recording, position, seconds=20)
+    time, *axes = (table[name].to_numpy() for name in ("time", "ax", "ay", "az"))
+    gravity = gravity_of(acc := np.column_stack(axes))
+
+    def path(linear_unit):
+        rows = np.column_stack([time, (acc - gravity) / linear_unit, gravity])
+        return write(tmp_path / "a.csv", lines_of(rows, "t,linX,linY,linZ,gravX,gravY,gravZ"))
+
+    np.testing.assert_allclose(quietly(path(1)).acc, acc, atol=1e-3)
+    with pytest.warns(EdgeharWarning, match="only in g"):
+        np.testing.assert_allclose(only_sensor(path(G)).acc, acc, atol=1e-3)
 
 
 def test_raw_counts_with_a_gyroscope_in_counts(tmp_path):
