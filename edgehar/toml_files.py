@@ -1,6 +1,8 @@
 """Reads a TOML file that a person wrote."""
 
+import re
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,7 @@ if sys.version_info >= (3, 11):
 else:
     import tomli as tomllib
 
-__all__ = ["read_toml", "tomllib"]
+__all__ = ["line_of", "read_toml", "tomllib"]
 
 
 def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
@@ -21,3 +23,20 @@ def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
         return text, tomllib.loads(text)
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise InputError(f"{path} is not a TOML file: {error}. Correct it.") from None
+
+
+def line_of(text: str, keys: Sequence[str]) -> int:
+    """The parser keeps no lines, so this finds the line that first brings in most of the keys."""
+    lines, most, found, start = re.split(r"(?<=\n)", text), 0, 1, 1
+    for count in range(1, len(lines) + 1):
+        try:
+            table: object = tomllib.loads("".join(lines[:count]))
+        except tomllib.TOMLDecodeError:
+            continue  # A value that spans lines.
+        depth = 0
+        while depth < len(keys) and isinstance(table, dict) and keys[depth] in table:
+            table, depth = table[keys[depth]], depth + 1
+        if depth > most:
+            most, found = depth, start
+        start = count + 1
+    return found

@@ -47,7 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from edgehar.clock import WallClock
     from edgehar.live.device_thread import DeviceThread
-    from edgehar.live.source import Source, report_progress
+    from edgehar.live.source import Source
     from edgehar.recordings.recorder import Recorder
     from edgehar_devices.positions import SITES, site_of
     from edgehar_devices.samples import Samples
@@ -64,17 +64,12 @@ def run(args: argparse.Namespace) -> None:
                 ", ".join(SITES),
             )
 
-    source = Source(settings, args.sample_rate)
+    class QueuedSource(Source):
+        def on_samples(self, device: str, samples: Samples) -> None:
+            thread.queue.put((device, samples, self.clock()))
 
-    class _Job:
-        async def open(self) -> None:
-            await source.open(lambda name, new: thread.queue.put((name, new, source.clock())))
-
-        run, close = staticmethod(source.run), staticmethod(source.close)
-
-    thread: DeviceThread[tuple[str, Samples, WallClock]] = DeviceThread(
-        _Job(), settings, _MOST_WAITING
-    )
+    source = QueuedSource(settings, args.sample_rate)
+    thread = DeviceThread[tuple[str, Samples, WallClock]](source, settings, _MOST_WAITING)
     recorder = Recorder(
         args.out,
         subject=args.subject,
@@ -115,4 +110,4 @@ def run(args: argparse.Namespace) -> None:
             f"No sample came, so {args.out} was not written. Check that the device is sending."
         )
     log.info("Wrote %d rows to %s", recorder.rows, args.out)
-    report_progress(source)
+    source.log_coverage()

@@ -110,7 +110,7 @@ def run(args: argparse.Namespace) -> None:
 def _wearers(args: argparse.Namespace) -> "Wearers":
     from edgehar.inference.model import open_model
     from edgehar.live.config import from_file
-    from edgehar.live.many import WearerError, Wearers
+    from edgehar.live.many import SettingError, Wearers
     from edgehar.live.wearer import ONE_WEARER
 
     if bool(args.device) == bool(args.config):
@@ -122,12 +122,12 @@ def _wearers(args: argparse.Namespace) -> "Wearers":
     arguments = model_arguments(args)
     model, backend = arguments["model"], arguments.get("backend")
     if args.config:
-        return from_file(args.config, like, model, backend, None, history)
+        return from_file(args.config, like, model, backend, {}, history)
     name = args.wearer or ONE_WEARER
     profiles = {name: args.profile} if args.profile else {}
     try:
         return Wearers({name: args.device}, profiles, like, open_model(model, backend), history)
-    except WearerError as error:
+    except SettingError as error:
         raise InputError(error.problem) from None
 
 

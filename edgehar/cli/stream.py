@@ -88,8 +88,7 @@ def run(args: argparse.Namespace) -> None:
         if args.web or args.web_port is not None or args.web_host is not None:
             from edgehar.views.web.server import serving_page
 
-            page = serving_page(live, board, args.web_host, args.web_port, args.wearer)
-            url = views.enter_context(page)
+            url = views.enter_context(serving_page(live, board, args.web_host, args.web_port))
             is_for_a_phone = args.web_host is not None and sys.stderr.isatty()
             log.info("The live page is at %s%s", url, f"\n{qr_code(url)}" if is_for_a_phone else "")
 

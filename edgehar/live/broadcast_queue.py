@@ -8,7 +8,7 @@ from weakref import WeakSet
 
 T = TypeVar("T")
 
-_PATIENT_SLACK = 100
+_BLOCKING_SLACK = 100
 
 
 class Cursor:
@@ -21,16 +21,16 @@ class Cursor:
 class BroadcastQueue(Generic[T]):
     """Every reader gets every item, unless it falls `size` behind: then it loses its oldest.
 
-    A `patient` outbox holds its producer to the pace of the fastest reader, and lets the others
+    A `blocking` queue holds its producer to the pace of the fastest reader, and lets the others
     fall much further behind. One that is never read must not stop them all.
     """
 
-    def __init__(self, size: int, patient: bool) -> None:
+    def __init__(self, size: int, blocking: bool) -> None:
         self.size = size
         self.dropped = 0
         self.shared = Cursor(0)
         """Where the readers that have ended left off, and so where a new one starts."""
-        self._patient = patient
+        self._is_blocking = blocking
         self._items: deque[T] = deque()
         self._end = 0
         self._cursors: WeakSet[Cursor] = WeakSet()
@@ -57,10 +57,10 @@ class BroadcastQueue(Generic[T]):
 
     def put(self, item: T) -> None:
         with self._room:
-            self._room.wait_for(lambda: not self._patient or self._lags()[0] < self.size)
+            self._room.wait_for(lambda: not self._is_blocking or self._lags()[0] < self.size)
             self._items.append(item)
             self._end += 1
-            slack = self.size * _PATIENT_SLACK if self._patient else 0
+            slack = self.size * _BLOCKING_SLACK if self._is_blocking else 0
             kept = max(self.size, min(self._lags()[-1], slack) if self._cursors else 0)
             while len(self._items) > kept:
                 self._items.popleft()
@@ -73,11 +73,11 @@ class BroadcastQueue(Generic[T]):
 
     def stop_blocking(self) -> None:
         with self._room:
-            self._patient = False
+            self._is_blocking = False
             self._room.notify_all()
 
     def ready(self, cursor: Cursor) -> Future[None]:
-        """Done once `recording` has an item, or the last one has been taken."""
+        """Done once `take` has an item, or the last one has been taken."""
         future: Future[None] = Future()
         with self._room:
             if cursor.at < self._end or self._has_ended:

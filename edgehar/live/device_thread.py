@@ -9,7 +9,7 @@ import atexit
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Generic, Protocol, TypeVar
 
 from edgehar.errors import InputError
@@ -30,8 +30,10 @@ class DeviceThread(Generic[T]):
 
     def __init__(self, job: Job, settings: SourceSettings, queue_size: int) -> None:
         # A simulation can wait for a slow reader, since its clock waits too.
-        self.queue: BroadcastQueue[T] = BroadcastQueue(queue_size, patient=settings.is_emulated)
-        self.has_told_of_drops = False
+        self.queue = BroadcastQueue[T](queue_size, blocking=settings.is_emulated)
+        self.has_warned_of_drops = False
+        self.around: AbstractContextManager[None] = nullcontext()
+        """Entered on the thread before the job opens, and left after it has closed."""
         self.opened: Future[None] = Future()
         """Done when every device has started. It holds the error of one that did not."""
         self.closed: Future[None] = Future()
@@ -73,7 +75,8 @@ class DeviceThread(Generic[T]):
     def _run(self, loop: asyncio.AbstractEventLoop) -> None:
         failure = None
         try:
-            loop.run_until_complete(self._serve())
+            with self.around:
+                loop.run_until_complete(self._serve())
         except BaseException as error:  # It is raised again on the user's thread.
             failure = error
         loop.run_until_complete(_cancel_other_tasks())

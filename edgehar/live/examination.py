@@ -3,7 +3,6 @@
 import asyncio
 import logging
 from collections import defaultdict
-from contextlib import suppress
 from dataclasses import replace
 
 from edgehar.live.source import LEAST_RATE_HZ, Source, SourceSettings
@@ -11,11 +10,11 @@ from edgehar_devices.capture import Capture, Traffic
 from edgehar_devices.checkup import Observations, check_stream
 from edgehar_devices.links.diagnosis import Finding
 from edgehar_devices.links.inbox import TrafficEvent
+from edgehar_devices.links.radio import Radio
 from edgehar_devices.registry import role_of
 from edgehar_devices.samples import Samples
 from edgehar_devices.status import DeviceStatus
 from edgehar_devices.timing.device_clock import stamp_log
-from edgehar_devices.timing.timeouts import timeout
 
 log = logging.getLogger("edgehar")
 
@@ -23,35 +22,40 @@ _FIRST_SAMPLE_S = 20.0
 _FIRST_SAMPLE_OF_A_PHONE_S = 300.0
 
 
-class Examination:
-    """A job for a `DeviceThread`. Its duration counts from the first sample."""
+class Examination(Source):
+    """Its length counts from the first sample."""
 
-    def __init__(self, settings: SourceSettings, duration_s: float) -> None:
-        self._source = Source(settings, LEAST_RATE_HZ)
-        self._source.on_traffic = self._note_traffic
-        self._duration_s = duration_s
+    def __init__(self, settings: SourceSettings, length_s: float) -> None:
+        super().__init__(settings, LEAST_RATE_HZ)
+        self.on_traffic = self._note_traffic
+        self._length_s = length_s
         self._statuses: list[DeviceStatus] = []
         """As they were before the device was stopped."""
         self._seen = Observations()
         self._traffic: dict[str, list[Traffic]] = defaultdict(list)
-        self._has_sampled = asyncio.Event()
 
-    async def open(self) -> None:
+    async def open(self, radio: Radio | None = None) -> None:
         stamp_log.set(self._seen.stamps)
-        await self._source.open(self._note_samples)
+        await super().open(radio)
 
     async def run(self) -> None:
-        tasks = [asyncio.create_task(self._source.run()), asyncio.create_task(self._wait())]
-        try:
-            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-            done.pop().result()
-        finally:
-            for task in tasks:
-                task.cancel()
+        is_a_phone = role_of(self.settings.specs[0].kind) == "phone"
+        wait_s = _FIRST_SAMPLE_OF_A_PHONE_S if is_a_phone else _FIRST_SAMPLE_S
+        self._giving_up = asyncio.get_running_loop().call_later(wait_s, self.end)
+        await super().run()
 
     async def close(self) -> None:
-        self._statuses = self._source.statuses()
-        await self._source.close()
+        self._statuses = self.statuses()
+        await super().close()
+
+    def on_samples(self, device: str, samples: Samples) -> None:
+        if not self._seen.chunks:
+            self._giving_up.cancel()
+            asyncio.get_running_loop().call_later(self._length_s, self.end)
+            if not self.settings.is_emulated:
+                log.info("Listening for %g s. Lay it still for some of them.", self._length_s)
+        self._seen.chunks.append(samples)
+        self._seen.delays_s.append(self.time_s - float(samples.time[0]))
 
     def findings(self) -> list[Finding]:
         (status,) = self._statuses
@@ -68,20 +72,6 @@ class Examination:
         traffic = self._traffic[kind]
         from_zero = [each._replace(time_s=each.time_s - traffic[0].time_s) for each in traffic]
         return Capture(kind, LEAST_RATE_HZ, from_zero)
-
-    async def _wait(self) -> None:
-        is_a_phone = role_of(self._source.settings.specs[0].kind) == "phone"
-        with suppress(asyncio.TimeoutError):
-            async with timeout(_FIRST_SAMPLE_OF_A_PHONE_S if is_a_phone else _FIRST_SAMPLE_S):
-                await self._has_sampled.wait()
-            if not self._source.settings.is_emulated:
-                log.info("Listening for %g s. Lay it still for some of them.", self._duration_s)
-            await asyncio.sleep(self._duration_s)
-
-    def _note_samples(self, _: str, samples: Samples) -> None:
-        self._seen.chunks.append(samples)
-        self._seen.delays_s.append(self._source.time_s - float(samples.time[0]))
-        self._has_sampled.set()
 
     def _note_traffic(self, kind: str, event: TrafficEvent, channel: str, data: bytes) -> None:
         self._traffic[kind].append(Traffic(asyncio.get_running_loop().time(), event, channel, data))

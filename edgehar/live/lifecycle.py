@@ -3,32 +3,35 @@
 import asyncio
 import logging
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from edgehar.errors import InputError
 from edgehar.live.broadcast_queue import Cursor
 from edgehar.live.device_thread import DeviceThread, Job
 from edgehar.live.session import Session
 
-if TYPE_CHECKING:
-    from edgehar.history.writer import HistoryWriter
-
 log = logging.getLogger("edgehar")
 
 T = TypeVar("T")
 _Running = TypeVar("_Running", bound="Running")
 
-MOST_WAITING = 150
+_MOST_WAITING = 150
 """Events for each wearer: about a minute's."""
 
 
 class Running:
     """Leaving its `with` block stops the devices."""
 
-    _thread: DeviceThread[Any]
-    _history: "HistoryWriter | None" = None
+    def __init__(
+        self, job: Job, sessions: Sequence[Session], history: str | os.PathLike[str] | bool | None
+    ) -> None:
+        self._thread = DeviceThread[Any](job, sessions[0].settings, _MOST_WAITING * len(sessions))
+        if history is not None:
+            from edgehar.live.history_feed import attach_history, writing
+
+            self._thread.around = writing(attach_history(sessions, history))
 
     def close(self) -> None:
         """Stop the devices, and end the iteration. Any thread may call it."""
@@ -58,21 +61,6 @@ class Running:
     async def __aexit__(self, *_: object) -> None:
         self._thread.stop()
         await asyncio.gather(asyncio.wrap_future(self._thread.closed), return_exceptions=True)
-
-    def _kept(
-        self,
-        job: Job,
-        sessions: Mapping[str, Session],
-        history: str | os.PathLike[str] | bool | None,
-    ) -> Job:
-        """With False, the last days are remembered in memory. With None, nothing is."""
-        if history is None:
-            return job
-        from edgehar.live.history_feed import Keeping
-
-        keeping = Keeping(job, sessions, history)
-        self._history = keeping.writer
-        return keeping
 
     def _start(self) -> None:
         if self._thread.has_started:
@@ -132,8 +120,8 @@ class Reader(Generic[T]):
             self._thread.closed.result()
             raise end()
         item: T | None = self._queue.take(self._cursor)
-        if self._queue.dropped and not self._thread.has_told_of_drops:
-            self._thread.has_told_of_drops = True
+        if self._queue.dropped and not self._thread.has_warned_of_drops:
+            self._thread.has_warned_of_drops = True
             log.warning(
                 "%d predictions were dropped, as only the newest %d events wait to be read.",
                 *(self._queue.dropped, self._queue.size),

@@ -7,17 +7,17 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import replace
 from functools import partial
 from itertools import count
 
 from edgehar.errors import EdgeharError, InputError
 from edgehar.inference.model import Model
-from edgehar.live.device_thread import DeviceThread
 from edgehar.live.events import Event
-from edgehar.live.lifecycle import MOST_WAITING, Reader, Running
+from edgehar.live.lifecycle import Reader, Running
 from edgehar.live.session import Session
 from edgehar.live.source import SourceSettings
-from edgehar.live.wearer import Wearer, check_wearer_name, specs_of
+from edgehar.live.wearer import Wearer, check_wearer_name
 from edgehar.recognizer import Recognizer
 from edgehar_devices.links.radio import Radio
 from edgehar_devices.links.spec_matches import peripheral_drivers
@@ -27,18 +27,16 @@ from edgehar_devices.text import printable
 
 log = logging.getLogger("edgehar")
 
-Path = str | os.PathLike[str]
-
 _RESTART_S = 10.0
 _current_wearer: ContextVar[str] = ContextVar("wearer", default="")
 
 
-class WearerError(InputError):
-    """One wearer's `name`, `devices` or `profile` cannot be used."""
+class SettingError(InputError):
+    """A setting cannot be used. `keys` lead to it in a TOML file of wearers."""
 
-    def __init__(self, wearer: str, key: str, problem: str) -> None:
-        super().__init__(f"The wearer {wearer!r}: {problem}")
-        self.wearer, self.key, self.problem = wearer, key, problem
+    def __init__(self, problem: str, *keys: str) -> None:
+        super().__init__(f"The wearer {keys[1]!r}: {problem}" if keys[1:] else problem)
+        self.keys, self.problem = keys, problem
 
 
 class Wearers(Running):
@@ -51,36 +49,34 @@ class Wearers(Running):
     def __init__(
         self,
         devices: Mapping[str, Sequence[str]],
-        profiles: Mapping[str, Path],
+        profiles: Mapping[str, str | os.PathLike[str]],
         like: SourceSettings,
         model: Model,
-        history: Path | bool | None = None,
+        history: str | os.PathLike[str] | bool | None,
     ) -> None:
         if not (isinstance(devices, Mapping) and devices):
             raise InputError('Name at least one wearer with devices, as in {"ann": ["watch"]}.')
         if strangers := profiles.keys() - devices.keys():
             raise InputError(f"There is a profile for {min(strangers)!r}, who has no devices.")
         self.model = model
-        self._supervisor = _Supervisor()
-        self._wearers: dict[str, Wearer] = {}
         self._may_mix_up = len(devices) > 1 and not like.is_emulated
+        sessions: list[Session] = []
         earlier: list[Spec] = []
         for name, texts in devices.items():
-            with _blaming(name, "name"):
+            with blaming("wearers", name):
                 check_wearer_name(name)
-            with _blaming(name, "profile"):
+            with blaming("wearers", name, "profile"):
                 recognizer = Recognizer(model, profile=profiles.get(name))
-            with _blaming(name, "devices"):
+            with blaming("wearers", name, "devices"):
                 specs = parse_specs([texts] if isinstance(texts, str) else texts)
                 for spec in specs:
                     self._check_own(spec, earlier)
                 earlier += specs
-                session = Session(like.with_specs(specs), recognizer, partial(self._tell, name))
-            self._supervisor.sessions[name] = session
-        job = self._kept(self._supervisor, self._supervisor.sessions, history)
-        self._thread = DeviceThread(job, like, MOST_WAITING * len(devices))
-        for name, session in self._supervisor.sessions.items():
-            self._wearers[name] = Wearer(session, self._thread, self._check_own)
+                settings = replace(like, specs=specs)
+                sessions.append(Session(name, settings, recognizer, partial(self._emit, name)))
+        self._supervisor = _Supervisor(sessions)
+        super().__init__(self._supervisor, sessions, history)
+        self._wearers = {s.name: Wearer(s, self._thread, self._check_added) for s in sessions}
 
     @property
     def names(self) -> list[str]:
@@ -101,7 +97,10 @@ class Wearers(Running):
         """Seconds since the devices' thread last showed that it runs: for a watchdog."""
         return time.monotonic() - self._supervisor.beat_s
 
-    def _check_own(self, spec: Spec, others: Sequence[Spec] = ()) -> None:
+    def _check_added(self, spec: Spec) -> None:
+        self._check_own(spec, [s for each in self._wearers.values() for s in each._specs.values()])
+
+    def _check_own(self, spec: Spec, others: Sequence[Spec]) -> None:
         if not self._may_mix_up or spec.has_any_port:
             return
         if not spec.address and peripheral_drivers(drivers_for(spec.kind)):
@@ -109,31 +108,28 @@ class Wearers(Running):
                 f"{spec.kind} could be anyone's. With several wearers, give its address, as in "
                 f"{spec.kind}:A0:9E:1A:12:34:56. `edgehar scan` shows them."
             )
-        others = others or [other for each in self._wearers.values() for other in specs_of(each)]
-        taken = (other.address for other in others)
-        if spec.address and spec.address.lower() in map(str.lower, filter(None, taken)):
+        if spec.address and any(spec.address.lower() == (s.address or "").lower() for s in others):
             raise InputError(f"{spec.address} is another wearer's too. Name each device once.")
 
-    def _tell(self, name: str, event: Event) -> None:
+    def _emit(self, name: str, event: Event) -> None:
         self._thread.queue.put((name, event))
 
 
 class _Supervisor:
-    """The followers, as one job for the devices' thread."""
+    """All wearers' sessions, as one job for the devices' thread."""
 
-    def __init__(self) -> None:
-        self.sessions: dict[str, Session] = {}
+    def __init__(self, sessions: Sequence[Session]) -> None:
+        self._sessions = sessions
         self.beat_s = time.monotonic()
 
     async def open(self) -> None:
         self._radio = Radio()
-        await asyncio.gather(*(self._open(name) for name in self.sessions))
+        await asyncio.gather(*map(self._open, self._sessions))
 
     async def run(self) -> None:
-        duration_s = max(each.source.duration_s for each in self.sessions.values())
         loop = asyncio.get_running_loop()
-        end_s = loop.time() + duration_s + _RESTART_S
-        tasks = {loop.create_task(self._keep_following(name)) for name in self.sessions}
+        end_s = loop.time() + max(each.duration_s for each in self._sessions) + _RESTART_S
+        tasks = {loop.create_task(self._keep_running(each)) for each in self._sessions}
         try:
             while tasks and loop.time() < end_s:
                 self.beat_s = time.monotonic()
@@ -144,21 +140,19 @@ class _Supervisor:
             await asyncio.gather(*tasks, return_exceptions=True)
 
     async def close(self) -> None:
-        await asyncio.gather(
-            *(each.close() for each in self.sessions.values()), return_exceptions=True
-        )
+        await asyncio.gather(*(each.close() for each in self._sessions), return_exceptions=True)
 
-    def _speaking_for(self, name: str) -> Session:
+    def _log_as(self, session: Session) -> None:
         """Among several wearers, what this task and its children log then bears the name."""
-        if len(self.sessions) > 1:
-            _current_wearer.set(name)
-        return self.sessions[name]
+        if len(self._sessions) > 1:
+            _current_wearer.set(session.name)
 
-    async def _open(self, name: str) -> None:
-        await self._speaking_for(name).open(self._radio)
+    async def _open(self, session: Session) -> None:
+        self._log_as(session)
+        await session.open(self._radio)
 
-    async def _keep_following(self, name: str) -> None:
-        session = self._speaking_for(name)
+    async def _keep_running(self, session: Session) -> None:
+        self._log_as(session)
         for restarts in count():
             try:
                 if restarts:
@@ -173,11 +167,11 @@ class _Supervisor:
 
 
 @contextmanager
-def _blaming(wearer: str, key: str) -> Iterator[None]:
+def blaming(*keys: str) -> Iterator[None]:
     try:
         yield
     except EdgeharError as error:
-        raise WearerError(wearer, key, str(error)) from error
+        raise SettingError(str(error), *keys) from error
 
 
 def _name_the_wearer(record: logging.LogRecord) -> bool:

@@ -3,9 +3,8 @@
 import os
 
 from edgehar.inference.model import Model
-from edgehar.live.device_thread import DeviceThread
 from edgehar.live.events import Event
-from edgehar.live.lifecycle import MOST_WAITING, Reader, Running
+from edgehar.live.lifecycle import Reader, Running
 from edgehar.live.session import Session
 from edgehar.live.source import SourceSettings
 from edgehar.live.wearer import ONE_WEARER, Wearer, check_wearer_name
@@ -50,9 +49,7 @@ def stream(
     What a phone's owner has to do, with the QR code, is printed on stderr. Status lines go to the
     logger `edgehar`, at level INFO.
     """
-    settings = SourceSettings(
-        tuple(parse_specs(specs)), simulate, replay, speed, duration, wait=wait
-    )
+    settings = SourceSettings(parse_specs(specs), simulate, replay, speed, duration, wait=wait)
     return Stream(settings, Recognizer(model, backend=backend, profile=profile), history, wearer)
 
 
@@ -72,9 +69,9 @@ class Stream(Wearer, Running):
         wearer: str = ONE_WEARER,
     ) -> None:
         check_wearer_name(wearer)
-        session = Session(settings, recognizer, lambda event: self._thread.queue.put(event))
-        job = self._kept(session, {wearer: session}, history or None)
-        super().__init__(session, DeviceThread(job, settings, MOST_WAITING))
+        session = Session(wearer, settings, recognizer, lambda event: self._thread.queue.put(event))
+        Running.__init__(self, session, [session], history or None)
+        Wearer.__init__(self, session, self._thread)
 
     def events(self) -> Reader[Event]:
         """Each prediction, and each change of activity, position or device, for either loop."""

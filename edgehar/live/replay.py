@@ -15,12 +15,12 @@ from edgehar_devices.samples import Samples, interpolated, joined
 from edgehar_devices.simulation.scene import usual_site
 from edgehar_devices.spec import Spec
 
-_REACH_S = 0.5  # Further than this from a recorded sample, a device sends nothing.
+_FURTHEST_S = 0.5  # Further than this from a recorded sample, a device sends nothing.
 _BETWEEN_RECORDINGS_S = 3.0
 
 
 class Replay:
-    """The file's takes play one after another, from time 0."""
+    """The file's recordings play one after another, from time 0."""
 
     def __init__(
         self, path: str | os.PathLike[str], options: ReadingOptions | None, specs: Sequence[Spec]
@@ -40,12 +40,7 @@ class Replay:
 
         for spec in specs:
             if not chunks[spec.name]:
-                there = {
-                    s.position: None
-                    for recording in recordings
-                    for s in recording.sensors
-                    if s.position
-                }
+                there = {s.position: None for r in recordings for s in r.sensors if s.position}
                 cure = (
                     f"It has {', '.join(there)}: choose one with {spec.kind}@POSITION."
                     if there
@@ -88,4 +83,4 @@ def _motion(recorded: Samples) -> Motion:
     values = np.zeros((len(recorded), 6), np.float32)
     values[:, : recorded.values.shape[1]] = np.nan_to_num(recorded.values)
     filled = Samples(recorded.time, values)
-    return lambda time: interpolated(filled, time, _REACH_S)
+    return lambda time: interpolated(filled, time, _FURTHEST_S)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from edgehar.errors import InputError
 from edgehar.live.device_thread import DeviceThread
 from edgehar.live.session import Session
-from edgehar.live.source import OnSamples, SourceSettings
 from edgehar_devices.positions import checked_position, site_of
+from edgehar_devices.samples import Samples
 from edgehar_devices.spec import Spec, parse_specs
 from edgehar_devices.status import DeviceStatus
 
@@ -29,16 +29,15 @@ class Wearer:
         check: Callable[[Spec], None] = lambda spec: None,
     ) -> None:
         """`check` may refuse a device that is to be added."""
-        self._check = check
+        self._session, self._thread, self._check = session, thread, check
         self.model = session.recognizer.model
-        self._session, self._thread, self._source = session, thread, session.source
-        self._specs = {spec.name: spec for spec in self._source.settings.specs}
+        self._specs = {spec.name: spec for spec in session.settings.specs}
         self._changing = threading.Lock()
 
     @property
     def devices(self) -> list[DeviceStatus]:
         """How each device is doing now."""
-        return self._source.statuses()
+        return self._session.statuses()
 
     def add_device(self, spec: str) -> str:
         """Add a device, such as `shoe@left_foot`, and return the name that it will have.
@@ -51,9 +50,9 @@ class Wearer:
             if new.position:
                 checked_position(new.position, list(map(site_of, self.model.card.positions)))
             self._check(new)
-            self._source.prepare(new)
+            self._session.prepare(new)
             self._specs[new.name] = new
-            self._order(lambda: self._session.add(new))
+            self._schedule(lambda: self._session.add(new))
         return new.name
 
     def remove_device(self, device: str) -> None:
@@ -62,9 +61,9 @@ class Wearer:
         with self._changing:
             self._check_name(device)
             del self._specs[device]
-            self._order(lambda: self._session.remove(device))
+            self._schedule(lambda: self._session.remove(device))
 
-    def on_samples(self, hook: OnSamples) -> None:
+    def on_samples(self, hook: Callable[[str, Samples], None]) -> None:
         """Call `hook(device, samples)` with each device's name and `Samples`, as they arrive.
 
         The hook runs on the devices' thread, so a slow one holds up recognition.
@@ -75,7 +74,7 @@ class Wearer:
         """Switch an emulated device off, or on again. This needs `simulate` or `replay`."""
         scene = self._scene()
         self._check_name(device)
-        self._order(lambda: scene.switch(device, on))
+        self._schedule(lambda: scene.switch(device, on))
 
     def set_activity(self, activity: str | None) -> None:
         """Make the simulated wearer keep to one activity, or with None go on with the routine.
@@ -85,14 +84,14 @@ class Wearer:
         """
         from edgehar_devices.simulation.wearer import check_activity
 
-        scene, wearer = self._scene(), self._source.wearer
+        scene, wearer = self._scene(), self._session.wearer
         if wearer is None:
             raise InputError("A replay's activities are in its file. Use simulate to choose them.")
         check_activity(activity)
-        self._order(lambda: wearer.choose(activity, scene.time_s))
+        self._schedule(lambda: wearer.choose(activity, scene.time_s))
 
-    def _order(self, function: Callable[[], object]) -> None:
-        self._thread.call(lambda: self._session.order(function))
+    def _schedule(self, function: Callable[[], object]) -> None:
+        self._thread.call(lambda: self._session.schedule(function))
 
     def _check_name(self, device: str) -> None:
         if device not in self._specs:
@@ -100,9 +99,9 @@ class Wearer:
 
     def _scene(self) -> "Scene":
         self._thread.check_started()
-        if self._source.scene is None:
+        if self._session.scene is None:
             raise InputError("Only emulated devices can be controlled. Use simulate or replay.")
-        return self._source.scene
+        return self._session.scene
 
 
 def check_wearer_name(name: object) -> None:
@@ -111,29 +110,3 @@ def check_wearer_name(name: object) -> None:
         raise InputError(
             f"Give a name of 1 to {_LONGEST_NAME} printable characters, not dots alone."
         )
-
-
-def settings_of(wearer: Wearer) -> SourceSettings:
-    """For the views. It is no member, since those are promised to every program."""
-    return wearer._source.settings
-
-
-def active_labels_of(wearer: Wearer) -> set[str]:
-    """Those that are exercise."""
-    card = wearer._session.recognizer._card
-    roles = {lesson["label"]: lesson["role"] for lesson in card.lessons}
-    roles |= {label: card.role_of(label) for label in card.labels}
-    return {label for label, role in roles.items() if role not in ("rest", "none")}
-
-
-def time_s_of(wearer: Wearer) -> float:
-    return wearer._source.time_s
-
-
-def unix_time_of(wearer: Wearer) -> float:
-    """A simulation has a clock of its own."""
-    return wearer._source.clock().origin_s + wearer._source.time_s
-
-
-def specs_of(wearer: Wearer) -> list[Spec]:
-    return list(wearer._specs.values())

@@ -15,7 +15,6 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from edgehar.errors import InputError
-from edgehar.live.wearer import specs_of
 from edgehar.serve.broker import Broker
 from edgehar.serve.home_assistant import CONFIG_TOPICS, discovery, is_config_of
 from edgehar.serve.state import State
@@ -75,7 +74,7 @@ class Publisher:
         else:
             self._client.disconnect()  # Its thread may be stuck connecting, so it is not joined.
 
-    def tell(self, wearer: str) -> None:
+    def publish_change(self, wearer: str) -> None:
         self.dropped += len(self._changes) == MOST_WAITING
         self._changes.append(self._state_message(wearer))
         self.pump()
@@ -111,10 +110,8 @@ class Publisher:
     def _announcement(self) -> list[tuple[str, str]]:
         messages = [(self._status_topic, "online")]
         for name, state in self._states.items():
-            devices = [spec.name for spec in specs_of(state.wearer)]
-            messages += discovery(
-                self._broker.prefix, name, devices, self._topic(name), self._status_topic
-            )
+            topics = self._topic(name), self._status_topic
+            messages += discovery(self._broker.prefix, name, state.wearer._specs, *topics)
         return messages
 
     def _state_message(self, wearer: str) -> tuple[str, str]:
@@ -139,7 +136,8 @@ class Publisher:
                     f"Cannot use {broker.authority} as --mqtt-ca. Give a certificate in PEM form."
                 ) from error
         client.on_connect, client.on_publish = self._on_connect, self._on_publish
-        client.on_connect_fail = lambda *_: self._complain(_why_unreachable(broker))
+        or_tls = ", or its certificate is not trusted (see --mqtt-ca)" if broker.has_tls else ""
+        client.on_connect_fail = lambda *_: self._complain(f"cannot be reached{or_tls}")
         client.on_disconnect, client.on_message = self._on_disconnect, self._on_message
         return client
 
@@ -188,9 +186,3 @@ class Publisher:
             self._trouble = trouble
             where = f"{self._broker.host}:{self._broker.port}"
             log.warning("The MQTT broker at %s %s. It will be tried again.", where, trouble)
-
-
-def _why_unreachable(broker: Broker) -> str:
-    return "cannot be reached" + (
-        ", or its certificate is not trusted (see --mqtt-ca)" * broker.has_tls
-    )

@@ -1,7 +1,6 @@
 """Joins the wearers' events to the routes and to the broker, on a loop apart from the devices'."""
 
 import asyncio
-import json
 import socket
 from collections.abc import Callable
 from contextlib import AsyncExitStack
@@ -33,14 +32,11 @@ _GOODBYE_S = 1.0
 class Service:
     def __init__(self, people: Wearers, guard: Guard, broker: Broker | None = None) -> None:
         self._people = people
-        assert people._history
-        days = {name: Days(people._history, name, people[name]) for name in people.names}
-        self._states = {name: State(people[name], days[name]) for name in people.names}
+        self._states = {n: State(people[n], Days(people[n]._session)) for n in people.names}
         self._boards = {name: Board(people[name]) for name in people.names}
         self._sockets = Sockets(people.names)
-        self._pages = Pages(
-            guard, {name: Page(people[name], self._boards[name], name, days[name]) for name in days}
-        )
+        pages = {name: Page(people[name], board, name) for name, board in self._boards.items()}
+        self._pages = Pages(guard, pages)
         self._publisher: Publisher | None = None
         if broker:
             require_extra("mqtt", "MQTT", "paho")
@@ -71,8 +67,8 @@ class Service:
             async for name, event in events:
                 if isinstance(event, Prediction):
                     self._boards[name].post(event)
-                if self._states[name].follow(event) and self._publisher:
-                    self._publisher.tell(name)
+                if self._states[name].update(event) and self._publisher:
+                    self._publisher.publish_change(name)
                 self._sockets.send(name, event)
             await self._sockets.drain(_GOODBYE_S)
 
@@ -100,15 +96,12 @@ class Service:
 
     async def _health(self, _: web.Request) -> web.Response:
         """Absent devices and an absent broker are no sickness: a restart would not cure them."""
-        is_well = self._people.stalled_s < _STALLED_S
-        text = json.dumps({"status": "ok" if is_well else "stalled"})
-        return web.json_response(text=text, status=200 if is_well else 503)
+        if self._people.stalled_s < _STALLED_S:
+            return web.json_response({"status": "ok"})
+        return web.json_response({"status": "stalled"}, status=503)
 
     async def _metrics(self, _: web.Request) -> web.Response:
         own: dict[str, float] = {"websocket_clients": len(self._sockets.clients)}
         if publisher := self._publisher:
-            own |= {
-                "mqtt_connected": publisher.is_connected,
-                "mqtt_dropped_total": publisher.dropped,
-            }
+            own.update(mqtt_connected=publisher.is_connected, mqtt_dropped_total=publisher.dropped)
         return web.Response(text=metrics_text(self._states, own))

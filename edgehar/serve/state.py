@@ -26,10 +26,10 @@ class State:
         self.losses: Counter[str] = Counter()
         """How often each device has been lost."""
         self._present: set[str] = set()
-        self._told: tuple[object, ...] = ()
+        self._summary: tuple[object, ...] = ()
 
-    def follow(self, event: Event) -> bool:
-        """Returns whether something changed that is worth telling at once."""
+    def update(self, event: Event) -> bool:
+        """Returns whether something changed that is worth publishing at once."""
         if isinstance(event, Prediction):
             self.latest, self.is_current = event, True
             self.predictions += 1
@@ -41,12 +41,9 @@ class State:
             # An activity ends at the last prediction only when no other follows it.
             self.is_current &= event.end != self.latest.time
         now = self.latest if self.is_current else None
-        told = self._told
-        self._told = (
-            now and (now.activity, now.posture, now.worn, now.positions, now.reps),
-            {*self._present},
-        )
-        return told != self._told
+        gist = now and (now.activity, now.posture, now.worn, now.positions, now.reps)
+        before, self._summary = self._summary, (gist, {*self._present})
+        return before != self._summary
 
     def to_dict(self) -> dict[str, Any]:
         state = _NOTHING_YET | (self.latest.to_dict() if self.latest else {})

@@ -8,31 +8,31 @@ from dataclasses import replace
 from edgehar.inference.model import Model
 from edgehar.lessons.storage import ProfileError
 from edgehar.live.predictions import Stream
-from edgehar.live.source import SourceSettings, report_progress
+from edgehar.live.source import SourceSettings
 from edgehar.recognizer import Recognizer
 from edgehar.recordings.series import Recording, Series
 from edgehar_devices.samples import Samples, joined
 
-_TELL_EVERY_S = 10
+_LOG_EVERY_S = 10
 
 log = logging.getLogger("edgehar")
 
 
-def listen(settings: SourceSettings, model: Model, label: str) -> Recording:
+def record_devices(settings: SourceSettings, model: Model, label: str) -> Recording:
     """Block until the devices have streamed for the duration in `settings`."""
-    heard: dict[str, list[Samples]] = defaultdict(list)
+    received: dict[str, list[Samples]] = defaultdict(list)
     stream = Stream(replace(settings, label=label), Recognizer(model))
-    stream.on_samples(lambda device, samples: heard[device].append(samples))
-    duration_s, tell_at_s = settings.duration_s or math.inf, _TELL_EVERY_S
+    stream.on_samples(lambda device, samples: received[device].append(samples))
+    duration_s, log_at_s = settings.duration_s or math.inf, _LOG_EVERY_S
     with stream:
         for prediction in stream:
-            if tell_at_s <= prediction.time < duration_s - 1:
+            if log_at_s <= prediction.time < duration_s - 1:
                 log.info("%.0f s to go.", duration_s - prediction.time)
-                tell_at_s += _TELL_EVERY_S
-    report_progress(stream._source)
-    if not heard:
+                log_at_s += _LOG_EVERY_S
+    stream._session.log_coverage()
+    if not received:
         raise ProfileError("The devices sent no samples. Check them with `edgehar stream`.")
     positions = {spec.name: spec.position for spec in settings.specs}
-    wholes = {device: joined(chunks) for device, chunks in heard.items()}
+    wholes = {device: joined(chunks) for device, chunks in received.items()}
     sensors = (Series(name, positions[name], s.time, s.acc, s.gyro) for name, s in wholes.items())
     return Recording("", "", tuple(sensors))

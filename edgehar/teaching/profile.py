@@ -161,7 +161,7 @@ def teach_devices(
     profile: Profile, settings: "SourceSettings", label: str, position: str | None
 ) -> list[Lesson]:
     """All that can be refused beforehand is, so that nobody performs in vain."""
-    from edgehar.teaching.live_recording import listen
+    from edgehar.teaching.live_recording import record_devices
 
     label = spelled(label, _labels(profile, _own_lessons(profile)))
     position = _checked(position, profile.model)
@@ -170,7 +170,7 @@ def teach_devices(
     check_duration(settings.duration_s or LIVE_S, profile.model.card)
     if not os.access(profile.path.resolve().parent, os.W_OK):
         raise ProfileError(f"Cannot write {profile.path}. Choose a folder that is writable.")
-    return _teach(profile, [listen(settings, profile.model, label)], label, position)
+    return _teach(profile, [record_devices(settings, profile.model, label)], label, position)
 
 
 def _teach(

@@ -9,7 +9,7 @@ from edgehar.core.stages import assign_slots
 from edgehar.history.bouts import Bout, bouts_of
 from edgehar.history.slice_log import SliceLog
 from edgehar.history.slices import NOT_WORN
-from edgehar.live.wearer import Wearer, settings_of, time_s_of
+from edgehar.live.wearer import Wearer
 from edgehar.prediction import Prediction
 from edgehar.views.palette import activity_colours
 from edgehar.views.times import ago
@@ -33,8 +33,8 @@ class DeviceRow:
     measured_hz: float | None
     state: LinkState
     trouble: str
-    gone_s: float | None
-    """Since its last sample, unless it is streaming or has never sent one."""
+    gone: str
+    """How long ago its last sample came. Empty if it is streaming, or has never sent one."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Snapshot:
 
 class Board:
     def __init__(self, live: Wearer) -> None:
-        settings = settings_of(live)
+        settings = live._session.settings
         self._live, self._card = live, live.model.card
         self._source = "simulated" if settings.simulate else "replay" if settings.replay else "live"
         self._is_fast = settings.speed > _FAST
@@ -84,20 +84,19 @@ class Board:
 
     def snapshot(self) -> Snapshot:
         statuses = {status.name: status for status in self._live.devices}
-        states, now_s = {status.state for status in statuses.values()}, time_s_of(self._live)
+        states, now_s = {status.state for status in statuses.values()}, self._live._session.time_s
         with self._lock:
             prediction = self._latest if self._is_current(states, now_s) else None
             slots = self._slots_of(prediction)
             gone_s = {name: max(now_s - at_s, 0) for name, at_s in dict(self._sampled_s).items()}
+            notice = self._notice(states, min(gone_s.values(), default=None))
             return Snapshot(
                 source=self._source,
                 time=prediction.time if prediction else now_s,
                 prediction=prediction,
                 activity=_headline(prediction) if prediction else None,
                 steps=self._latest.steps if self._latest else 0,
-                notice=""
-                if prediction
-                else self._notice(states, min(gone_s.values(), default=None)),
+                notice="" if prediction else notice,
                 colours=self._colours,
                 slots=self._shown_slots(slots.values()),
                 episodes=bouts_of(self._log.slices),
@@ -133,11 +132,9 @@ class Board:
             return "Stopped"
         if "streaming" in states and (gone_s is None or gone_s < _LOST_S):
             return f"Gathering {self._card.window_s:g} s of motion"
-        return (
-            "Waiting for the sensors"
-            if gone_s is None
-            else f"Every sensor is gone. The last was heard {ago(gone_s)}"
-        )
+        if gone_s is None:
+            return "Waiting for the sensors"
+        return f"Every sensor is gone. The last was heard {ago(gone_s)}"
 
 
 def _headline(prediction: Prediction) -> str:
@@ -151,11 +148,12 @@ def _row(
     status: DeviceStatus | None,
     gone_s: float | None,
 ) -> DeviceRow:
+    gone = "" if gone_s is None else ago(gone_s)
     if status is None:
-        return DeviceRow(name, "", position, slot, None, "connecting", "", gone_s)
+        return DeviceRow(name, "", position, slot, None, "connecting", "", gone)
     # What a waiting phone is told holds its secret URL, which is for stderr alone.
     trouble = status.detail if status.state in ("silent", "reconnecting") else ""
     product, state = status.product or status.driver, status.state
     if state not in ("streaming", "stopped"):
-        return DeviceRow(name, product, position, None, status.measured_hz, state, trouble, gone_s)
-    return DeviceRow(name, product, position, slot, status.measured_hz, state, trouble, None)
+        return DeviceRow(name, product, position, None, status.measured_hz, state, trouble, gone)
+    return DeviceRow(name, product, position, slot, status.measured_hz, state, trouble, "")

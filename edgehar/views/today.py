@@ -1,23 +1,24 @@
 """A live wearer's days, as the service and the pages show them."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from edgehar.clock import DAY_S, LOCAL, zone_offset_s
 from edgehar.history.slices import NOT_WORN, day_text, total
 from edgehar.history.tables import Row, rows_of, sums_by_activity
-from edgehar.live.wearer import Wearer, active_labels_of, unix_time_of
+from edgehar.live.session import Session
 from edgehar.views.timelines import DAY_COLUMNS, LEVELS, hour_marks, stacked
-
-if TYPE_CHECKING:
-    from edgehar.history.writer import HistoryWriter
 
 _WEEKS = 4
 
 
 class Days:
-    def __init__(self, history: "HistoryWriter", name: str, wearer: Wearer) -> None:
-        self._history, self._name, self._wearer = history, name, wearer
-        self._active = active_labels_of(wearer)
+    def __init__(self, session: Session) -> None:
+        assert session.history
+        self._session, self._history, self._name = session, session.history, session.name
+        card = session.recognizer._card
+        roles = {lesson["label"]: lesson["role"] for lesson in card.lessons}
+        roles |= {label: card.role_of(label) for label in card.labels}
+        self._active = {label for label, role in roles.items() if role not in ("rest", "none")}
 
     def today(self) -> dict[str, Any]:
         sums = self._history.sums_of_day(self._name, self._today)
@@ -50,5 +51,5 @@ class Days:
 
     @property
     def _today(self) -> int:
-        now_s = unix_time_of(self._wearer)
+        now_s = self._session.clock().origin_s + self._session.time_s  # A simulation has its own.
         return int(now_s + zone_offset_s(LOCAL, now_s)) // DAY_S

@@ -120,8 +120,8 @@ CROWDED = Snapshot(
     slots=("wrist",),
     episodes=[Bout("class 19", 50, 80), Bout(LABELS[0], 80, 100)],
     devices=[
-        DeviceRow("[red]watch", "", "right_wrist", "right_wrist", 104.0, "streaming", "", None),
-        DeviceRow("sensorlogger-2", "", None, None, None, "reconnecting", "", 3.0),
+        DeviceRow("[red]watch", "", "right_wrist", "right_wrist", 104.0, "streaming", "", ""),
+        DeviceRow("sensorlogger-2", "", None, None, None, "reconnecting", "", "3 s ago"),
     ],
 )
 

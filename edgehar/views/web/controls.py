@@ -3,13 +3,13 @@
 from typing import Any
 
 from edgehar.errors import InputError
-from edgehar.live.wearer import Wearer, settings_of
+from edgehar.live.wearer import Wearer
 from edgehar_devices.simulation.wearer import EXERCISES, ROUTINE_S
 
 
 class Controls:
     def __init__(self, live: Wearer) -> None:
-        settings = settings_of(live)
+        settings = live._session.settings
         self._live = live
         self._activities = [*ROUTINE_S, *EXERCISES] if settings.simulate else []
         self._activity: str | None = None
@@ -22,8 +22,8 @@ class Controls:
             "switches": self._switches,
         }
 
-    def apply(self, order: object) -> None:
-        match order:
+    def apply(self, request: object) -> None:
+        match request:
             case {"device": str(device), "on": bool(on)}:
                 self._live.switch_device(device, on)
                 self._switches[device] = on

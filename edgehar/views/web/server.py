@@ -22,10 +22,8 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from edgehar.errors import EdgeharError, InputError
-from edgehar.live.predictions import Stream
 from edgehar.live.wearer import Wearer
 from edgehar.views.board import HISTORY_S, Board
-from edgehar.views.times import ago
 from edgehar.views.today import Days
 from edgehar.views.web.address import listen, url_of
 from edgehar.views.web.controls import Controls
@@ -46,13 +44,10 @@ _TYPES = {
 
 
 @contextmanager
-def serving_page(
-    live: Stream, board: Board, host: str | None, port: int | None, name: str = ""
-) -> Iterator[str]:
+def serving_page(live: Wearer, board: Board, host: str | None, port: int | None) -> Iterator[str]:
     """Serve one wearer's page from a thread of its own, and yield its URL."""
     guard, stopped = Guard(host), Future[None]()
-    days = Days(live._history, name, live) if live._history else None
-    pages = Pages(guard, {"": Page(live, board, "", days)})
+    pages = Pages(guard, {"": Page(live, board, "")})
 
     async def run() -> None:
         async with serving(pages.app(""), listener):
@@ -88,17 +83,14 @@ async def serving(app: web.Application, listener: socket.socket) -> AsyncIterato
 class Page:
     """What one wearer's page is drawn from."""
 
-    def __init__(self, live: Wearer, board: Board, name: str, days: Days | None) -> None:
+    def __init__(self, live: Wearer, board: Board, name: str) -> None:
         self.board, self.traces, self.controls = board, Traces(), Controls(live)
-        self.name, self.days = name, days
+        self.name, self.days = name, Days(live._session) if live._session.history else None
         live.on_samples(self.traces.add)
 
     def frame(self, seen_s: dict[str, float]) -> dict[str, Any]:
         snapshot = self.board.snapshot()
-        frame = asdict(snapshot)
-        for device in frame["devices"]:
-            device["gone"] = "" if device["gone_s"] is None else ago(device["gone_s"])
-        return frame | {
+        return asdict(snapshot) | {
             "wearer": self.name,
             "has_days": bool(self.days),
             # A list, since JavaScript reorders an object's keys where they are numbers.
@@ -111,11 +103,7 @@ class Page:
 
     def summary(self) -> dict[str, Any]:
         now = self.board.snapshot()
-        gone = [
-            (each.name, "" if each.gone_s is None else ago(each.gone_s))
-            for each in now.devices
-            if each.state != "streaming"
-        ]
+        gone = [(each.name, each.gone) for each in now.devices if each.state != "streaming"]
         shown = {"name": self.name, "activity": now.activity, "gone": gone}
         today = self.days.today() if self.days else {}
         return shown | {"colour": now.colours.get(now.activity or ""), **today}
@@ -136,7 +124,9 @@ class Pages:
 
     def app(self, root: str) -> web.Application:
         """`root` is each page's path, with `{wearer}` in it. The guard covers added routes."""
-        app = web.Application(middlewares=[self._guarded], client_max_size=_MOST_BODY_BYTES)
+        add_slash = web.normalize_path_middleware(merge_slashes=False, redirect_class=web.HTTPFound)
+        middlewares = self._guarded, add_slash
+        app = web.Application(middlewares=middlewares, client_max_size=_MOST_BODY_BYTES)
         app.on_response_prepare.append(self._add_headers)
         app.router.add_get(f"{root}/", self._live_page)
         app.router.add_get(f"{root}/static/{{name}}", self._asset)
@@ -144,7 +134,6 @@ class Pages:
         app.router.add_get(f"{root}/days", self._days)
         app.router.add_post(f"{root}/simulation", self._simulation)
         if root:
-            app.router.add_get(root, self._with_last_slash)
             app.router.add_get("/", self._overview_page)
             app.router.add_get("/static/{name}", self._asset)
             app.router.add_get("/frame", self._overview)
@@ -179,10 +168,6 @@ class Pages:
 
     async def _overview_page(self, _: web.Request) -> web.Response:
         return self._file("overview.html")
-
-    async def _with_last_slash(self, request: web.Request) -> web.Response:
-        path, mark, query = request.raw_path.partition("?")
-        return web.Response(status=302, headers={"Location": f"{path}/{mark}{query}"})
 
     async def _asset(self, request: web.Request) -> web.Response:
         return self._file(request.match_info["name"])
