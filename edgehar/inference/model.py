@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from copy import copy
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from edgehar.arrays import Floats
 from edgehar.core.model import CoreModel, kernels
 from edgehar.errors import EdgeharWarning, InputError, MissingExtraError, ModelError
-from edgehar.inference.backends import native, onnx_container, registry, tflite_container
+from edgehar.inference.backends import native, registry
 from edgehar.inference.backends.backend import Backend
 from edgehar.inference.card import METADATA_KEY, Card
 
@@ -54,26 +55,24 @@ class Model:
                 f"Cannot read the model {self.path}: {error.strerror}. Give a .onnx or .tflite "
                 "file, such as the model.onnx that `edgehar train` writes."
             ) from error
-        is_tflite = tflite_container.is_tflite(content)  # ONNX has no signature.
-        self.backend = "tflite" if is_tflite else "onnx"
+        self.backend = "tflite" if content[4:8] == b"TFL3" else "onnx"  # ONNX has no signature.
         """What runs it: `native`, `onnx` or `tflite`."""
         if backend and _suffix(backend) != self.backend:
             raise ModelError(
                 f"{self.path} is not in the {_suffix(backend)} format. Leave the back end out, or "
                 f"write one with `edgehar export DIR --format {_suffix(backend)}`."
             )
+        container = import_module(f"edgehar.inference.backends.{self.backend}_container")
         try:
-            container = tflite_container if is_tflite else onnx_container
             card_json = container.metadata(content, METADATA_KEY) or b""
             self.card = Card.from_json(card_json, str(self.path))
             """What the file says about itself, such as its `labels`, `slots` and `rate_hz`."""
-            may_be_native = not is_tflite and preferred in (None, "native")
+            may_be_native = self.backend == "onnx" and preferred in (None, "native")
             self._core = CoreModel(card_json, content if may_be_native else None)
-            self._start(content, backend, providers)
-        except Exception as error:
-            if isinstance(error, ModelError | MissingExtraError | InputError | EdgeharWarning):
-                raise
-            # The runtimes raise types of their own, which share no base.
+            self._start(content, backend, [providers] if isinstance(providers, str) else providers)
+        except (ModelError, MissingExtraError, InputError, EdgeharWarning):
+            raise
+        except Exception as error:  # The runtimes raise types of their own, which share no base.
             raise ModelError(
                 f"{self.path} is damaged, or is not a model file. Copy or export it again. "
                 f"({_in_brief(error)})"
@@ -187,11 +186,8 @@ def _suffix(backend: str | None) -> str:
 def _in_run(folder: Path, backend: str | None) -> Path:
     """Of both files, the one that runs fastest here."""
     onnx, tflite = folder / "model.onnx", folder / "model.tflite"
-    if (
-        not backend
-        and tflite.exists()
-        and (registry.installed_runtime("tflite") or not onnx.exists())
-    ):
+    may_be_tflite = not backend and tflite.exists()
+    if may_be_tflite and (registry.installed_runtime("tflite") or not onnx.exists()):
         with suppress(ModelError):
             return Model(onnx, backend="native").path
         return tflite
@@ -210,7 +206,6 @@ def _in_brief(error: Exception) -> str:
 
 @cache
 def shipped_model(name: str, backend: str = "native") -> Model:
-    registry.check_backend(backend)
     return Model(SHIPPED_FOLDER / f"{name}.{_suffix(backend)}", backend=backend)
 
 
@@ -226,9 +221,8 @@ def _shipped_name(model: object) -> str | None:
     """If `model` stands for a shipped build. A user's own file or run of that name comes first."""
     if model is None:
         return "activity"
-    return (
-        f"{LICENSED}/activity" if str(model) == LICENSED and not Path(LICENSED).exists() else None
-    )
+    is_licensed = str(model) == LICENSED and not Path(LICENSED).exists()
+    return f"{LICENSED}/activity" if is_licensed else None
 
 
 def is_shipped(model: Model) -> bool:

@@ -60,7 +60,8 @@ def test_only_the_runtime_in_use_is_imported(tmp_path, missing, words):
     assert json.loads(last)["activity"] == "walking"
     assert list(json.loads(last)["positions"].values()) == ["thigh"]
     assert not {"onnxruntime", "google.protobuf"} & set(modules.split())
-    assert ("ai_edge_litert" in modules.split()) == bool(words)
+    for package in ("ai_edge_litert", "flatbuffers"):
+        assert (package in modules.split()) == bool(words)
     assert result.stderr == ""
 
 

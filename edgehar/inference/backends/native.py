@@ -20,8 +20,7 @@ class Runtime:
     run_batch = None
 
     def __init__(self, model: CoreModel, layout: Layout, providers: Sequence[str] | None) -> None:
-        wanted = [providers] if isinstance(providers, str) else providers or list(kernels())
-        known = {name.lower(): name for name in kernels()}
+        wanted, known = providers or list(kernels()), {name.lower(): name for name in kernels()}
         self.provider = next((known[n.lower()] for n in wanted if n.lower() in known), "")
         if not self.provider:
             raise InputError(

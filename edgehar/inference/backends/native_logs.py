@@ -3,7 +3,7 @@
 import os
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 _STDERR = 2
 _LOCK = threading.RLock()
@@ -11,18 +11,10 @@ _LOCK = threading.RLock()
 
 @contextmanager
 def native_logs_hidden() -> Iterator[None]:
-    with _LOCK:
-        try:
+    with _LOCK, ExitStack() as restoring:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
             saved = os.dup(_STDERR)
-        except OSError:
-            saved = None
-        if saved is None:
-            yield
-            return
-        try:
-            with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-                os.dup2(nowhere.fileno(), _STDERR)
-            yield
-        finally:
-            os.dup2(saved, _STDERR)
-            os.close(saved)
+            restoring.callback(os.close, saved)
+            restoring.callback(os.dup2, saved, _STDERR)
+            os.dup2(nowhere.fileno(), _STDERR)
+        yield

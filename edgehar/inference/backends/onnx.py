@@ -8,9 +8,10 @@ from contextlib import redirect_stdout
 import onnxruntime
 
 from edgehar.arrays import Floats, Ints
+from edgehar.errors import warn
 from edgehar.inference.backends.backend import BATCH_OUTPUTS, OUTPUTS
 from edgehar.inference.backends.onnx_container import only_batch_graph
-from edgehar.inference.backends.providers import CPU, chosen_providers, warn_of_fallback
+from edgehar.inference.backends.providers import CPU, chosen_providers
 
 _FATAL_ONLY = 4
 
@@ -36,7 +37,11 @@ class Runtime:
                 self._session = onnxruntime.InferenceSession(content, options, providers=wanted)
             self.provider = self._busiest_provider()
             if self.provider != wanted[0]:
-                warn_of_fallback(wanted[0], self.provider)
+                warn(
+                    f"The model runs on {self.provider}, since {wanted[0]} did not start or took "
+                    "little of the graph. Check that its drivers and libraries match this "
+                    "onnxruntime."
+                )
         else:
             self._session = onnxruntime.InferenceSession(
                 batched or content, options, providers=[CPU], enable_fallback=0

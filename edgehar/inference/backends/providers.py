@@ -25,7 +25,6 @@ _FLOAT_FOR_TENSORRT = (
 
 def chosen_providers(names: Sequence[str], available: Sequence[str], is_int8: bool) -> list[str]:
     """The full names of those that can serve. `cuda` is short for `CUDAExecutionProvider`."""
-    names = [names] if isinstance(names, str) else names
     installed = {_short(provider): provider for provider in available}
     chosen: list[str] = []
     problems: list[EdgeharError] = []
@@ -44,13 +43,6 @@ def chosen_providers(names: Sequence[str], available: Sequence[str], is_int8: bo
     for problem in problems:
         warn(str(problem))
     return list(dict.fromkeys(chosen))
-
-
-def warn_of_fallback(wanted: str, used: str) -> None:
-    warn(
-        f"The model runs on {used}, since {wanted} did not start or took little of the graph. "
-        "Check that its drivers and libraries match this onnxruntime."
-    )
 
 
 def _short(name: str) -> str:

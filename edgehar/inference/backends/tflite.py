@@ -12,10 +12,7 @@ from edgehar.errors import InputError
 from edgehar.inference.backends.backend import BATCH_INPUTS, BATCH_OUTPUTS, INPUTS, OUTPUTS
 from edgehar.inference.backends.native_logs import native_logs_hidden
 from edgehar.inference.backends.registry import installed_runtime
-from edgehar.inference.backends.tflite_container import (
-    BATCH_GRAPH,
-    with_only_subgraph,
-)
+from edgehar.inference.backends.tflite_container import BATCH_GRAPH, with_only_subgraph
 
 _PACKAGE = import_module(str(installed_runtime("tflite")))
 _Interpreter = import_module(f"{_PACKAGE.__name__}.interpreter").Interpreter

@@ -14,10 +14,6 @@ _METADATA_NAME, _METADATA_BUFFER = 0, 1
 _BUFFER_DATA = 0
 
 
-def is_tflite(content: bytes) -> bool:
-    return content[4:8] == b"TFL3"
-
-
 def metadata(content: bytes, key: str) -> bytes | None:
     try:
         model = _root(content)
