@@ -17,7 +17,7 @@ from typing import Any
 
 from edgehar.bench.machine import Machine, describe_machine
 from edgehar.bench.trial import Trial, run_trial
-from edgehar.cli.common_options import add_model_options, model_arguments, positive_number
+from edgehar.cli.common_options import add_json, add_model_options, add_number, model_arguments
 from edgehar.inference.backends.registry import working_backends
 from edgehar.recognizer import Recognizer
 from edgehar_devices.text import printable
@@ -26,25 +26,20 @@ log = logging.getLogger("edgehar")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
-    parser.add_argument(
-        "--duration",
-        type=positive_number,
-        default=2.0,
-        metavar="S",
-        help="seconds to time each back end for (default: 2)",
+    add_json(parser, "print one JSON object")
+    add_number(
+        parser, "--duration", "S", "seconds to time each back end for (default: 2)", default=2.0
     )
     add_model_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    arguments = model_arguments(args)
-    first = Recognizer(**arguments).model.backend
+    first = Recognizer(**model_arguments(args)).model.backend
     is_chosen = args.model or args.backend or args.provider
     results = []
     for backend in [first] if is_chosen else working_backends():
         log.info("Timing %s.", backend)
-        model, profile = (path and str(path) for path in (args.model, arguments.get("profile")))
+        model, profile = (path and str(path) for path in (args.model, args.profile))
         results.append(run_trial(Trial(backend, args.duration, model, args.provider, profile)))
     # After the work, when a board that runs hot shows it.
     machine = describe_machine()

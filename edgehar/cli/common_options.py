@@ -5,8 +5,25 @@ import math
 from pathlib import Path
 from typing import Any
 
+Options = argparse._ActionsContainer
+"""A parser, or a group of its options."""
 
-def positive_number(text: str) -> float:
+
+def add_json(parser: Options, help: str = "print one JSON object a line") -> None:
+    parser.add_argument("--json", action="store_true", help=help)
+
+
+def add_file(parser: Options, flag: str, help: str, *, required: bool = False) -> None:
+    parser.add_argument(flag, type=Path, required=required, metavar="FILE", help=help)
+
+
+def add_number(
+    parser: Options, flag: str, metavar: str, help: str, default: float | None = None
+) -> None:
+    parser.add_argument(flag, type=_positive_number, default=default, metavar=metavar, help=help)
+
+
+def _positive_number(text: str) -> float:
     try:
         value = float(text)
     except ValueError:
@@ -25,11 +42,8 @@ def pairs_of(text: str, example: str) -> list[tuple[str, str]]:
 
 def add_model_options(parser: argparse.ArgumentParser, *, with_profile: bool = True) -> None:
     group = parser.add_argument_group("model")
-    group.add_argument(
-        "--model",
-        type=Path,
-        metavar="FILE",
-        help="a model file, a run's folder, or licensed (default: the shipped model)",
+    add_file(
+        group, "--model", "a model file, a run's folder, or licensed (default: the shipped model)"
     )
     group.add_argument(
         "--backend",
@@ -43,9 +57,7 @@ def add_model_options(parser: argparse.ArgumentParser, *, with_profile: bool = T
         help="an onnxruntime provider, such as cuda, or a native kernel; repeat it by preference",
     )
     if with_profile:
-        group.add_argument(
-            "--profile", type=Path, metavar="FILE", help="lessons that `edgehar teach` wrote"
-        )
+        add_file(group, "--profile", "lessons that `edgehar teach` wrote")
 
 
 def model_arguments(args: argparse.Namespace) -> dict[str, Any]:

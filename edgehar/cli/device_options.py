@@ -3,10 +3,9 @@
 import argparse
 import logging
 from collections.abc import Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from edgehar.cli.common_options import positive_number
+from edgehar.cli.common_options import add_file, add_number
 from edgehar.cli.reading_options import add_reading_options, reading_options
 from edgehar_devices.spec import parse_specs
 from edgehar_devices.status import DeviceStatus
@@ -26,9 +25,7 @@ def add_device_options(parser: argparse.ArgumentParser, *, required: bool = True
         help="KIND[:ADDRESS][@POSITION][%%ADAPTER], once for each device. KIND is watch, phone, "
         "shoe, or a driver that `edgehar scan` names",
     )
-    parser.add_argument(
-        "--duration", type=positive_number, metavar="S", help="end after S seconds of samples"
-    )
+    add_number(parser, "--duration", "S", "end after S seconds of samples")
     parser.add_argument(
         "--new-code",
         action="store_true",
@@ -44,11 +41,8 @@ def add_emulation_options(parser: argparse.ArgumentParser) -> None:
     either.add_argument(
         "--simulate", action="store_true", help="put emulated devices on a simulated wearer"
     )
-    either.add_argument(
-        "--replay",
-        type=Path,
-        metavar="FILE",
-        help="let emulated devices play a recording, or the driver what doctor saved",
+    add_file(
+        either, "--replay", "let emulated devices play a recording, or the driver what doctor saved"
     )
     group.add_argument(
         "--activity",
@@ -56,9 +50,7 @@ def add_emulation_options(parser: argparse.ArgumentParser) -> None:
         help="what the simulated wearer does, such as walking or arm_raise (default: the label, "
         "if they can do it, or else a routine of two minutes)",
     )
-    group.add_argument(
-        "--speed", type=positive_number, default=1.0, metavar="X", help="run them X times as fast"
-    )
+    add_number(group, "--speed", "X", "run them X times as fast", default=1.0)
 
 
 def add_wait_option(parser: argparse.ArgumentParser) -> None:
@@ -75,7 +67,7 @@ def source_settings(args: argparse.Namespace) -> "SourceSettings":
 
         renew()
     return SourceSettings(
-        tuple(parse_specs(args.device)) if args.device else (),
+        parse_specs(args.device) if args.device else (),
         args.simulate,
         args.replay,
         args.speed,

@@ -18,17 +18,16 @@ import logging
 import math
 import platform
 from contextlib import nullcontext, suppress
-from dataclasses import asdict
-from pathlib import Path
+from dataclasses import asdict, replace
 from typing import TYPE_CHECKING
 
 from edgehar import __version__
 from edgehar.atomic import locked, write_atomically
-from edgehar.cli.common_options import positive_number
-from edgehar.cli.device_options import add_emulation_options
+from edgehar.cli.common_options import add_file, add_json, add_number
+from edgehar.cli.device_options import add_emulation_options, source_settings
 from edgehar.errors import EdgeharError, InputError
+from edgehar.inference.backends.registry import RUNTIMES
 from edgehar.inference.model import Model
-from edgehar_devices.spec import parse_specs
 from edgehar_devices.text import printable
 
 if TYPE_CHECKING:
@@ -40,18 +39,16 @@ _DURATION_S = 20.0
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object a line")
+    add_json(parser)
     parser.add_argument(
         "--device", action="append", metavar="SPEC", help="check this device, named as for stream"
     )
-    parser.add_argument(
-        "--save", type=Path, metavar="FILE", help="write the device's raw packets to a new file"
-    )
-    parser.add_argument(
+    add_file(parser, "--save", "write the device's raw packets to a new file")
+    add_number(
+        parser,
         "--duration",
-        type=positive_number,
-        metavar="S",
-        help=f"stream for S seconds (default: {_DURATION_S:g}, or all of a replay)",
+        "S",
+        f"stream for S seconds (default: {_DURATION_S:g}, or all of a replay)",
     )
     add_emulation_options(parser)
 
@@ -79,7 +76,6 @@ def run(args: argparse.Namespace) -> int:
 def _check_device(args: argparse.Namespace, made_with: str) -> list["Finding"]:
     from edgehar.live.device_thread import DeviceThread
     from edgehar.live.examination import Examination
-    from edgehar.live.source import SourceSettings
     from edgehar_devices.failures import DeviceError
     from edgehar_devices.links.diagnosis import Finding
 
@@ -87,15 +83,9 @@ def _check_device(args: argparse.Namespace, made_with: str) -> list["Finding"]:
         raise InputError("Check one device at a time.")
     if args.save and args.save.exists():
         raise InputError(f"Cannot save as {args.save}, which exists. Name a new file.")
-    settings = SourceSettings(
-        tuple(parse_specs(args.device)),
-        args.simulate,
-        args.replay,
-        args.speed,
-        activity=args.activity,
-    )
+    settings = replace(source_settings(args), duration_s=None)
     examination = Examination(settings, args.duration or (math.inf if args.replay else _DURATION_S))
-    thread: DeviceThread[None] = DeviceThread(examination, settings, queue_size=1)
+    thread = DeviceThread[None](examination, settings, queue_size=1)
     with suppress(KeyboardInterrupt):  # What came so far is checked.
         thread.start()
         try:
@@ -120,18 +110,15 @@ def _check_back_ends() -> list["Finding"]:
     """One back end is enough, so a missing one fails only if the other is missing too."""
     from edgehar_devices.links.diagnosis import Finding
 
-    backends = ("onnx", "tflite")
-    troubles = {}
-    for backend in backends:
+    troubles: dict[str, str] = {}
+    for backend in RUNTIMES:
         try:
             Model(backend=backend)
         except EdgeharError as error:
             troubles[backend] = str(error)
     return [
-        Finding(
-            f"{backend} back end",
-            "ok" if backend not in troubles else "note" if len(troubles) == 1 else "fail",
-            troubles.get(backend, "loads the shipped model"),
-        )
-        for backend in backends
+        Finding(f"{name} back end", "note" if len(troubles) == 1 else "fail", troubles[name])
+        if name in troubles
+        else Finding(f"{name} back end", "ok", "loads the shipped model")
+        for name in RUNTIMES
     ]

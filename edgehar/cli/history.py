@@ -13,25 +13,23 @@ Example:
 import argparse
 import logging
 from itertools import chain
-from pathlib import Path
 
 from edgehar.cli import table_output
+from edgehar.cli.common_options import add_file, add_json
 from edgehar.errors import InputError
 
 log = logging.getLogger("edgehar")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--history", type=Path, metavar="FILE", help="default: the one in your state folder"
-    )
+    add_file(parser, "--history", "default: the one in your state folder")
     table_output.add_by_option(parser, "day")
     parser.add_argument("--wearer", metavar="NAME", help="only this person")
     parser.add_argument("--from", dest="first_day", metavar="DAY", help="such as 2026-03-01")
     parser.add_argument("--to", dest="last_day", metavar="DAY", help="the last day")
     job = parser.add_mutually_exclusive_group()
-    job.add_argument("--json", action="store_true", help="print one JSON object a line")
-    job.add_argument("--out", type=Path, metavar="FILE", help="write a .csv or .jsonl file")
+    add_json(job)
+    add_file(job, "--out", "write a .csv or .jsonl file")
     job.add_argument("--forget", action="store_true", help="erase that person, or those days")
     job.add_argument(
         "--forget-device", metavar="NAME", help="let this role choose anew at the next start"
@@ -58,13 +56,9 @@ def run(args: argparse.Namespace) -> None:
         rows = chain([first], rows)
     else:
         log.info("%s has nothing for that time.", history.path)
-    if not args.out:
-        table_output.write_json(rows) if args.json else table_output.print_rows(rows, args.by)
-        return
-    as_json = table_output.is_json(args.out)
-    with table_output.result_file(args.out) as file:
-        if as_json:
-            table_output.write_json(rows, file)
-        else:
-            table_output.write_csv(rows, file, args.by)
-    log.info("Wrote %s.", args.out)
+    if args.out:
+        with table_output.result_file(args.out) as (file, as_json):
+            table_output.write_rows(rows, args.by, as_json, file)
+        log.info("Wrote %s.", args.out)
+    else:
+        table_output.write_rows(rows, args.by, args.json, None)

@@ -9,7 +9,7 @@ import argparse
 import json
 from typing import Any
 
-from edgehar.cli.common_options import add_model_options, model_arguments
+from edgehar.cli.common_options import add_json, add_model_options, model_arguments
 from edgehar.inference.model import Model
 from edgehar.recognizer import Recognizer
 from edgehar_devices.text import printable
@@ -23,7 +23,7 @@ _INDENT = 15
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_json(parser, "print one JSON object")
     add_model_options(parser)
 
 

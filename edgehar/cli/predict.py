@@ -15,9 +15,10 @@ Example:
 import argparse
 import logging
 import sys
+import tempfile
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -25,12 +26,11 @@ from typing import Any
 
 from edgehar.atomic import named
 from edgehar.cli import table_output
-from edgehar.cli.common_options import add_model_options, model_arguments
-from edgehar.cli.predict_outputs import CsvRows, JsonLines, Output, PlainLines, Summary, Table
+from edgehar.cli.common_options import add_file, add_json, add_model_options, model_arguments
+from edgehar.cli.predict_outputs import Outputs
 from edgehar.cli.predict_progress import is_long, with_progress
 from edgehar.cli.reading_options import add_reading_options, reading_options
 from edgehar.errors import InputError, MissingExtraError, RecordingError
-from edgehar.inference.model import Model
 from edgehar.labels import natural_order
 from edgehar.recognizer import Recognizer
 from edgehar.recordings.containers.source_file import LeftOutWarning
@@ -41,8 +41,6 @@ from edgehar.workers import Workers
 
 log = logging.getLogger("edgehar")
 
-_STDOUT = "standard output"
-
 
 class _NothingRead(Exception):
     """Leaves the outputs unfinished, so that an earlier result file stays."""
@@ -50,7 +48,7 @@ class _NothingRead(Exception):
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE")
-    parser.add_argument("--json", action="store_true", help="print one JSON object a line")
+    add_json(parser)
     totals = parser.add_mutually_exclusive_group()
     totals.add_argument(
         "--summary", action="store_true", help="print each activity's time and steps instead"
@@ -62,11 +60,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the wearer's, such as Europe/Berlin (default: the file's)",
     )
     parser.add_argument(
-        "--subject", metavar="NAME", help="for days: who it is, where a file does not say"
+        "--subject",
+        default="",
+        metavar="NAME",
+        help="for days: who it is, where a file does not say",
     )
-    parser.add_argument(
-        "--out", type=Path, metavar="FILE", help="write the result to a .csv or .jsonl file"
-    )
+    add_file(parser, "--out", "write the result to a .csv or .jsonl file")
     parser.add_argument(
         "--report",
         type=Path,
@@ -92,22 +91,23 @@ def run(args: argparse.Namespace) -> int:
     if args.out and args.out.is_file() and any(map(args.out.samefile, inputs)):
         raise InputError(f"{args.out} is an input, which --out would replace. Give another name.")
     model = arguments["model"] = Recognizer(**arguments).model
+    outputs = Outputs(len(args.files) > 1, model.card.window_s, args.subject, args.by)
     failures: list[str] = []
     try:
-        with ExitStack() as stack:
-            outputs = _outputs(args, model, failures, stack)
-            stack.enter_context(_noting_what_is_left_out(failures))
+        with _noting_what_is_left_out(failures), ExitStack() as stack:
             answers = _answers(args, workers, partial(Recognizer, **arguments), failures, stack)
-            answer = None
-            for answer in with_hindsight(answers, model.card):
-                for output, name in outputs.items():
-                    with _writing(name):
-                        output.add(answer)
-            if answer is None:
-                raise _NothingRead
-            for output, name in outputs.items():
-                with _writing(name):
-                    output.finish()
+            answers = with_hindsight(answers, model.card)
+            if _is_printed(args):
+                answers = outputs.printed(answers, args.json, args.summary)
+            if args.out:
+                answers = stack.enter_context(closing(outputs.written(answers, args.out)))
+            if args.report:
+                from edgehar.cli.predict_report import reported
+
+                report = reported(answers, args.report, args.files, args.subject, model, failures)
+                answers = stack.enter_context(closing(report))
+            for _ in answers:
+                pass
     except _NothingRead:
         return 1
     for written in filter(None, (args.out, args.report)):
@@ -117,32 +117,8 @@ def run(args: argparse.Namespace) -> int:
     return 1 if failures else 0
 
 
-def _outputs(
-    args: argparse.Namespace, model: Model, failures: list[str], stack: ExitStack
-) -> dict[Output, str | Path]:
-    """Each comes with its name, for a write that fails."""
-    outputs: dict[Output, str | Path] = {}
-    several, window_s = len(args.files) > 1, model.card.window_s
-    is_printed = args.json or not (args.out or args.report)
-    if args.out:
-        as_json = table_output.is_json(args.out)
-        file = stack.enter_context(table_output.result_file(args.out))
-        if args.by:
-            outputs[Table(several, window_s, args.subject, args.by, as_json, file)] = args.out
-        else:
-            outputs[JsonLines(several, file) if as_json else CsvRows(several, file)] = args.out
-    if args.summary:
-        outputs[Summary(several, window_s, args.json)] = _STDOUT
-    elif args.by and (args.json or not args.out):
-        outputs[Table(several, window_s, args.subject, args.by, args.json)] = _STDOUT
-    elif is_printed:
-        outputs[JsonLines(several) if args.json else PlainLines(several)] = _STDOUT
-    if args.report:
-        from edgehar.cli.predict_report import report_file
-
-        report = report_file(args.report, args.files, args.subject, model, failures)
-        outputs[stack.enter_context(report)] = args.report
-    return outputs
+def _is_printed(args: argparse.Namespace) -> bool:
+    return args.json or args.summary or not (args.out or (args.report and not args.by))
 
 
 def _answers(
@@ -160,20 +136,26 @@ def _answers(
 
         job = Job(options, args.model, args.backend, args.provider, args.profile)
         results = stack.enter_context(predicted_by(workers, handed_out, job))
-    prints_lines = not (args.summary or args.by) and (args.json or not (args.out or args.report))
+    prints_lines = _is_printed(args) and not (args.summary or args.by)
     is_watched = sys.stderr.isatty() and not (prints_lines and sys.stdout.isatty())
+    answer = None
     for file in args.files:
         if results and file in handed_out:
             answers: Answers = chain.from_iterable(islice(results, 1))
         else:
             answers = predict_recordings(file, options, new_recognizer)
+        if is_watched and is_long(file):
+            answers = with_progress(answers, name_of(file))
         try:
-            yield from (
-                with_progress(answers, name_of(file)) if is_watched and is_long(file) else answers
-            )
+            for answer in answers:
+                yield answer
         except (RecordingError, MissingExtraError) as error:
             log.error("%s", error)
             failures.append(str(error))
+        except OSError as error:
+            raise named(error, tempfile.gettempdir()) from None
+    if answer is None:
+        raise _NothingRead
 
 
 @contextmanager
@@ -188,11 +170,3 @@ def _noting_what_is_left_out(failures: list[str]) -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.showwarning = note
         yield
-
-
-@contextmanager
-def _writing(name: str | Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise named(error, name) from None

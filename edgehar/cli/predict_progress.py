@@ -1,4 +1,4 @@
-"""A line on the terminal that says how far a long file is."""
+"""A line on the terminal that says how far a long file is. rich would take too long to import."""
 
 import shutil
 import sys

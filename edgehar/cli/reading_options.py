@@ -3,7 +3,7 @@
 import argparse
 from dataclasses import fields
 
-from edgehar.cli.common_options import pairs_of, positive_number
+from edgehar.cli.common_options import add_number, pairs_of
 from edgehar.recordings.options import (
     ACC_UNITS,
     DATE_ORDERS,
@@ -24,22 +24,17 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--time-unit", choices=TIME_UNITS, help="the unit of the time column")
     group.add_argument("--acc-unit", choices=ACC_UNITS, help="the unit of acceleration")
-    group.add_argument(
+    add_number(
+        group,
         "--counts-per-g",
-        type=positive_number,
-        metavar="N",
-        help="for acceleration in a sensor's raw counts: how many make 1 g, such as 16384",
+        "N",
+        "for acceleration in a sensor's raw counts: how many make 1 g, such as 16384",
     )
     group.add_argument(
         "--zero-count", type=float, metavar="N", help="with those counts: the reading for 0 g"
     )
     group.add_argument("--gyro-unit", choices=GYRO_UNITS, help="the unit of rotation")
-    group.add_argument(
-        "--rate-hz",
-        type=positive_number,
-        metavar="HZ",
-        help="the file's sample rate, used in place of its times",
-    )
+    add_number(group, "--rate-hz", "HZ", "the file's sample rate, used in place of its times")
     group.add_argument("--date-order", choices=DATE_ORDERS, help="how to read 01/02/2024")
     group.add_argument("--encoding", metavar="NAME", help="the text encoding, such as cp1250")
 

@@ -12,9 +12,8 @@ import argparse
 import logging
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 
-from edgehar.cli.common_options import positive_number
+from edgehar.cli.common_options import add_file, add_number
 from edgehar.cli.device_options import (
     add_device_options,
     add_wait_option,
@@ -29,16 +28,16 @@ _MOST_WAITING = 10_000  # Minutes of packets, for a disk that hesitates.
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="a new CSV file")
+    add_file(parser, "--out", "a new CSV file", required=True)
     parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
     parser.add_argument("--label", default="", metavar="NAME", help="the activity of every row")
     parser.add_argument("--subject", default="", metavar="NAME", help="who wears the devices")
-    parser.add_argument(
+    add_number(
+        parser,
         "--sample-rate",
-        type=positive_number,
+        "HZ",
+        "ask each device for its lowest rate that is at least this (default: 50)",
         default=50.0,
-        metavar="HZ",
-        help="ask each device for its lowest rate that is at least this (default: 50)",
     )
     add_device_options(parser)
     add_wait_option(parser)

@@ -12,18 +12,16 @@ import json
 import logging
 from typing import Any
 
-from edgehar.cli.common_options import positive_number
+from edgehar.cli.common_options import add_json, add_number
 from edgehar_devices.text import printable
 
 log = logging.getLogger("edgehar")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--duration", type=positive_number, default=5.0, metavar="S", help="(default: 5)"
-    )
+    add_number(parser, "--duration", "S", "(default: 5)", default=5.0)
     parser.add_argument("--all", action="store_true", help="list devices without a driver too")
-    parser.add_argument("--json", action="store_true", help="print one JSON object a line")
+    add_json(parser)
     parser.add_argument("--simulate", action="store_true", help="scan one emulator of each kind")
 
 
@@ -68,19 +66,16 @@ async def _scan(seconds: float, simulate: bool) -> list[dict[str, Any]]:
         adverts = await Radio().scan(seconds)
 
     matches = {match.advert.address: match for match in recognised(adverts, drivers)}
-    rows = []
-    for advert in sorted(adverts, key=lambda advert: -advert.rssi_dbm):
-        match = matches.get(advert.address)
-        rows.append(
-            {
-                "spec": match and f"{match.kind}:{match.identity}",
-                "role": match and match.driver.role,
-                "address": advert.address,
-                "name": advert.name,
-                "rssi_dbm": advert.rssi_dbm,
-            }
-        )
-    return rows
+    return [
+        {
+            "spec": (match := matches.get(advert.address)) and f"{match.kind}:{match.identity}",
+            "role": match and match.driver.role,
+            "address": advert.address,
+            "name": advert.name,
+            "rssi_dbm": advert.rssi_dbm,
+        }
+        for advert in sorted(adverts, key=lambda advert: -advert.rssi_dbm)
+    ]
 
 
 def _print_table(rows: list[dict[str, Any]]) -> None:

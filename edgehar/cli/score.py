@@ -14,7 +14,7 @@ import argparse
 import json
 from functools import partial
 
-from edgehar.cli.common_options import add_model_options, model_arguments, pairs_of
+from edgehar.cli.common_options import add_json, add_model_options, model_arguments, pairs_of
 from edgehar.cli.reading_options import add_reading_options, reading_options
 from edgehar.scoring.recordings import score
 from edgehar.views.scorecard import confusion_table, headline, people_table
@@ -30,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="LABEL=ACTIVITY,...",
         help="which of the model's activities is right for a label; join several with |",
     )
-    parser.add_argument("--json", action="store_true", help="print JSON in place of tables")
+    add_json(parser, "print JSON in place of tables")
     add_model_options(parser)
     add_reading_options(parser)
 

@@ -20,7 +20,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from edgehar.cli.common_options import add_model_options, model_arguments
+from edgehar.cli.common_options import add_file, add_model_options, model_arguments
 from edgehar.cli.device_options import add_device_options, port_number, source_settings
 from edgehar.errors import InputError
 from edgehar.serve.broker import PASSWORD_VARIABLE, Broker, broker_at
@@ -36,23 +36,20 @@ _SHORTEST_TOKEN = 16
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--config", type=Path, metavar="FILE", help="a TOML file of wearers")
+    add_file(parser, "--config", "a TOML file of wearers")
     add_device_options(parser, required=False)
     parser.add_argument("--wearer", metavar="NAME", help="with --device: who wears them")
     history = parser.add_argument_group("history").add_mutually_exclusive_group()
-    history.add_argument(
+    add_file(
+        history,
         "--history",
-        type=Path,
-        metavar="FILE",
-        help="default: one in your state folder, or none for a simulation or a replay",
+        "default: one in your state folder, or none for a simulation or a replay",
     )
     history.add_argument("--no-history", action="store_true", help="store nothing")
     web = parser.add_argument_group("HTTP")
     web.add_argument("--host", help="the interface (default: loopback); any other needs a token")
     web.add_argument("--port", type=port_number, help="default: 8470; 0 is any free one")
-    web.add_argument(
-        "--token-file", type=Path, metavar="FILE", help=f"holds the token; or set {_TOKEN_VARIABLE}"
-    )
+    add_file(web, "--token-file", f"holds the token; or set {_TOKEN_VARIABLE}")
     web.add_argument(
         "--allow-origin",
         action="append",
@@ -65,12 +62,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     mqtt.add_argument(
         "--mqtt-prefix", default="edgehar", metavar="TOPIC", help="give each board its own"
     )
-    mqtt.add_argument(
-        "--mqtt-password-file", type=Path, metavar="FILE", help=f"or set {PASSWORD_VARIABLE}"
-    )
-    mqtt.add_argument(
-        "--mqtt-ca", type=Path, metavar="FILE", help="the certificate that signed the broker's"
-    )
+    add_file(mqtt, "--mqtt-password-file", f"or set {PASSWORD_VARIABLE}")
+    add_file(mqtt, "--mqtt-ca", "the certificate that signed the broker's")
     add_model_options(parser)
 
 
@@ -119,8 +112,7 @@ def _wearers(args: argparse.Namespace) -> "Wearers":
         raise InputError("With --config, give each wearer's name and `profile` in that file.")
     like = replace(source_settings(args), specs=(), wait=True)
     history = args.history or (not (args.no_history or like.is_emulated) and _has_state_folder())
-    arguments = model_arguments(args)
-    model, backend = arguments["model"], arguments.get("backend")
+    model, backend = model_arguments(args)["model"], args.backend
     if args.config:
         return from_file(args.config, like, model, backend, {}, history)
     name = args.wearer or ONE_WEARER

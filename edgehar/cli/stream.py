@@ -21,7 +21,7 @@ import sys
 from contextlib import ExitStack
 from functools import cache
 
-from edgehar.cli.common_options import add_model_options, model_arguments
+from edgehar.cli.common_options import add_json, add_model_options, model_arguments
 from edgehar.cli.device_options import (
     add_device_options,
     add_wait_option,
@@ -39,7 +39,7 @@ _FEWEST_COLUMNS, _FEWEST_ROWS = 24, 5
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object a line")
+    add_json(parser)
     parser.add_argument(
         "--changes", action="store_true", help="print only changes of activity, position and device"
     )

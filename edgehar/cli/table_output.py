@@ -1,6 +1,5 @@
 """Rows by day, hour, minute or bout: in the terminal, as JSON or in a file."""
 
-import argparse
 import csv
 import json
 from collections.abc import Iterable, Iterator
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import TextIO
 
 from edgehar.atomic import Kind, replacing
+from edgehar.cli.common_options import Options
 from edgehar.errors import InputError
 from edgehar.history.slices import NO_DATA
 from edgehar.history.tables import PERIODS, Row, columns_of
@@ -25,45 +25,41 @@ _RESULTS = Kind(
 _JSON_SUFFIXES = (".jsonl", ".ndjson", ".json")
 
 
-def add_by_option(parser: argparse._ActionsContainer, default: str | None) -> None:
-    parser.add_argument(
-        "--by",
-        choices=PERIODS,
-        default=default,
-        help="give a row for each person, period and activity"
-        + (f" (default: {default})" if default else " instead"),
-    )
-
-
-def is_json(path: Path) -> bool:
-    if path.suffix.lower() not in (".csv", *_JSON_SUFFIXES):
-        raise InputError(f"Cannot tell which format {path} should have. End it in .csv or .jsonl.")
-    return path.suffix.lower() != ".csv"
+def add_by_option(parser: Options, default: str | None) -> None:
+    text = "give a row for each person, period and activity "
+    text += f"(default: {default})" if default else "instead"
+    parser.add_argument("--by", choices=PERIODS, default=default, help=text)
 
 
 @contextmanager
-def result_file(path: Path) -> Iterator[TextIO]:
+def result_file(path: Path) -> Iterator[tuple[TextIO, bool]]:
+    """The open file, and whether its name asks for JSON."""
+    if path.suffix.lower() not in (".csv", *_JSON_SUFFIXES):
+        raise InputError(f"Cannot tell which format {path} should have. End it in .csv or .jsonl.")
     with (
         replacing(path, only=_RESULTS) as partial,
         partial.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,
     ):
-        yield file
+        yield file, path.suffix.lower() != ".csv"
 
 
-def write_json(rows: Iterable[Row], file: TextIO | None = None) -> None:
-    for row in rows:
-        print(json.dumps(row), file=file)
+def write_rows(
+    rows: Iterable[Row], by: str, as_json: bool, file: TextIO | None, has_undated: bool = False
+) -> None:
+    if as_json:
+        for row in rows:
+            print(json.dumps(row), file=file)
+    elif file:
+        writer = csv.DictWriter(file, columns_of(by, has_undated), lineterminator="\n")
+        writer.writeheader()
+        for row in rows:
+            names = (key for key in ("subject", "recording", "activity") if key in row)
+            writer.writerow(row | {key: to_cell(row[key]) for key in names})
+    else:
+        _print_rows(rows, by)
 
 
-def write_csv(rows: Iterable[Row], file: TextIO, by: str, has_undated: bool = False) -> None:
-    writer = csv.DictWriter(file, columns_of(by, has_undated), lineterminator="\n")
-    writer.writeheader()
-    for row in rows:
-        names = (key for key in ("subject", "recording", "activity") if key in row)
-        writer.writerow(row | {key: to_cell(row[key]) for key in names})
-
-
-def print_rows(rows: Iterable[Row], by: str) -> None:
+def _print_rows(rows: Iterable[Row], by: str) -> None:
     """A table for each person and day. Hours and minutes that have no data at all are left out."""
     from edgehar.views.columns import aligned
 

@@ -17,13 +17,13 @@ import json
 import logging
 from pathlib import Path
 
-from edgehar.cli.common_options import add_model_options, model_arguments
+from edgehar.cli.common_options import add_file, add_json, add_model_options, model_arguments
 from edgehar.cli.device_options import add_device_options, source_settings
 from edgehar.cli.reading_options import reading_options
 from edgehar.errors import InputError
 from edgehar.lessons import storage
 from edgehar.lessons.lesson import Lesson
-from edgehar.teaching.profile import Profile, teach_devices, teach_files
+from edgehar.teaching.profile import Profile
 from edgehar_devices.text import printable
 
 log = logging.getLogger("edgehar")
@@ -31,13 +31,7 @@ log = logging.getLogger("edgehar")
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="*", metavar="FILE", help="recordings to learn from")
-    parser.add_argument(
-        "--profile",
-        type=Path,
-        required=True,
-        metavar="FILE",
-        help="the profile, which is created or added to",
-    )
+    add_file(parser, "--profile", "the profile, which is created or added to", required=True)
     parser.add_argument(
         "--label", metavar="NAME", help="the activity (default: each one in the label column)"
     )
@@ -46,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     group = parser.add_argument_group("instead of teaching")
     group.add_argument("--list", action="store_true", help="print the lessons")
-    group.add_argument("--json", action="store_true", help="with --list: one JSON object a line")
+    add_json(group, "with --list: one JSON object a line")
     group.add_argument("--forget", metavar="WHICH", help="remove a label's lessons, or one number")
     group.add_argument("--rebuild", action="store_true", help="move the lessons to another --model")
     add_model_options(parser, with_profile=False)
@@ -86,8 +80,9 @@ def _check_one_job(args: argparse.Namespace) -> None:
 
 def _teach(profile: Profile, args: argparse.Namespace) -> list[Lesson]:
     if args.files:
-        return teach_files(profile, args.files, reading_options(args), args.label, args.position)
-    return teach_devices(profile, source_settings(args), args.label, args.position)
+        reading = vars(reading_options(args))
+        return profile.teach(*args.files, label=args.label, position=args.position, **reading)
+    return profile._teach_devices(source_settings(args), args.label, args.position)
 
 
 def _list(path: Path, as_json: bool) -> None:

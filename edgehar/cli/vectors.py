@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from edgehar.atomic import Kind, replacing
+from edgehar.cli.common_options import add_file
 from edgehar.errors import InputError
 from edgehar.inference.backends.registry import BACKENDS
 from edgehar.inference.model import Model, shipped_detector
@@ -35,9 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="MODEL",
         help="a model file, or a run's folder (default: the shipped model)",
     )
-    parser.add_argument(
-        "--out", type=Path, required=True, metavar="FILE", help="the .json file to write"
-    )
+    add_file(parser, "--out", "the .json file to write", required=True)
     parser.add_argument("--backend", choices=BACKENDS, help="default: native, if it can")
 
 

@@ -20,7 +20,7 @@ from edgehar_devices.positions import site_of
 
 _MOST_WINDOWS = 64
 _PAUSE_SHARE = 0.3
-"""Of a moving lesson's median deviation. A quieter window is a pause, or a late start."""
+"""Of a moving lesson's median deviation. A window with less is a pause, or a late start."""
 
 
 def with_profile(model: Model, profile: str | os.PathLike[str]) -> Model:
@@ -58,7 +58,7 @@ def _taught(model: Model, content: bytes, path: Path) -> Model:
 
 
 def embed_lesson(lesson: Lesson, model: Model) -> dict[str, Floats]:
-    """`[windows, width]` for each device that the model would have listened to."""
+    """`[windows, width]` for each device that the model would have used."""
     card, positions = model.card, lesson.positions
     idle_m_s2, brisk_m_s2 = map(model._core.number, ("idle_m_s2", "brisk_m_s2"))
     hop = max(card.hop_samples, math.ceil(lesson.duration_s * card.rate_hz / _MOST_WINDOWS))

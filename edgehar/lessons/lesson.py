@@ -47,10 +47,10 @@ class Lesson:
     taught_at: str
     """When it was taught: UTC, in ISO 8601."""
     stretches: tuple[Stretch, ...] = field(repr=False)
-    """Its signal, as pieces without gaps. Each is from one sensor."""
+    """Its signal, as segments without gaps. Each is from one sensor."""
     role: Role = "none"
-    """What its motion is to step counting and posture: `rest`, `walk`, `run`, `stairs`, `cycle` or
-    `none`."""
+    """What its motion is to step counting and posture: `rest`, `walk`, `run`, `stairs`, `cycle`,
+    `exercise` or `none`."""
 
     @property
     def positions(self) -> dict[str, str | None]:

@@ -98,7 +98,7 @@ def _names(cells: list[str], label: str | None, known: list[str]) -> dict[str, s
 
 
 def _stretches(series: Series, card: Card, origin_s: float) -> Iterator[tuple[str, Stretch]]:
-    """Each run of one label, or of none, that fills a window."""
+    """Each segment of one label, or of none, that fills a window."""
     device = series.device
     if series.position not in (None, device):
         device = f"{device}@{series.position}"
@@ -116,7 +116,7 @@ def _stretches(series: Series, card: Card, origin_s: float) -> Iterator[tuple[st
 
 
 def _shortened(stretches: list[Stretch], card: Card) -> tuple[Stretch, ...]:
-    """Keep a profile small: of a long lesson, pieces spread evenly over it."""
+    """Keep a profile small: of a long lesson, chunks spaced evenly over it."""
     chunk_s = max(_MOST_S / 10, 2 * card.window_s)
     every = math.ceil(Lesson("", "", tuple(stretches)).duration_s / max(_MOST_S, chunk_s) - 0.01)
     if every <= 1:

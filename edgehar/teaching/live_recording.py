@@ -3,7 +3,6 @@
 import logging
 import math
 from collections import defaultdict
-from dataclasses import replace
 
 from edgehar.inference.model import Model
 from edgehar.lessons.storage import ProfileError
@@ -18,10 +17,10 @@ _LOG_EVERY_S = 10
 log = logging.getLogger("edgehar")
 
 
-def record_devices(settings: SourceSettings, model: Model, label: str) -> Recording:
+def record_devices(settings: SourceSettings, model: Model) -> Recording:
     """Block until the devices have streamed for the duration in `settings`."""
     received: dict[str, list[Samples]] = defaultdict(list)
-    stream = Stream(replace(settings, label=label), Recognizer(model))
+    stream = Stream(settings, Recognizer(model))
     stream.on_samples(lambda device, samples: received[device].append(samples))
     duration_s, log_at_s = settings.duration_s or math.inf, _LOG_EVERY_S
     with stream:

@@ -1,10 +1,10 @@
 """`edgehar.Profile`: what one wearer has taught a model."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -68,15 +68,7 @@ class Profile:
         *paths: str | os.PathLike[str],
         label: str | None = None,
         position: str | None = None,
-        columns: Mapping[str, str | int] | None = None,
-        time_unit: str | None = None,
-        acc_unit: str | None = None,
-        gyro_unit: str | None = None,
-        rate_hz: float | None = None,
-        date_order: str | None = None,
-        encoding: str | None = None,
-        counts_per_g: float | None = None,
-        zero_count: float | None = None,
+        **reading: Any,
     ) -> list[Lesson]:
         """Learn from recordings, and return the new lessons.
 
@@ -84,10 +76,11 @@ class Profile:
         activity of files that have just one. `position` says where a sensor was worn, if its file
         does not. The other keywords are those of `predict`.
         """
-        units = time_unit, acc_unit, gyro_unit, rate_hz
-        others = date_order, encoding, counts_per_g, zero_count
-        options = ReadingOptions(columns or {}, *units, *others)
-        return teach_files(self, paths, options, label, position)
+        options = ReadingOptions.of(reading)
+        if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+            raise InputError("teach takes paths. For samples in memory, use teach_samples.")
+        recordings = [recording for path in paths for recording in read_recordings(path, options)]
+        return self._teach(recordings, label, position)
 
     def teach_samples(
         self,
@@ -106,7 +99,7 @@ class Profile:
         acc, gyro, mag = (each.reshape(-1, 3)[is_timed] for each in axes)
         series = Series("sensor", None, time[is_timed], acc, gyro, mag)
         recordings = [Recording("", "", (series,))] if is_timed.any() else []
-        return _teach(self, recordings, label, position)[0]
+        return self._teach(recordings, label, position)[0]
 
     def teach_live(
         self,
@@ -120,8 +113,8 @@ class Profile:
         """Learn from devices, named as for `stream`. This blocks for `duration` seconds."""
         from edgehar.live.source import SourceSettings
 
-        settings = SourceSettings(tuple(parse_specs(specs)), simulate, replay, speed, duration)
-        return teach_devices(self, settings, label, None)[0]
+        settings = SourceSettings(parse_specs(specs), simulate, replay, speed, duration)
+        return self._teach_devices(settings, label, None)[0]
 
     def forget(self, which: str | int) -> list[Lesson]:
         """Remove and return a label's lessons, or the lesson of this number, counted from 1."""
@@ -140,82 +133,65 @@ class Profile:
         """Make the lessons belong to this profile's `model`, whichever they were taught to."""
         with locked(self.path, wait_s=_TURN_WAIT_S):
             lessons = storage.read(self.path)[1]
-            _check_heard(lessons, self.model)
+            _check_usable(lessons, self.model)
             storage.write(self.path, Owner.of(self.model), lessons)
 
+    def _teach_devices(
+        self, settings: "SourceSettings", label: str, position: str | None
+    ) -> list[Lesson]:
+        """All that can be refused beforehand is, so that nobody performs in vain."""
+        from edgehar.teaching.live_recording import record_devices
 
-def teach_files(
-    profile: Profile,
-    paths: Sequence[str | os.PathLike[str]],
-    options: ReadingOptions,
-    label: str | None,
-    position: str | None,
-) -> list[Lesson]:
-    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
-        raise InputError("teach takes paths. For samples in memory, use teach_samples.")
-    recordings = [recording for path in paths for recording in read_recordings(path, options)]
-    return _teach(profile, recordings, label, position)
+        label = spelled(label, list(self._roles(self._own_lessons())))
+        position, duration_s = _checked(position, self.model), settings.duration_s or LIVE_S
+        _check_slots([spec.position or position for spec in settings.specs], self.model)
+        check_duration(duration_s, self.model.card)
+        if not os.access(self.path.resolve().parent, os.W_OK):
+            raise ProfileError(f"Cannot write {self.path}. Choose a folder that is writable.")
+        settings = replace(settings, duration_s=duration_s, label=label)
+        return self._teach([record_devices(settings, self.model)], label, position)
 
+    def _teach(
+        self, recordings: Sequence[Recording], label: str | None, position: str | None
+    ) -> list[Lesson]:
+        position = _checked(position, self.model)
+        recordings = [_placed(recording, position) for recording in recordings]
+        with locked(self.path, wait_s=_TURN_WAIT_S):
+            old = self._own_lessons()
+            roles = self._roles(old)
+            new = cut_lessons(recordings, self.model.card, label, list(roles))
+            if len(old) + len(new) > _MOST_LESSONS:
+                raise ProfileError(
+                    f"A profile holds at most {_MOST_LESSONS} lessons, and this would make "
+                    f"{len(old) + len(new)}. Forget some first."
+                )
+            _check_usable(new, self.model)
+            new = [replace(each, role=roles.get(each.label) or _new_role(each)) for each in new]
+            storage.write(self.path, Owner.of(self.model), [*old, *new])
+        return new
 
-def teach_devices(
-    profile: Profile, settings: "SourceSettings", label: str, position: str | None
-) -> list[Lesson]:
-    """All that can be refused beforehand is, so that nobody performs in vain."""
-    from edgehar.teaching.live_recording import record_devices
+    def _own_lessons(self) -> list[Lesson]:
+        if not self.path.exists():
+            return []
+        owner, lessons = storage.read(self.path)
+        owner.check(self.model, self.path)
+        return lessons
 
-    label = spelled(label, _labels(profile, _own_lessons(profile)))
-    position = _checked(position, profile.model)
-    _check_slots([spec.position or position for spec in settings.specs], profile.model)
-    settings = replace(settings, duration_s=settings.duration_s or LIVE_S)
-    check_duration(settings.duration_s or LIVE_S, profile.model.card)
-    if not os.access(profile.path.resolve().parent, os.W_OK):
-        raise ProfileError(f"Cannot write {profile.path}. Choose a folder that is writable.")
-    return _teach(profile, [record_devices(settings, profile.model, label)], label, position)
-
-
-def _teach(
-    profile: Profile, recordings: Sequence[Recording], label: str | None, position: str | None
-) -> list[Lesson]:
-    position = _checked(position, profile.model)
-    recordings = [
-        replace(
-            recording,
-            sensors=tuple(replace(s, position=s.position or position) for s in recording.sensors),
-        )
-        for recording in recordings
-    ]
-    with locked(profile.path, wait_s=_TURN_WAIT_S):
-        old = _own_lessons(profile)
-        new = cut_lessons(recordings, profile.model.card, label, _labels(profile, old))
-        if len(old) + len(new) > _MOST_LESSONS:
-            raise ProfileError(
-                f"A profile holds at most {_MOST_LESSONS} lessons, and this would make "
-                f"{len(old) + len(new)}. Forget some first."
-            )
-        _check_heard(new, profile.model)
-        new = [replace(lesson, role=_role(lesson, old, profile.model)) for lesson in new]
-        storage.write(profile.path, Owner.of(profile.model), [*old, *new])
-    return new
+    def _roles(self, lessons: Sequence[Lesson]) -> dict[str, Role]:
+        """Of each label so far. A label keeps the role that it first had."""
+        roles = {label: self.model.card.role_of(label) for label in self.model.card.labels}
+        for lesson in lessons:
+            roles.setdefault(lesson.label, lesson.role)
+        return roles
 
 
-def _own_lessons(profile: Profile) -> list[Lesson]:
-    if not profile.path.exists():
-        return []
-    owner, lessons = storage.read(profile.path)
-    owner.check(profile.model, profile.path)
-    return lessons
+def _placed(recording: Recording, position: str | None) -> Recording:
+    sensors = (replace(each, position=each.position or position) for each in recording.sensors)
+    return replace(recording, sensors=tuple(sensors))
 
 
-def _role(lesson: Lesson, old: Sequence[Lesson], model: Model) -> Role:
-    """A label that has a role keeps it."""
-    if lesson.label in model.card.labels:
-        return model.card.role_of(lesson.label)
-    earlier = (each.role for each in old if each.label == lesson.label)
-    return next(earlier, None) or infer_role(lesson.stretches) or role_by_name(lesson.label)
-
-
-def _labels(profile: Profile, lessons: Sequence[Lesson]) -> list[str]:
-    return [*profile.model.card.labels, *(lesson.label for lesson in lessons)]
+def _new_role(lesson: Lesson) -> Role:
+    return infer_role(lesson.stretches) or role_by_name(lesson.label)
 
 
 def _checked(position: str | None, model: Model) -> str | None:
@@ -223,7 +199,7 @@ def _checked(position: str | None, model: Model) -> str | None:
     return None if position is None else checked_position(position, sites)
 
 
-def _check_heard(lessons: Sequence[Lesson], model: Model) -> None:
+def _check_usable(lessons: Sequence[Lesson], model: Model) -> None:
     for lesson in lessons:
         _check_slots(list(lesson.positions.values()), model)
         if not embed_lesson(lesson, model):

@@ -18,7 +18,7 @@ from edgehar.prediction import Prediction
 from edgehar.recognizer import Recognizer
 
 _CHUNK_S = 24.0
-"""Each is heard afresh, or the stairs baseline would take a long climb for a level walk."""
+"""Each gets a new recognizer, or the stairs baseline would take a long climb for a level walk."""
 _MOST_CHUNKS = 30
 _MOST = 0.5
 _NEARLY_ALL = 0.8
