@@ -81,7 +81,7 @@ class Recognizer:
         self._is_native = self._taught.has_network and self._detector._core.has_network
         self._gathered: bytearray | None = None
         """Where predictions go, if they are wanted in blocks."""
-        self._is_patient = False
+        self._waits_for_batch = False
         """If so, another runtime is called only for a full batch."""
         self._lock = Lock()
         """A program that breaks the rule of one thread must not corrupt the core's memory."""
@@ -118,7 +118,7 @@ class Recognizer:
                 if len(self._attached) > _MOST_ATTACHED:
                     del self._attached[next(iter(self._attached))]
             if device in self._numbers:
-                self._tell_position(device)
+                self._send_position(device)
 
     def detach(self, device: str) -> None:
         """Forget `device` at once, so that no prediction waits for it."""
@@ -165,7 +165,7 @@ class Recognizer:
     def flush(self) -> list[Prediction]:
         """At the end of the samples, return the predictions that were waiting for more."""
         with self._lock:
-            self._is_patient = False
+            self._waits_for_batch = False
             core.edgehar_flush(self._state)
             self._poll(core)
         return self._hand_over()
@@ -177,10 +177,10 @@ class Recognizer:
             del numbers[next(iter(numbers))]
         numbers[device] = min(set(range(MAX_DEVICES)) - set(numbers.values()))
         core.edgehar_detach(self._state, numbers[device])
-        self._tell_position(device)
+        self._send_position(device)
         return numbers[device]
 
-    def _tell_position(self, device: str) -> None:
+    def _send_position(self, device: str) -> None:
         position, self._sensors = self._attached.get(device), b""
         core.edgehar_attach(self._state, self._numbers[device], position and encoded(position))
 
@@ -195,7 +195,7 @@ class Recognizer:
 
     def _respond(self) -> bool:
         pending = core.edgehar_pending(self._state)
-        if not pending or (self._is_patient and not pending.contents.is_full):
+        if not pending or (self._waits_for_batch and not pending.contents.is_full):
             return False
         request = pending.contents
         model = self._detector if request.is_for_detector else self.model
@@ -211,8 +211,8 @@ class Recognizer:
         records, activities = self._records, self._activities
         for at in range(0, count * PREDICTION_SIZE, PREDICTION_SIZE):
             head = PREDICTION_HEAD.unpack_from(records, at)
-            time, steps, posture, label, is_worn, heard, reps, confidence, novelty = head[:9]
-            sensors = records[at + SENSORS_AT : at + SENSORS_AT + heard * SENSOR.size].tobytes()
+            time, steps, posture, label, is_worn, used, reps, confidence, novelty = head[:9]
+            sensors = records[at + SENSORS_AT : at + SENSORS_AT + used * SENSOR.size].tobytes()
             if sensors != self._sensors:
                 self._name_sensors(sensors)
             shares = self._shares.unpack_from(records, at + PREDICTION_HEAD.size)
@@ -251,8 +251,8 @@ class Recognizer:
         parts = [records[name] for name in ("posture", "sensor_count", "rest")]
         is_new = np.append(True, np.any([part[1:] != part[:-1] for part in parts], axis=0))
         wearings = []
-        for posture, heard, sensors in zip(*(part[is_new].tolist() for part in parts), strict=True):
-            self._name_sensors(sensors[: heard * SENSOR.size])
+        for posture, used, sensors in zip(*(part[is_new].tolist() for part in parts), strict=True):
+            self._name_sensors(sensors[: used * SENSOR.size])
             wearings.append(Wearing(_constant_text(posture), self._positions, self._mask))
         yield Block(records, self.labels, wearings, np.cumsum(is_new) - 1)
 
@@ -280,7 +280,7 @@ def _constant_text(address: int) -> str | None:
 
 def push_all(recognizer: Recognizer, pushes: Iterable[Push]) -> Iterator[Block]:
     """What `push` would give for each in turn and then `flush`, but in few calls of a runtime."""
-    recognizer._is_patient, recognizer._gathered = True, bytearray()
+    recognizer._waits_for_batch, recognizer._gathered = True, bytearray()
     for device, time, acc, gyro, mag in pushes:
         if device not in recognizer._numbers or len(recognizer._gathered) > _BLOCK_BYTES:
             yield from recognizer._take_block()

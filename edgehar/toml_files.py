@@ -26,7 +26,7 @@ def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
 
 
 def line_of(text: str, keys: Sequence[str]) -> int:
-    """The parser keeps no lines, so this finds the line that first brings in most of the keys."""
+    """No parser keeps lines, so this finds the one that first brings in most of the keys."""
     lines, most, found, start = re.split(r"(?<=\n)", text), 0, 1, 1
     for count in range(1, len(lines) + 1):
         try:

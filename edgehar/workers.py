@@ -1,7 +1,7 @@
 """Where long work runs: in local processes, or on a Dask or Ray cluster, all through joblib."""
 
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from importlib.util import find_spec
 from typing import Any, TypeVar
@@ -41,13 +41,17 @@ class Workers:
         if not calls:
             return
         delayed = [joblib.delayed(function)(*arguments) for arguments in calls]
-        with self._backend(len(calls)):
+        if self.cluster:
+            backend, jobs = "ray" if self._is_ray else "dask", self.jobs or -1
+        else:
+            backend, jobs = "loky", min(self.jobs or joblib.cpu_count(), len(calls))
+        with self._connection(), joblib.parallel_config(backend, n_jobs=jobs):
             if not self._is_ray:
                 kind = "generator" if in_order else "generator_unordered"
                 yield from joblib.Parallel(return_as=kind, batch_size=1)(delayed)
                 return
             # Ray's back end returns all results at once, so they are asked for a round at a time.
-            at_once = joblib.effective_n_jobs(self.jobs or -1)
+            at_once = joblib.effective_n_jobs(jobs)
             for at in range(0, len(delayed), at_once):
                 yield from joblib.Parallel(batch_size=1)(delayed[at : at + at_once])
 
@@ -55,32 +59,21 @@ class Workers:
     def _is_ray(self) -> bool:
         return (self.cluster or "").startswith("ray://")
 
-    @contextmanager
-    def _backend(self, calls: int) -> Iterator[None]:
-        import joblib
-
+    def _connection(self) -> Any:
         if not self.cluster:
-            with joblib.parallel_config("loky", n_jobs=min(self.jobs or joblib.cpu_count(), calls)):
-                yield
-            return
+            return nullcontext()
         try:
-            connection = self._connect()
+            if self._is_ray:
+                import ray
+                from ray.util.joblib import register_ray
+
+                register_ray()
+                return ray.init(self.cluster)
+            from distributed import Client
+
+            return Client(self.cluster, timeout=_CONNECT_TIMEOUT_S)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"Cannot reach the cluster at {self.cluster}: {error}. Check the address, or "
                 "leave --cluster out to run here."
             ) from error
-        backend = "ray" if self._is_ray else "dask"
-        with connection, joblib.parallel_config(backend, n_jobs=self.jobs or -1):
-            yield
-
-    def _connect(self) -> Any:
-        if self._is_ray:
-            import ray
-            from ray.util.joblib import register_ray
-
-            register_ray()
-            return ray.init(self.cluster)
-        from distributed import Client
-
-        return Client(self.cluster, timeout=_CONNECT_TIMEOUT_S)

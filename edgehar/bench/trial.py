@@ -53,7 +53,7 @@ def _measure(trial: Trial, started_s: float) -> dict[str, Any]:
         "model_one_sensor": model_calls(model, 1),
         "pipeline_one_sensor": Pipeline(Recognizer(model, profile=trial.profile), 1),
     }
-    # A model without a slot for any position hears a device only once it is named.
+    # A model without a slot for any position uses a device only once it is named.
     is_tied = model.card.positions == model.card.slots
     wearers = {
         name: Pipeline(Recognizer(model, profile=trial.profile), 1, named=is_tied, at_rest=at_rest)

@@ -1,7 +1,6 @@
 """Made-up walking or rest, in the packets that a radio delivers. It serves only for timing."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +17,8 @@ _STRIDES_PER_S = 0.95
 _JITTER_S = 0.001
 _NOISE_M_S2, _NOISE_RAD_S = 0.03, 0.003
 
-
-class Push(NamedTuple):
-    device: str
-    time: Floats
-    acc: Floats
-    gyro: Floats
+Push = tuple[str, Floats, Floats, Floats]
+"""The device, time, acc and gyro."""
 
 
 def positions_for(card: Card, devices: int = DEVICES) -> list[str]:
@@ -40,7 +35,7 @@ def pushes(devices: list[str], first: int, count: int, *, at_rest: bool = False)
         time = samples / RATE_HZ + random.uniform(0, _JITTER_S, len(samples))
         signal = _resting(len(time), random) if at_rest else _walking(time)
         parts = (np.split(np.ascontiguousarray(part), count) for part in (time, *signal))
-        streams.append([Push(device, *packet) for packet in zip(*parts, strict=True)])
+        streams.append([(device, *packet) for packet in zip(*parts, strict=True)])
     return [push for turn in zip(*streams, strict=True) for push in turn]
 
 

@@ -15,13 +15,13 @@ from edgehar.live.session import Session
 log = logging.getLogger("edgehar")
 
 T = TypeVar("T")
-_Running = TypeVar("_Running", bound="Running")
+_Self = TypeVar("_Self", bound="Lifecycle")
 
 _MOST_WAITING = 150
 """Events for each wearer: about a minute's."""
 
 
-class Running:
+class Lifecycle:
     """Leaving its `with` block stops the devices."""
 
     def __init__(
@@ -37,7 +37,7 @@ class Running:
         """Stop the devices, and end the iteration. Any thread may call it."""
         self._thread.stop()
 
-    def __enter__(self: _Running) -> _Running:
+    def __enter__(self: _Self) -> _Self:
         self._start()
         try:
             self._thread.opened.result()
@@ -49,7 +49,7 @@ class Running:
     def __exit__(self, *_: object) -> None:
         self._thread.stop_and_wait()
 
-    async def __aenter__(self: _Running) -> _Running:
+    async def __aenter__(self: _Self) -> _Self:
         self._start()
         try:
             await asyncio.wrap_future(self._thread.opened)

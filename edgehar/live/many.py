@@ -14,7 +14,7 @@ from itertools import count
 from edgehar.errors import EdgeharError, InputError
 from edgehar.inference.model import Model
 from edgehar.live.events import Event
-from edgehar.live.lifecycle import Reader, Running
+from edgehar.live.lifecycle import Lifecycle, Reader
 from edgehar.live.session import Session
 from edgehar.live.source import SourceSettings
 from edgehar.live.wearer import Wearer, check_wearer_name
@@ -39,7 +39,7 @@ class SettingError(InputError):
         self.keys, self.problem = keys, problem
 
 
-class Wearers(Running):
+class Wearers(Lifecycle):
     """Several people's live events, as `edgehar.wearers` returns them.
 
     Use it in a `with` or `async with` block. `people[name]` is that person's `Wearer`. If a driver

@@ -4,7 +4,7 @@ import os
 
 from edgehar.inference.model import Model
 from edgehar.live.events import Event
-from edgehar.live.lifecycle import Reader, Running
+from edgehar.live.lifecycle import Lifecycle, Reader
 from edgehar.live.session import Session
 from edgehar.live.source import SourceSettings
 from edgehar.live.wearer import ONE_WEARER, Wearer, check_wearer_name
@@ -53,7 +53,7 @@ def stream(
     return Stream(settings, Recognizer(model, backend=backend, profile=profile), history, wearer)
 
 
-class Stream(Wearer, Running):
+class Stream(Wearer, Lifecycle):
     """One wearer's live predictions, as `edgehar.stream` returns them.
 
     Entering its `with` or `async with` block starts the devices, and leaving it stops them. Loop
@@ -70,7 +70,7 @@ class Stream(Wearer, Running):
     ) -> None:
         check_wearer_name(wearer)
         session = Session(wearer, settings, recognizer, lambda event: self._thread.queue.put(event))
-        Running.__init__(self, session, [session], history or None)
+        Lifecycle.__init__(self, session, [session], history or None)
         Wearer.__init__(self, session, self._thread)
 
     def events(self) -> Reader[Event]:

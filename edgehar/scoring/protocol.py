@@ -34,7 +34,7 @@ class Answer(NamedTuple):
 
 
 def stretches(chunks: Iterable[Series], longest_gap_s: float = math.inf) -> list[LabelledSpan]:
-    """Each run of one label, in the chunks of one sensor's recording."""
+    """Each span of one label, in the chunks of one sensor's recording."""
     found: list[LabelledSpan] = []
     for chunk in chunks:
         if chunk.labels is None:
@@ -52,7 +52,7 @@ def stretches(chunks: Iterable[Series], longest_gap_s: float = math.inf) -> list
 def answers(
     steady: Iterable[LabelledSpan], predictions: Sequence[Prediction], after_s: float
 ) -> Iterator[Answer]:
-    """The latest prediction at each second of each stretch, from `after_s` into it."""
+    """The latest prediction at each second of each span, from `after_s` into it."""
     times = [prediction.time + _ANSWER_DELAY_S for prediction in predictions]
     for label, start_s, stop_s in steady:
         for now_s in np.arange(start_s + after_s, stop_s).tolist():

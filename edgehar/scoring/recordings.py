@@ -45,37 +45,33 @@ def score(
     after_s = recognizer.model.card.window_s + SETTLING_S
     with ExitStack() as stack:
         recordings = [
-            (name_of(path), recording, _labelled_stretches(recording))
+            (name_of(path), recording, _labelled_spans(recording))
             for path in paths
             for recording in stack.enter_context(open_recordings(path, options))
         ]
-        _check([stretch for _, _, own in recordings for stretch in own], card, renamed, after_s)
+        _check([span for _, _, own in recordings for span in own], card, renamed, after_s)
         refused_positions: set[str | None] = set()
         for name, recording, own in recordings:
             if own:
-                blocks = predict_recording(
-                    recording,
-                    Recognizer(recognizer.model, profile=profile),
-                    name,
-                    refused_positions,
-                )
+                fresh = Recognizer(recognizer.model, profile=profile)
+                blocks = predict_recording(recording, fresh, name, refused_positions)
                 predictions = [prediction for block in blocks for prediction in block]
                 for answer in answers(own, predictions, after_s):
                     card.add(recording.subject, answer.label, answer.activity)
     return card
 
 
-def _labelled_stretches(recording: OpenRecording) -> list[LabelledSpan]:
+def _labelled_spans(recording: OpenRecording) -> list[LabelledSpan]:
     """Those of the sensor that is labelled for longest."""
     found = (stretches(sensor.chunks(), _LONGEST_GAP_S) for sensor in recording.sensors)
-    labelled = ([stretch for stretch in own if stretch.label.strip()] for own in found)
+    labelled = ([span for span in own if span.label.strip()] for own in found)
     return max(labelled, key=lambda own: sum(stop_s - start_s for _, start_s, stop_s in own))
 
 
 def _check(
     found: list[LabelledSpan], card: Scorecard, renamed: Mapping[str, str], after_s: float
 ) -> None:
-    labels = sorted({part for stretch in found for part in stretch.label.split(EITHER)})
+    labels = sorted({part for span in found for part in span.label.split(EITHER)})
     if not labels:
         raise InputError(
             "The recordings have no labels, so there is nothing to score against. Name the "
@@ -88,7 +84,7 @@ def _check(
             raise InputError(f"--map names {label!r}, but the recordings' labels are {theirs}.")
         if not card.right_answers(label):
             raise InputError(f"--map names {activity!r}, but the model's activities are {ours}.")
-    known = [stretch for stretch in found if card.right_answers(stretch.label)]
+    known = [span for span in found if card.right_answers(span.label)]
     if not known:
         raise InputError(
             f"The model knows none of the recordings' labels ({theirs}). Its activities are "

@@ -1,5 +1,6 @@
 """The MQTT broker's address and credentials."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -8,6 +9,7 @@ from edgehar.errors import InputError
 
 PASSWORD_VARIABLE = "EDGEHAR_MQTT_PASSWORD"
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
+_TOPIC = re.compile(r"(?!\$)[^/+#]+(/[^/+#]+)*")
 _FORM = "mqtt://[USER@]HOST[:PORT], or mqtts:// for TLS"
 
 
@@ -42,11 +44,7 @@ def broker_at(url: str, password: str | None, authority: Path | None, prefix: st
         raise InputError("An MQTT password needs a user, as in --mqtt mqtt://USER@HOST.")
     if authority and parts.scheme != "mqtts":
         raise InputError("--mqtt-ca is for TLS. Write the broker's address with mqtts://.")
-    if (
-        not (all(prefix.split("/")) and prefix.isprintable())
-        or {*"+#"} & {*prefix}
-        or prefix[0] == "$"
-    ):
+    if not (prefix.isprintable() and _TOPIC.fullmatch(prefix)):
         raise InputError(
             "Give --mqtt-prefix as a topic without +, # or $, such as edgehar/kitchen."
         )

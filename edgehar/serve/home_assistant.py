@@ -10,26 +10,16 @@ _PREFIX = "homeassistant"
 CONFIG_TOPICS = f"{_PREFIX}/+/+/+/config"
 _MODEL = "edgehar"
 _HAS_STATE = "value_json is defined"  # It is not, in the empty message that clears a state.
+_RISING = {"state_class": "total_increasing"}
+_STEPS = {"icon": "mdi:shoe-print", **_RISING, "unit_of_measurement": "steps"}
 # A null renders as `None`, which Home Assistant shows as unknown.
-_SENSORS: dict[str, dict[str, str]] = {
+_SENSORS = {
     "activity": {"icon": "mdi:run"},
     "posture": {"icon": "mdi:human"},
-    "steps": {
-        "icon": "mdi:shoe-print",
-        "state_class": "total_increasing",
-        "unit_of_measurement": "steps",
-    },
+    "steps": _STEPS,
     "reps": {"icon": "mdi:weight-lifter"},
-    "steps_today": {
-        "icon": "mdi:shoe-print",
-        "state_class": "total_increasing",
-        "unit_of_measurement": "steps",
-    },
-    "active_minutes_today": {
-        "device_class": "duration",
-        "state_class": "total_increasing",
-        "unit_of_measurement": "min",
-    },
+    "steps_today": _STEPS,
+    "active_minutes_today": {"device_class": "duration", **_RISING, "unit_of_measurement": "min"},
 }
 
 
@@ -38,16 +28,8 @@ def discovery(
 ) -> Iterator[tuple[str, str]]:
     """Each topic, with its payload."""
     node = f"{_identifier(prefix)}-{_identifier(wearer)}"
-    shared = {
-        "state_topic": state_topic,
-        "availability_topic": status_topic,
-        "device": {
-            "identifiers": [node],
-            "name": wearer,
-            "model": _MODEL,
-            "sw_version": __version__,
-        },
-    }
+    owner = {"identifiers": [node], "name": wearer, "model": _MODEL, "sw_version": __version__}
+    shared = {"state_topic": state_topic, "availability_topic": status_topic, "device": owner}
 
     def message(component: str, entity: str, own: dict[str, str]) -> tuple[str, str]:
         config = {"unique_id": f"{node}-{entity}", **own, **shared}

@@ -87,6 +87,7 @@ class Board:
         states, now_s = {status.state for status in statuses.values()}, self._live._session.time_s
         with self._lock:
             prediction = self._latest if self._is_current(states, now_s) else None
+            activity = prediction.activity if prediction else None
             slots = self._slots_of(prediction)
             gone_s = {name: max(now_s - at_s, 0) for name, at_s in dict(self._sampled_s).items()}
             notice = self._notice(states, min(gone_s.values(), default=None))
@@ -94,7 +95,7 @@ class Board:
                 source=self._source,
                 time=prediction.time if prediction else now_s,
                 prediction=prediction,
-                activity=_headline(prediction) if prediction else None,
+                activity=activity if prediction is None or prediction.worn else NOT_WORN,
                 steps=self._latest.steps if self._latest else 0,
                 notice="" if prediction else notice,
                 colours=self._colours,
@@ -135,10 +136,6 @@ class Board:
         if gone_s is None:
             return "Waiting for the sensors"
         return f"Every sensor is gone. The last was heard {ago(gone_s)}"
-
-
-def _headline(prediction: Prediction) -> str:
-    return prediction.activity if prediction.worn else NOT_WORN
 
 
 def _row(

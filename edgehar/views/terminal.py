@@ -87,14 +87,9 @@ class _Drawing:
     width: int
 
     def framed(self, most_lanes: int) -> RenderableType:
+        lanes = self._timeline(most_lanes)
         return Panel(
-            Group(
-                self._headline(),
-                self._steps(),
-                *self._timeline(most_lanes),
-                "",
-                self._device_table(),
-            ),
+            Group(self._headline(), self._steps(), *lanes, "", self._device_table()),
             title=Text("edgehar", "bold not dim"),
             title_align="left",
             subtitle=Text(f"{self.now.source} {stopwatch(self.now.time)}"),

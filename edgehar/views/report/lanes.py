@@ -32,7 +32,7 @@ def timeline(tally: Tally, colours: Mapping[str, str]) -> Markup:
     return tag("div", *activities, *gaps, axis, *sensors, class_="lanes")
 
 
-def moment(tally: Tally, time_s: float) -> str:
+def time_text(tally: Tally, time_s: float) -> str:
     """The time of day where the recording tells it, and else the time since its start."""
     day, clock = _day_and_clock(tally, time_s)
     if day and day != _day_and_clock(tally, tally.start_s)[0]:

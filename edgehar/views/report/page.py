@@ -13,7 +13,7 @@ from edgehar.inference.model import Model
 from edgehar.labels import natural_order
 from edgehar.views.palette import activity_colours
 from edgehar.views.report.days import day_rows, swatch
-from edgehar.views.report.lanes import COLUMNS, beginning, column_s, moment, timeline
+from edgehar.views.report.lanes import COLUMNS, beginning, column_s, time_text, timeline
 from edgehar.views.report.markup import Markup, table, tag
 from edgehar.views.report.tally import SensorUse, Tally, seconds_in
 from edgehar.views.times import length
@@ -178,7 +178,7 @@ def _episodes(tally: Tally, colours: Mapping[str, str]) -> Markup:
 
 
 def _span_cells(tally: Tally, start_s: float, end_s: float) -> list[str]:
-    times = (moment(tally, time_s).split() for time_s in (start_s, end_s))
+    times = (time_text(tally, time_s).split() for time_s in (start_s, end_s))
     cells = (Markup(" ".join(tag("time", part) for part in parts)) for parts in times)
     return [*cells, length(end_s - start_s)]
 

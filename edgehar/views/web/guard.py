@@ -45,7 +45,9 @@ class Guard:
             self._names |= {host.lower(), own, f"{own.partition('.')[0]}.local"}
 
     async def check(self, request: web.Request, *, needs_token: bool) -> None:
-        await self._check_rate(request.remote)
+        if not (limiter := self._limiter_of(request.remote)).has_capacity():
+            raise web.HTTPTooManyRequests(text=f"Send at most {_REQUESTS_PER_S} requests a second.")
+        await limiter.acquire()
         host = request.headers.get("Host", "").lower()
         if not self._is_ours(host):
             raise web.HTTPForbidden(text="Unknown host. Use the address that edgehar printed.")
@@ -54,19 +56,11 @@ class Guard:
             raise web.HTTPForbidden(text="Pages from other sites may not use this one.")
         bearer = request.headers.get("Authorization", "").removeprefix("Bearer ")
         given = request.query.get("token", bearer).encode(errors="replace")
-        if (
-            needs_token
-            and self.token
-            and not secrets.compare_digest(given, self.token.encode(errors="replace"))
-        ):
+        wanted = (self.token or "").encode(errors="replace")
+        if needs_token and wanted and not secrets.compare_digest(given, wanted):
             raise web.HTTPForbidden(
                 text="Use the whole address that edgehar printed, or add ?token= with your own."
             )
-
-    async def _check_rate(self, caller: str | None) -> None:
-        if not (limiter := self._limiter_of(caller)).has_capacity():
-            raise web.HTTPTooManyRequests(text=f"Send at most {_REQUESTS_PER_S} requests a second.")
-        await limiter.acquire()
 
     def _is_ours(self, host: str) -> bool:
         """Another site can point a name of its own at us, but not an IP address.

@@ -55,13 +55,10 @@ def serving_page(live: Wearer, board: Board, host: str | None, port: int | None)
             await pages.end()
 
     with listen(host, port) as listener:
-        url = url_of(listener, guard.token)
-        thread = threading.Thread(
-            target=lambda: asyncio.run(run()), name="edgehar-web", daemon=True
-        )
+        thread = threading.Thread(target=asyncio.run, args=[run()], name="edgehar-web", daemon=True)
         thread.start()
         try:
-            yield url
+            yield url_of(listener, guard.token)
         finally:
             stopped.set_result(None)
             thread.join()
