@@ -12,9 +12,8 @@ import argparse
 import logging
 from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 
-from edgehar.cli.common_options import positive_number
+from edgehar.cli.common_options import add_file, add_number
 from edgehar.cli.device_options import (
     add_device_options,
     add_wait_option,
@@ -29,16 +28,16 @@ _MOST_WAITING = 10_000  # Minutes of packets, for a disk that hesitates.
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="a new CSV file")
+    add_file(parser, "--out", "a new CSV file", required=True)
     parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
     parser.add_argument("--label", default="", metavar="NAME", help="the activity of every row")
     parser.add_argument("--subject", default="", metavar="NAME", help="who wears the devices")
-    parser.add_argument(
+    add_number(
+        parser,
         "--sample-rate",
-        type=positive_number,
+        "HZ",
+        "ask each device for its lowest rate that is at least this (default: 50)",
         default=50.0,
-        metavar="HZ",
-        help="ask each device for its lowest rate that is at least this (default: 50)",
     )
     add_device_options(parser)
     add_wait_option(parser)
@@ -47,7 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from edgehar.clock import WallClock
     from edgehar.live.device_thread import DeviceThread
-    from edgehar.live.source import Source, report_progress
+    from edgehar.live.source import Source
     from edgehar.recordings.recorder import Recorder
     from edgehar_devices.positions import SITES, site_of
     from edgehar_devices.samples import Samples
@@ -64,17 +63,12 @@ def run(args: argparse.Namespace) -> None:
                 ", ".join(SITES),
             )
 
-    source = Source(settings, args.sample_rate)
+    class QueuedSource(Source):
+        def on_samples(self, device: str, samples: Samples) -> None:
+            thread.queue.put((device, samples, self.clock()))
 
-    class _Job:
-        async def open(self) -> None:
-            await source.open(lambda name, new: thread.queue.put((name, new, source.clock())))
-
-        run, close = staticmethod(source.run), staticmethod(source.close)
-
-    thread: DeviceThread[tuple[str, Samples, WallClock]] = DeviceThread(
-        _Job(), settings, _MOST_WAITING
-    )
+    source = QueuedSource(settings, args.sample_rate)
+    thread = DeviceThread[tuple[str, Samples, WallClock]](source, settings, _MOST_WAITING)
     recorder = Recorder(
         args.out,
         subject=args.subject,
@@ -115,4 +109,4 @@ def run(args: argparse.Namespace) -> None:
             f"No sample came, so {args.out} was not written. Check that the device is sending."
         )
     log.info("Wrote %d rows to %s", recorder.rows, args.out)
-    report_progress(source)
+    source.log_coverage()
