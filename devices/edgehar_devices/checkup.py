@@ -109,12 +109,12 @@ def _clock(stamps: Sequence[tuple[float, float]]) -> Finding:
     own_s, host_s = np.array(stamps).T
     offsets_s = host_s - own_s
     jumps = np.flatnonzero(np.abs(np.diff(offsets_s)) > _JUMP_S) + 1  # One may be a wrap.
-    run = max(np.split(np.arange(len(stamps)), jumps), key=len)
-    if len(jumps) > 1 or len(run) < 3:
+    segment = max(np.split(np.arange(len(stamps)), jumps), key=len)
+    if len(jumps) > 1 or len(segment) < 3:
         text = f"{len(jumps)} jumps in {len(stamps)} packets. Check the unit of its times."
         return Finding("clock", "fail" if len(jumps) > 1 else "note", text)
     # The packets that were least delayed, early and late, show the two clocks best.
-    early, _, late = (part[offsets_s[part].argmin()] for part in np.array_split(run, 3))
+    early, _, late = (part[offsets_s[part].argmin()] for part in np.array_split(segment, 3))
     drift = (offsets_s[early] - offsets_s[late]) / max(host_s[late] - host_s[early], 1e-3)
     text = f"{abs(drift):.2%} {'faster' if drift > 0 else 'slower'} than this computer's"
     if abs(drift) > _MOST_DRIFT:

@@ -26,6 +26,8 @@ class Driver(ABC):
     """What to do when the device is not found, or sends nothing."""
     emulator: ClassVar[str | None] = None
     """`module:Class` of the emulator that `--simulate` and `--replay` use."""
+    holds_s: float = 0.0
+    """How much motion the device may be holding, to send when the link is back."""
 
     def __init__(self, spec: Spec, wanted_hz: float) -> None:
         self.spec = spec
@@ -57,11 +59,13 @@ class PeripheralDriver(Driver):
 
     poll_after_s: ClassVar[float | None] = None
     """The length of silence after which `poll` is called."""
+    name_prefixes: ClassVar[tuple[str, ...]] = ()
+    """How its devices' advertised names start. Override `matches` if their names do not tell."""
 
-    @staticmethod
-    @abstractmethod
-    def matches(advert: Advert) -> bool:
+    @classmethod
+    def matches(cls, advert: Advert) -> bool:
         """Whether this Bluetooth advert is from a device that the driver can serve."""
+        return advert.name.startswith(cls.name_prefixes)
 
     @staticmethod
     def identity(advert: Advert) -> str:
@@ -98,8 +102,6 @@ class ListenerDriver(Driver):
 
     outfit: Outfit
     """Set before `serve` is called."""
-    holds_s: float = 0.0
-    """How much motion the device may be holding, to send when the network is back."""
 
     @abstractmethod
     def serve(self, radio: Radio, inbox: Inbox) -> AbstractAsyncContextManager[Invitation]:

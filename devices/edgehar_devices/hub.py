@@ -7,8 +7,8 @@ from collections.abc import Callable, Coroutine, Sequence
 from typing import Any
 
 from edgehar_devices.capture import Capture
-from edgehar_devices.driver import Driver, ListenerDriver
-from edgehar_devices.links.connection_manager import ConnectionManager
+from edgehar_devices.driver import Driver, Outfit
+from edgehar_devices.links.connection_manager import ConnectionManager, find_all
 from edgehar_devices.links.link import Link, OnTraffic
 from edgehar_devices.links.playback_link import PlaybackLink
 from edgehar_devices.links.radio import Radio
@@ -31,12 +31,13 @@ class Hub:
     ) -> None:
         self.on_status: Callable[[DeviceStatus], None] = lambda status: None
         self.on_traffic: OnTraffic | None = None
-        self._connections = ConnectionManager(wanted_hz, self._adopt)
-        self.outfit = self._connections.outfit
-        for spec in specs:
-            self._connections.add(spec)
+        self.outfit = Outfit()
+        self._wanted_hz = wanted_hz
         self._on_samples = on_samples
-        self._tasks: dict[Spec, asyncio.Task[None]] = {}
+        self._managers: dict[str, ConnectionManager] = {}
+        for spec in specs:
+            self._manage(spec)
+        self._tasks: dict[str, asyncio.Task[None]] = {}
         self._origin_s = math.inf
         self._duration_s = math.inf
         self._unfinished = {spec.name for spec in specs}
@@ -45,61 +46,46 @@ class Hub:
         self._any_streaming = False
 
     def statuses(self) -> list[DeviceStatus]:
-        return list(map(self._connections.status, list(self._connections.drivers)))
+        return [manager.status() for manager in list(self._managers.values())]
 
     async def open(self, radio: Radio, *, wait: bool = False) -> None:
         """Scan once, then start the devices one at a time. With `wait`, each starts when it can."""
-        self._radio, connection_manager = radio, self._connections
-        specs = sorted(connection_manager.drivers, key=lambda spec: spec.kind in ROLES)
-        if wait:
-            for spec in specs:
-                self._follow(spec)
-            return
-        adapters = dict.fromkeys(spec.adapter for spec in specs)
-        heard = {
-            adapter: await connection_manager.find_all(adapter, radio.on(adapter))
-            for adapter in adapters
-        }
-        for spec in specs:
-            await connection_manager.start(spec, radio.on(spec.adapter), heard[spec.adapter])
-            self._follow(spec)
+        self._radio = radio
+        managers = sorted(self._managers.values(), key=lambda each: each.spec.kind in ROLES)
+        adapters = {} if wait else dict.fromkeys(each.spec.adapter for each in managers)
+        adverts = {adapter: await find_all(managers, adapter, radio) for adapter in adapters}
+        for manager in managers:
+            if not wait:
+                await manager.start(radio.on(manager.spec.adapter), adverts[manager.spec.adapter])
+            self._follow(manager)
 
     async def open_capture(self, capture: Capture) -> None:
         """In place of `open`, for one device whose packets were saved."""
-        (spec,) = self._connections.drivers
-        link = PlaybackLink(spec, capture)
-        await self._connections.open(spec, link)
-        self._keep(spec, link.run())
+        (manager,) = self._managers.values()
+        link = PlaybackLink(manager.spec, capture)
+        await manager.open(link)
+        self._keep(link.name, link.run())
 
     def add(self, spec: Spec) -> None:
         """Look for one more device, for as long as it takes."""
-        self._connections.add(spec)
-        self._follow(spec)
+        self._follow(self._manage(spec))
 
     async def remove(self, name: str) -> None:
-        spec = next(spec for spec in self._tasks if spec.name == name)
-        self._tasks[spec].cancel()
-        await asyncio.wait([self._tasks[spec]])
-        await self._connections.remove(spec)
+        self._tasks[name].cancel()
+        await asyncio.wait([self._tasks[name]])
+        await self._managers[name].let_go()
         self._unfinished.discard(name)
-        del self._tasks[spec]
+        del self._managers[name], self._tasks[name]
 
     def exact_spec(self, name: str) -> str:
         """The SPEC that names this device and no other."""
-        spec = next(spec for spec in self._connections.drivers if spec.name == name)
-        parts = self._connections.status(spec).driver, self._connections.identity(spec)
-        return ":".join(filter(None, parts))
+        manager = self._managers[name]
+        return ":".join(filter(None, [manager.status().driver, manager.identity]))
 
     async def await_phones(self, *, all_of_them: bool) -> bool:
         """Wait for any device's first sample, or for each phone's. False if there is no phone."""
-        phones = [
-            spec
-            for spec, drivers in self._connections.drivers.items()
-            if any(issubclass(driver, ListenerDriver) for driver in drivers.values())
-        ]
-        while any(
-            self._connections.status(spec).state in ("connecting", "waiting") for spec in phones
-        ):
+        phones = [manager for manager in self._managers.values() if manager.listeners]
+        while any(phone.status().state in ("connecting", "waiting") for phone in phones):
             if self._finished.is_set() or (self._any_streaming and not all_of_them):
                 break
             await asyncio.sleep(_GLANCE_S)
@@ -122,38 +108,47 @@ class Hub:
         self._finished.set()
 
     async def close(self) -> None:
-        for link in self._connections.links.values():
+        for link in self._links:
             link.on_state = lambda: None
         for task in self._tasks.values():
             task.cancel()
         await asyncio.gather(*self._tasks.values(), return_exceptions=True)
-        await asyncio.gather(*(link.close() for link in self._connections.links.values()))
+        await asyncio.gather(*(link.close() for link in self._links))
+
+    @property
+    def _links(self) -> list[Link[Driver]]:
+        return [manager.link for manager in self._managers.values() if manager.link]
 
     def _finish_unless_held(self, is_first: bool = True) -> None:
         loop = asyncio.get_running_loop()
         late_s = loop.time() - self._origin_s - self._duration_s
-        links = (link for link in self._connections.links.values() if link.name in self._unfinished)
-        if not (held := [link for link in links if link.holds_s > late_s]):
+        links = (link for link in self._links if link.name in self._unfinished)
+        if not (held := [link for link in links if link.driver.holds_s > late_s]):
             self._finished.set()
             return
         for link in held if is_first else ():
             log.warning(
                 "%s: waiting up to %.0f s for the motion that it holds. Bring it back onto the "
                 "network, or press Ctrl-C.",
-                *(link.name, link.holds_s - late_s),
+                *(link.name, link.driver.holds_s - late_s),
             )
         loop.call_later(_GLANCE_S, self._finish_unless_held, False)
 
-    def _follow(self, spec: Spec) -> None:
-        self._keep(spec, self._connections.follow(spec, self._radio.on(spec.adapter)))
+    def _manage(self, spec: Spec) -> ConnectionManager:
+        peers = self._managers.values()
+        manager = ConnectionManager(spec, self._wanted_hz, self.outfit, peers, self._adopt)
+        return self._managers.setdefault(spec.name, manager)
 
-    def _keep(self, spec: Spec, work: Coroutine[Any, Any, None]) -> None:
+    def _follow(self, manager: ConnectionManager) -> None:
+        self._keep(manager.spec.name, manager.follow(self._radio.on(manager.spec.adapter)))
+
+    def _keep(self, name: str, work: Coroutine[Any, Any, None]) -> None:
         def ended(task: asyncio.Task[None]) -> None:
             if not task.cancelled():
                 self.fail(task.exception())
 
-        self._tasks[spec] = asyncio.create_task(work)
-        self._tasks[spec].add_done_callback(ended)
+        self._tasks[name] = asyncio.create_task(work)
+        self._tasks[name].add_done_callback(ended)
 
     def _adopt(self, link: Link[Driver]) -> None:
         link.on_samples, link.on_state = self._deliver, lambda: self._notice(link)
@@ -172,7 +167,7 @@ class Hub:
 
     def _notice(self, link: Link[Driver]) -> None:
         self.on_status(link.status())
-        streaming = any(each.state == "streaming" for each in self._connections.links.values())
+        streaming = any(each.state == "streaming" for each in self._links)
         if self._any_streaming and not streaming and link.state != "stopped":
             log.warning(
                 "Every sensor is gone (%s). The stream resumes when one returns.",

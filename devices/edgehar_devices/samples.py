@@ -48,7 +48,7 @@ NO_SAMPLES = Samples(np.empty(0), np.empty((0, 3)))
 
 
 def joined(chunks: Sequence[Samples]) -> Samples:
-    """Put pieces end to end. Those that lack columns of the others get NaN there."""
+    """Put chunks end to end. Those that lack columns of the others get NaN there."""
     chunks = [chunk for chunk in chunks if len(chunk)]
     if len(chunks) < 2:
         return chunks[0] if chunks else NO_SAMPLES

@@ -40,7 +40,8 @@ def parse_specs(texts: Sequence[str], beside: Sequence[Spec] = ()) -> list[Spec]
     for text in texts:
         if not isinstance(text, str):
             raise InputError(f"Give each device as a string of its own, not {text!r}: {_FORM}.")
-        rest, adapter = _split_adapter(text)
+        on_adapter = re.fullmatch(r"(.*)%(hci\d+)\s*", text)
+        rest, adapter = on_adapter.groups() if on_adapter else (text, None)
         device, at, position = (part.strip() for part in rest.partition("@"))
         kind, colon, address = (part.strip() for part in device.partition(":"))
         if not kind or (colon and not address) or (at and not position):
@@ -65,8 +66,3 @@ def parse_port(address: str) -> tuple[str, int]:
     if not (port.isdecimal() and int(port) < 65536):
         raise InputError(f"Give the address to listen on as PORT or HOST:PORT, not {address!r}.")
     return host, int(port)
-
-
-def _split_adapter(text: str) -> tuple[str, str | None]:
-    found = re.fullmatch(r"(.*)%(hci\d+)\s*", text)
-    return (found[1], found[2]) if found else (text, None)

@@ -22,7 +22,7 @@ from edgehar_devices.failures import DeviceError
 from edgehar_devices.links.inbox import MOST_PACKETS, Inbox
 from edgehar_devices.links.radio import Advert
 from edgehar_devices.registry import drivers_for
-from edgehar_devices.simulation.bleak_backend import EmulatedScanner
+from edgehar_devices.simulation.emulated_bleak import EmulatedScanner
 from edgehar_devices.spec import Spec, parse_specs
 from edgehar_devices.status import Losses
 from tests.devices.rig import Rig, on_fast_clock

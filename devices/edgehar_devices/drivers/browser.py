@@ -12,7 +12,7 @@ import hashlib
 import json
 import math
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from functools import partial
 from importlib.resources import files
 from string import Template
@@ -27,7 +27,7 @@ from edgehar_devices.links.radio import Invitation, Radio
 from edgehar_devices.samples import NO_SAMPLES, SI_PER_M_S2_AND_DEG, Samples, plausible
 from edgehar_devices.spec import Spec, parse_port
 from edgehar_devices.timing.device_clock import DeviceClock
-from edgehar_devices.timing.timeouts import timeout
+from edgehar_devices.timing.timeouts import at_most
 
 _ABSENT_S = 3.0
 _HELD_S = 60.0
@@ -97,7 +97,7 @@ class Browser(ListenerDriver):
         if spec.address:
             parse_port(spec.address)
         self._clock = DeviceClock(self.losses)
-        self._phone, self._sampled_s, self._heard_s = "", -math.inf, -math.inf
+        self._phone, self._sampled_s, self._posted_s = "", -math.inf, -math.inf
         self._answered = asyncio.Event()
         self._last_stamp_s = -math.inf
 
@@ -109,11 +109,10 @@ class Browser(ListenerDriver):
         async with serve_pushes(radio, self.spec.address, receive, page) as url:
             yield Invitation(f"{self.advice} {_WARNING} The page is at {url}", url)
             # The page learns how it ended from the answer to its next post.
-            is_there = asyncio.get_running_loop().time() - self._heard_s < _ABSENT_S
-            self._answered.clear()
-            with suppress(asyncio.TimeoutError):
-                async with timeout(_GOODBYE_S * (is_there and not radio.loopback_only)):
-                    await self._answered.wait()
+            is_there = asyncio.get_running_loop().time() - self._posted_s < _ABSENT_S
+            if is_there and not radio.loopback_only:
+                self._answered.clear()
+                await at_most(_GOODBYE_S, self._answered.wait())
 
     def decode(self, packet: Packet) -> Samples:
         if not (samples := decode_post(packet.data).samples):
@@ -138,6 +137,7 @@ class Browser(ListenerDriver):
             self._phone, self._sampled_s = post.phone, now_s
             inbox.put("post", body)
         if post.phone == self._phone:
-            self._heard_s, self.holds_s = now_s, _HELD_S * (bool(post.samples) and not post.is_last)
+            self._posted_s = now_s
+            self.holds_s = _HELD_S if post.samples and not post.is_last else 0.0
             self._answered.set()
         return 200, json.dumps({**self.outfit.news, **self.outfit.task()})

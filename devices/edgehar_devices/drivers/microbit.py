@@ -6,7 +6,6 @@ from edgehar_devices.driver import PeripheralDriver
 from edgehar_devices.failures import PacketError
 from edgehar_devices.links.connection import Connection
 from edgehar_devices.links.inbox import Packet
-from edgehar_devices.links.radio import Advert
 from edgehar_devices.samples import Array, Samples
 from edgehar_devices.spec import Spec
 from edgehar_devices.timing.counting_clock import CountingClock
@@ -28,6 +27,7 @@ def decode_reading(data: bytes) -> Array:
 
 class MicroBit(PeripheralDriver):
     role = "shoe"
+    name_prefixes = ("BBC micro:bit",)
     advice = (
         "Flash a MakeCode program that starts the Bluetooth accelerometer service, "
         "with No Pairing Required in its settings."
@@ -37,10 +37,6 @@ class MicroBit(PeripheralDriver):
     def __init__(self, spec: Spec, wanted_hz: float) -> None:
         super().__init__(spec, wanted_hz)
         self._clock = CountingClock(self.losses, self.choose_rate([_RATE_HZ]))
-
-    @staticmethod
-    def matches(advert: Advert) -> bool:
-        return advert.name.startswith("BBC micro:bit")
 
     async def start(self, connection: Connection) -> None:
         await connection.write(PERIOD, round(1000 / _RATE_HZ).to_bytes(2, "little"))

@@ -6,7 +6,6 @@ from edgehar_devices.driver import PeripheralDriver
 from edgehar_devices.failures import PacketError, RefusedError
 from edgehar_devices.links.connection import Connection
 from edgehar_devices.links.inbox import Packet
-from edgehar_devices.links.radio import Advert
 from edgehar_devices.samples import NO_SAMPLES, SI_PER_M_S2_AND_DEG, Array, Samples, plausible
 from edgehar_devices.spec import Spec
 from edgehar_devices.timing.fallback_clock import FallbackClock
@@ -36,6 +35,7 @@ def _is_cut(payload: bytes) -> bool:
 
 class Movesense(PeripheralDriver):
     role = "shoe"
+    name_prefixes = ("Movesense",)
     advice = "Touch both studs to wake it. It needs firmware 2.3 or later, or gatt_sensordata_app."
     emulator = "edgehar_devices.emulators.movesense:MovesenseEmulator"
 
@@ -45,10 +45,6 @@ class Movesense(PeripheralDriver):
         self._clock = FallbackClock(self.losses, wrap_s=2**32 / 1000)
         self._first_part = b""
         self._previous_ms = 0
-
-    @staticmethod
-    def matches(advert: Advert) -> bool:
-        return advert.name.startswith("Movesense")
 
     async def start(self, connection: Connection) -> None:
         self._first_part = b""

@@ -38,9 +38,9 @@ _CHUNK_BYTES = 20
 _BETWEEN_CHUNKS_S = 0.01
 
 
-def experiment_file(rate_hz: float) -> bytes:
+def _experiment_file() -> bytes:
     template = Template(files(__package__).joinpath("edgehar.phyphox").read_text("utf-8"))
-    return template.substitute(rate=f"{rate_hz:g}", service=SERVICE, data=DATA).encode()
+    return template.substitute(rate=_SENSOR_HZ, service=SERVICE, data=DATA).encode()
 
 
 def decode_write(data: bytes) -> Samples:
@@ -59,7 +59,6 @@ class Phyphox(ListenerDriver):
 
     def __init__(self, spec: Spec, wanted_hz: float) -> None:
         super().__init__(spec, wanted_hz)
-        self._experiment = experiment_file(_SENSOR_HZ)
         self._clock = DeviceClock(self.losses)
         self._previous_stamp = b""
 
@@ -88,7 +87,7 @@ class Phyphox(ListenerDriver):
         return self._clock.to_host(sample, packet.arrival_s)
 
     async def _offer_experiment(self, subscribed: asyncio.Event, notify: Notify) -> None:
-        file = self._experiment
+        file = _experiment_file()
         header = HEADER.pack(b"phyphox", len(file), zlib.crc32(file))
         transfer = header.ljust(_CHUNK_BYTES, b"\0") + file
         while await subscribed.wait():

@@ -9,7 +9,6 @@ from edgehar_devices.driver import PeripheralDriver
 from edgehar_devices.failures import PacketError
 from edgehar_devices.links.connection import Connection
 from edgehar_devices.links.inbox import Packet
-from edgehar_devices.links.radio import Advert
 from edgehar_devices.samples import NO_SAMPLES, Array, Samples, joined
 from edgehar_devices.spec import Spec
 from edgehar_devices.timing.counting_clock import CountingClock
@@ -32,6 +31,7 @@ def decode_motion(data: bytes) -> Array:
 
 class PineTime(PeripheralDriver):
     role = "watch"
+    name_prefixes = ("InfiniTime",)
     advice = "Turn Bluetooth on in its settings. Up to InfiniTime 1.14, turn on raise-wrist wake."
     emulator = "edgehar_devices.emulators.pinetime:PineTimeEmulator"
     poll_after_s = 0.45
@@ -42,10 +42,6 @@ class PineTime(PeripheralDriver):
         self._last = NO_SAMPLES
         self._previous = Packet(MOTION, b"", -math.inf)
         self._connected_s = -math.inf
-
-    @staticmethod
-    def matches(advert: Advert) -> bool:
-        return advert.name.startswith("InfiniTime")
 
     async def start(self, connection: Connection) -> None:
         self._connected_s = asyncio.get_running_loop().time()

@@ -9,7 +9,6 @@ from edgehar_devices.drivers import polar_packets as pmd
 from edgehar_devices.failures import LinkError, PacketError, RefusedError
 from edgehar_devices.links.connection import Connection
 from edgehar_devices.links.inbox import Packet
-from edgehar_devices.links.radio import Advert
 from edgehar_devices.samples import NO_SAMPLES, Array, Samples
 from edgehar_devices.spec import Spec
 from edgehar_devices.timing.device_clock import DeviceClock
@@ -32,6 +31,7 @@ _RATE_ERROR = 0.05  # Frames that are further from the nominal rate have lost on
 
 class Polar(PeripheralDriver):
     role = "watch"
+    name_prefixes = ("Polar ",)
     advice = f"Take it off the charger and wear it. {_SHARE}"
     emulator = "edgehar_devices.emulators.polar:PolarEmulator"
 
@@ -41,10 +41,6 @@ class Polar(PeripheralDriver):
         self._join = GyroJoin()
         self._asked: list[int] = []
         self._streams: dict[int, _Stream] = {}
-
-    @staticmethod
-    def matches(advert: Advert) -> bool:
-        return advert.name.startswith("Polar ")
 
     async def start(self, connection: Connection) -> None:
         self._asked, self._streams = [], {}

@@ -67,7 +67,7 @@ class WearOs(PeripheralDriver):
             (proto.HOST_NAME, b"computer"),
             (proto.SYSTEM, platform.system().encode()),
         )
-        asking = asyncio.get_running_loop().call_later(
+        prompt = asyncio.get_running_loop().call_later(
             1, log.warning, "%s: approve edgehar on the watch.", self.spec.name
         )
         try:
@@ -76,7 +76,7 @@ class WearOs(PeripheralDriver):
             await connection.subscribe(OUTPUT)
             first = await connection.inbox.take_one(lambda _: True, _APPROVAL_S)
         finally:
-            asking.cancel()
+            prompt.cancel()
         if first is None:
             raise RefusedError(f"nobody approved it within {_APPROVAL_S:g} s. {self.advice}")
         _heed(proto.decode_update(first.data))

@@ -6,7 +6,6 @@ import numpy as np
 
 from edgehar_devices.drivers.bangle import CLEAR_LINE, NO_ECHO, RATE_CODES
 from edgehar_devices.drivers.uart import FROM_DEVICE, SERVICE, SI_PER_UNIT
-from edgehar_devices.emulators.emulator import Motion
 from edgehar_devices.emulators.uart import UartEmulator
 from edgehar_devices.links.radio import Advert
 from edgehar_devices.samples import Samples
@@ -16,9 +15,7 @@ _JITTER_S = 0.002  # The poll and the chip are not in step.
 
 
 class BangleEmulator(UartEmulator):
-    def __init__(self, motion: Motion, address: str) -> None:
-        super().__init__(motion, address)
-        self._typed = b""
+    _typed = b""
 
     @property
     def advert(self) -> Advert:

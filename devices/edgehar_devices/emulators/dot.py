@@ -3,27 +3,20 @@
 from typing import ClassVar
 
 from edgehar_devices.drivers import dot
-from edgehar_devices.emulators.emulator import Motion, PeripheralEmulator
-from edgehar_devices.links.radio import Advert
+from edgehar_devices.emulators.emulator import PeripheralEmulator
 from edgehar_devices.samples import SI_PER_M_S2_AND_DEG, Samples
 
 _MEDIUM_BYTES = 40
 
 
 class DotEmulator(PeripheralEmulator):
+    name, companies = "Movella DOT", (dot.COMPANY,)
     gatt: ClassVar = {
         dot.CONFIGURATION: {dot.DEVICE_CONTROL: ("read", "write")},
         dot.MEASUREMENT: {dot.CONTROL: ("read", "write"), dot.MEDIUM_PAYLOAD: ("notify",)},
     }
     clock_start_s = 2**32 / 1e6 - 15
-
-    def __init__(self, motion: Motion, address: str) -> None:
-        super().__init__(motion, address)
-        self._rate_hz = 60
-
-    @property
-    def advert(self) -> Advert:
-        return Advert(self.address, "Movella DOT", (), (dot.COMPANY,))
+    _rate_hz = 60
 
     def write(self, channel: str, data: bytes) -> None:
         if channel == dot.DEVICE_CONTROL:

@@ -125,6 +125,10 @@ class Emulator(ABC):
 class PeripheralEmulator(Emulator):
     gatt: ClassVar[Mapping[str, Mapping[str, Sequence[str]]]]
     """Each service's characteristics, with their properties."""
+    name: ClassVar[str] = ""
+    """With `services` and `companies`, what it advertises."""
+    services: ClassVar[tuple[str, ...]] = ()
+    companies: ClassVar[tuple[int, ...]] = ()
 
     def __init__(self, motion: Motion, address: str) -> None:
         super().__init__(motion, address)
@@ -136,8 +140,8 @@ class PeripheralEmulator(Emulator):
         self._subscribed: set[str] = set()
 
     @property
-    @abstractmethod
-    def advert(self) -> Advert: ...
+    def advert(self) -> Advert:
+        return Advert(self.address, self.name, self.services, self.companies)
 
     @property
     def is_advertising(self) -> bool:

@@ -4,7 +4,6 @@ from typing import ClassVar
 
 from edgehar_devices.drivers import metamotion as meta
 from edgehar_devices.emulators.emulator import Motion, PeripheralEmulator, counts
-from edgehar_devices.links.radio import Advert
 from edgehar_devices.samples import Samples
 
 _CHIP_IDS = {"BMI160": {meta.ACC: 1, meta.GYRO: 0}, "BMI270": {meta.ACC: 4, meta.GYRO: 1}}
@@ -12,16 +11,13 @@ _RATE_FACTOR = 1.008
 
 
 class MetaMotionEmulator(PeripheralEmulator):
+    name, services = "MetaWear", (meta.SERVICE,)
     gatt: ClassVar = {meta.SERVICE: {meta.COMMANDS: ("write",), meta.DATA: ("notify",)}}
 
     def __init__(self, motion: Motion, address: str, chip: str = "BMI270") -> None:
         super().__init__(motion, address)
         self._ids = _CHIP_IDS[chip]
         self._registers: dict[tuple[int, int], bytes] = {}
-
-    @property
-    def advert(self) -> Advert:
-        return Advert(self.address, "MetaWear", (meta.SERVICE,))
 
     def drop(self) -> None:
         self._registers.clear()

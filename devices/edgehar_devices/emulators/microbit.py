@@ -4,13 +4,13 @@ from typing import ClassVar
 
 from edgehar_devices.drivers.microbit import DATA, PERIOD, SERVICE, SI_PER_COUNT
 from edgehar_devices.emulators.emulator import Motion, PeripheralEmulator, counts
-from edgehar_devices.links.radio import Advert
 from edgehar_devices.samples import Samples
 
 _RANGE_COUNTS = 8192
 
 
 class MicroBitEmulator(PeripheralEmulator):
+    name = "BBC micro:bit [zuvep]"
     gatt: ClassVar = {SERVICE: {DATA: ("read", "notify"), PERIOD: ("read", "write")}}
 
     def __init__(
@@ -18,10 +18,6 @@ class MicroBitEmulator(PeripheralEmulator):
     ) -> None:
         super().__init__(motion, address)
         self._periods_ms, self._period_ms = periods_ms, periods_ms[-1]
-
-    @property
-    def advert(self) -> Advert:
-        return Advert(self.address, "BBC micro:bit [zuvep]")
 
     def write(self, channel: str, data: bytes) -> None:
         wanted_ms = int.from_bytes(data, "little")

@@ -5,7 +5,6 @@ from typing import ClassVar
 
 from edgehar_devices.drivers.pinetime import COUNTS_PER_G, MOTION, RATE_HZ, SERVICE
 from edgehar_devices.emulators.emulator import Motion, PeripheralEmulator, counts
-from edgehar_devices.links.radio import Advert
 from edgehar_devices.samples import Samples
 from edgehar_devices.units import GRAVITY_M_S2
 
@@ -13,16 +12,13 @@ _FIRMWARE_UPDATE = "00001530-1212-efde-1523-785feabcd123"
 
 
 class PineTimeEmulator(PeripheralEmulator):
+    name, services = "InfiniTime", (_FIRMWARE_UPDATE,)
     gatt: ClassVar = {SERVICE: {MOTION: ("read", "notify")}}
 
     def __init__(self, motion: Motion, address: str) -> None:
         super().__init__(motion, address)
         self._reading = b""
         self._ticked = asyncio.Event()
-
-    @property
-    def advert(self) -> Advert:
-        return Advert(self.address, "InfiniTime", (_FIRMWARE_UPDATE,))
 
     def subscribe(self, channel: str) -> None:
         super().subscribe(channel)

@@ -11,21 +11,17 @@ from edgehar_devices.drivers.uart import (
     WRAP_MS,
 )
 from edgehar_devices.emulators.emulator import PeripheralEmulator
-from edgehar_devices.links.radio import Advert
 from edgehar_devices.samples import Array, Samples
 
 _NOTIFICATION_BYTES = 128
 
 
 class UartEmulator(PeripheralEmulator):
+    name, services = "edgehar shoe", (SERVICE,)
     gatt: ClassVar = {
         SERVICE: {TO_DEVICE: ("write", "write-without-response"), FROM_DEVICE: ("notify",)}
     }
     clock_start_s = WRAP_MS / 1000 - 15
-
-    @property
-    def advert(self) -> Advert:
-        return Advert(self.address, "edgehar shoe", (SERVICE,))
 
     def subscribe(self, channel: str) -> None:
         super().subscribe(channel)

@@ -5,8 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from edgehar_devices.drivers import witmotion as wit
-from edgehar_devices.emulators.emulator import Motion, PeripheralEmulator, counts
-from edgehar_devices.links.radio import Advert
+from edgehar_devices.emulators.emulator import PeripheralEmulator, counts
 from edgehar_devices.samples import SI_PER_G_AND_DEG, Samples
 
 _PER_COUNT = wit.FULL_SCALE[:6] * SI_PER_G_AND_DEG / 32768
@@ -14,18 +13,11 @@ _BUSY_S = 0.05
 
 
 class WitMotionEmulator(PeripheralEmulator):
+    name, services = "WT901BLE68", (wit.SERVICE,)
     gatt: ClassVar = {
         wit.SERVICE: {wit.DATA: ("notify",), wit.COMMANDS: ("write-without-response",)}
     }
-
-    def __init__(self, motion: Motion, address: str) -> None:
-        super().__init__(motion, address)
-        self._rate_hz = 10.0
-        self._unlocked_s = np.inf
-
-    @property
-    def advert(self) -> Advert:
-        return Advert(self.address, "WT901BLE68", (wit.SERVICE,))
+    _rate_hz, _unlocked_s = 10.0, np.inf
 
     def subscribe(self, channel: str) -> None:
         super().subscribe(channel)

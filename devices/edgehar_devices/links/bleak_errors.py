@@ -29,7 +29,7 @@ _ATT_NEEDS_PAIRING = (0x05, 0x08, 0x0F)
 
 
 @asynccontextmanager
-async def bluetooth_call(patience_s: float) -> AsyncIterator[None]:
+async def bluetooth_call(patience_s: float = 10.0) -> AsyncIterator[None]:
     try:
         async with timeout(patience_s):
             yield

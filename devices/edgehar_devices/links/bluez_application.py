@@ -1,32 +1,23 @@
 """A `GattService` and its advert as the D-Bus objects that BlueZ asks for."""
 
 import asyncio
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated
 
-from bleak.exc import BleakDBusError
-from dbus_fast import BusType, Message, MessageType, PropertyAccess
+from dbus_fast import BusType, Message, PropertyAccess, Variant
 from dbus_fast.aio import MessageBus
-from dbus_fast.annotations import (
-    DBusBool,
-    DBusBytes,
-    DBusDict,
-    DBusObjectPath,
-    DBusSignature,
-    DBusStr,
-)
+from dbus_fast.annotations import DBusBytes, DBusDict, DBusSignature
 from dbus_fast.service import ServiceInterface, dbus_method, dbus_property
 
 from edgehar_devices.failures import DeviceError
 from edgehar_devices.links.bleak_errors import bluetooth_call
+from edgehar_devices.links.bluez import ADVERTISING, BLUEZ, DAEMON, call
 from edgehar_devices.links.gatt_service import GattService
 
-_BLUEZ, _DAEMON = "org.bluez", "org.freedesktop.DBus"
-_ADVERTISING, _GATT = "org.bluez.LEAdvertisingManager1", "org.bluez.GattManager1"
-_ROOT, _SERVICE, _ADVERT = "/", "/org/edgehar/service", "/org/edgehar/advert"
+_SERVICE, _ADVERT = "/org/edgehar/service", "/org/edgehar/advert"
+_NOTIFIED = f"{_SERVICE}/notified"
 _LEAVING_S = 2.0
-
-_Strings = Annotated[list[str], DBusSignature("as")]
 
 
 class Application:
@@ -34,45 +25,46 @@ class Application:
 
     def __init__(self, service: GattService, adapter: str) -> None:
         self.lost = asyncio.Event()
-        self._service, self._adapter = service, f"/org/bluez/{adapter}"
-        self._notified = _Characteristic(service, service.notified, ["notify"])
+        self._adapter = f"/org/bluez/{adapter}"
+        self._objects = _objects_of(service, self.lost.set)
         self._bus: MessageBus | None = None
         self._is_advertised = False
 
     async def register(self) -> None:
-        service = self._service
         bus = self._bus = MessageBus(bus_type=BusType.SYSTEM)
         await bus.connect()
-        written = _Characteristic(service, service.written, list(service.write_flags))
-        bus.export(_SERVICE, _Service(service))
-        bus.export(f"{_SERVICE}/notified", self._notified)
-        bus.export(f"{_SERVICE}/written", written)
-        bus.export(_ADVERT, _Advert(service, self.lost))
+        for path, interface in self._objects.items():
+            bus.export(path, interface)
         bus.add_message_handler(self._notice)
         self._watching = asyncio.create_task(self._watch(bus))
         for rule in (
-            f"sender='{_DAEMON}',member='NameOwnerChanged',arg0='{_BLUEZ}'",
-            f"sender='{_BLUEZ}',member='InterfacesRemoved',arg0path='{self._adapter}'",
+            f"sender='{DAEMON}',member='NameOwnerChanged',arg0='{BLUEZ}'",
+            f"sender='{BLUEZ}',member='InterfacesRemoved',arg0path='{self._adapter}'",
         ):
-            await self._call(Message(_DAEMON, "/", _DAEMON, "AddMatch", signature="s", body=[rule]))
-        await self._ask(_GATT, "RegisterApplication", "oa{sv}", _ROOT, {})
-        await self._ask(_ADVERTISING, "RegisterAdvertisement", "oa{sv}", _ADVERT, {})
+            await call(bus, "/", f"{DAEMON}.AddMatch", "s", rule)
+        for method, path in (
+            ("org.bluez.GattManager1.RegisterApplication", "/"),
+            (f"{ADVERTISING}.RegisterAdvertisement", _ADVERT),
+        ):
+            await call(bus, self._adapter, method, "oa{sv}", path, {})
         self._is_advertised = True
 
     def notify(self, data: bytes) -> None:
         if not self.lost.is_set():
-            self._notified.emit_properties_changed({"Value": data})
+            self._objects[_NOTIFIED].emit_properties_changed({"Value": data})
 
     async def close(self) -> None:
         """BlueZ drops the rest when the connection ends."""
+        if not (bus := self._bus):
+            return
         try:
             if self._is_advertised and not self.lost.is_set():
                 with suppress(DeviceError):
                     async with bluetooth_call(_LEAVING_S):
-                        await self._ask(_ADVERTISING, "UnregisterAdvertisement", "o", _ADVERT)
+                        method = f"{ADVERTISING}.UnregisterAdvertisement"
+                        await call(bus, self._adapter, method, "o", _ADVERT)
         finally:
-            if self._bus:
-                self._bus.disconnect()
+            bus.disconnect()
             self._bus = None
             self.lost.set()
 
@@ -85,88 +77,62 @@ class Application:
         if message.member in ("NameOwnerChanged", "InterfacesRemoved"):
             self.lost.set()
 
-    async def _ask(self, interface: str, member: str, signature: str, *body: object) -> None:
-        await self._call(
-            Message(_BLUEZ, self._adapter, interface, member, signature=signature, body=list(body))
-        )
 
-    async def _call(self, message: Message) -> None:
-        assert self._bus
-        reply = await self._bus.call(message)
-        if reply.message_type == MessageType.ERROR:
-            raise BleakDBusError(str(reply.error_name), reply.body)
+def _objects_of(service: GattService, release: Callable[[], None]) -> dict[str, ServiceInterface]:
+    """By path. `release` is called when BlueZ drops the advert."""
 
+    def WriteValue(_: object, value: DBusBytes, options: DBusDict) -> None:
+        service.on_write(bytes(value))
 
-class _Service(ServiceInterface):
-    def __init__(self, service: GattService) -> None:
-        super().__init__("org.bluez.GattService1")
-        self._service = service
+    def StartNotify(_: object) -> None:
+        service.on_subscribe()
 
-    @dbus_property(PropertyAccess.READ)
-    def UUID(self) -> DBusStr:
-        return self._service.uuid
-
-    @dbus_property(PropertyAccess.READ)
-    def Primary(self) -> DBusBool:
-        return True
-
-
-class _Characteristic(ServiceInterface):
-    def __init__(self, service: GattService, uuid: str, flags: list[str]) -> None:
-        super().__init__("org.bluez.GattCharacteristic1")
-        self._service, self._uuid, self._flags = service, uuid, flags
-
-    @dbus_property(PropertyAccess.READ)
-    def UUID(self) -> DBusStr:
-        return self._uuid
-
-    @dbus_property(PropertyAccess.READ)
-    def Service(self) -> DBusObjectPath:
-        return _SERVICE
-
-    @dbus_property(PropertyAccess.READ)
-    def Flags(self) -> _Strings:
-        return self._flags
-
-    @dbus_property(PropertyAccess.READ)
-    def Value(self) -> DBusBytes:
-        return b""
-
-    @dbus_method()
-    def WriteValue(self, value: DBusBytes, options: DBusDict) -> None:
-        self._service.on_write(bytes(value))
-
-    @dbus_method()
-    def StartNotify(self) -> None:
-        self._service.on_subscribe()
-
-    @dbus_method()
-    def StopNotify(self) -> None:
+    def StopNotify(_: object) -> None:
         pass
 
+    def Release(_: object) -> None:
+        release()
 
-class _Advert(ServiceInterface):
-    def __init__(self, service: GattService, lost: asyncio.Event) -> None:
-        super().__init__("org.bluez.LEAdvertisement1")
-        self._service, self._lost = service, lost
+    def characteristic(uuid: str, *flags: str) -> ServiceInterface:
+        return _interface(
+            "GattCharacteristic1",
+            [WriteValue, StartNotify, StopNotify],
+            UUID=Variant("s", uuid),
+            Service=Variant("o", _SERVICE),
+            Flags=Variant("as", list(flags)),
+            Value=Variant("ay", b""),
+        )
 
-    @dbus_property(PropertyAccess.READ)
-    def Type(self) -> DBusStr:
-        return "peripheral"
+    uuid, true = Variant("s", service.uuid), Variant("b", True)
+    return {
+        _SERVICE: _interface("GattService1", [], UUID=uuid, Primary=true),
+        _NOTIFIED: characteristic(service.notified, "notify"),
+        f"{_SERVICE}/written": characteristic(service.written, *service.write_flags),
+        _ADVERT: _interface(
+            "LEAdvertisement1",
+            [Release],
+            Type=Variant("s", "peripheral"),
+            LocalName=Variant("s", service.name),
+            ServiceUUIDs=Variant("as", [service.uuid]),
+            Discoverable=true,  # Else the advert has no flags, and Android may try Classic.
+        ),
+    }
 
-    @dbus_property(PropertyAccess.READ)
-    def LocalName(self) -> DBusStr:
-        return self._service.name
 
-    @dbus_property(PropertyAccess.READ)
-    def ServiceUUIDs(self) -> _Strings:
-        return [self._service.uuid]
+def _interface(
+    name: str, methods: list[Callable[..., None]], **values: Variant
+) -> ServiceInterface:
+    """dbus-fast finds an interface's methods and properties in its class."""
+    members: dict[str, object] = {method.__name__: dbus_method()(method) for method in methods}
+    members |= {key: _constant(key, value) for key, value in values.items()}
+    interface: ServiceInterface = type(name, (ServiceInterface,), members)(f"org.bluez.{name}")
+    return interface
 
-    @dbus_property(PropertyAccess.READ)
-    def Discoverable(self) -> DBusBool:
-        """Without it the advert has no flags, and Android may then try Bluetooth Classic."""
-        return True
 
-    @dbus_method()
-    def Release(self) -> None:
-        self._lost.set()
+def _constant(name: str, value: Variant) -> property:
+    def get(_: object) -> object:
+        return value.value
+
+    get.__name__ = name
+    get.__annotations__ = {"return": Annotated[object, DBusSignature(value.signature)]}
+    return dbus_property(PropertyAccess.READ)(get)

@@ -1,4 +1,4 @@
-"""Finds a working device for each SPEC, and gives it a link.
+"""Finds a working device for a SPEC, and gives it a link.
 
 An advert does not say whether a device can stream: any Espruino has the Nordic UART service, and a
 Polar H9 has no accelerometer. So a SPEC without an address tries its matches in turn.
@@ -7,6 +7,7 @@ Polar H9 has no accelerometer. So a SPEC without an address tries its matches in
 import asyncio
 import logging
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
 
 from edgehar_devices.driver import Driver, ListenerDriver, Outfit
 from edgehar_devices.failures import DeviceError, LinkError, RefusedError
@@ -23,99 +24,86 @@ log = logging.getLogger("edgehar")
 
 _SCAN_S = 10.0
 _SECOND_LOOK_S = 3.0
-_LINGER_S = 1.0  # For a better match to be heard after the first.
+_LINGER_S = 1.0  # For a better match to advertise after the first.
 _RETRY_S = 10.0
-_NOT_FOUND = "it has not been found yet"
 
 
+@dataclass(eq=False)
 class ConnectionManager:
-    def __init__(self, wanted_hz: float, on_link: Callable[[Link[Driver]], None]) -> None:
-        """`on_link` is called with each new link, before that is opened."""
-        self.drivers: dict[Spec, Drivers] = {}
-        self.links: dict[Spec, Link[Driver]] = {}
-        self.outfit = Outfit()
-        self._wanted_hz = wanted_hz
-        self._on_link = on_link
-        self._identities: dict[Spec, str] = {}
-        self._troubles: dict[Spec, str] = {}
-        """Why each device that has no link has none."""
+    spec: Spec
+    wanted_hz: float
+    outfit: Outfit
+    peers: Collection["ConnectionManager"]
+    """Those of all the wearer's SPECs, this one among them."""
+    on_link: Callable[[Link[Driver]], None]
+    """Is called with each new link, before that is opened."""
 
-    def add(self, spec: Spec) -> None:
-        self.drivers[spec] = drivers_for(spec.kind)
+    def __post_init__(self) -> None:
+        self.drivers = drivers_for(self.spec.kind)
+        self.listeners = {k: d for k, d in self.drivers.items() if issubclass(d, ListenerDriver)}
+        self.link: Link[Driver] | None = None
+        self.identity = ""
+        self._trouble = "it has not been found yet"
+        self._passed_over: set[str] = set()
 
-    async def remove(self, spec: Spec) -> None:
-        await self._let_go(spec)
-        del self.drivers[spec]
-        self._troubles.pop(spec, None)
+    @property
+    def is_looking(self) -> bool:
+        return not self.link and bool(peripheral_drivers(self.drivers))
 
-    def status(self, spec: Spec) -> DeviceStatus:
-        if link := self.links.get(spec):
+    def status(self) -> DeviceStatus:
+        if link := self.link:
             return link.status()
-        detail = self._troubles.get(spec, _NOT_FOUND)
+        spec, detail = self.spec, self._trouble
         return DeviceStatus(
             spec.name, spec.kind, "", spec.position, "connecting", detail, None, None, 0, 0
         )
 
-    def identity(self, spec: Spec) -> str | None:
-        return self._identities.get(spec)
+    async def start(self, radio: Radio, adverts: Sequence[Advert]) -> None:
+        if not await self._start_best(radio, adverts):
+            raise not_found(self.spec, self.drivers)
+        self._passed_over.clear()
 
-    async def find_all(self, adapter: str | None, radio: Radio) -> list[Advert]:
-        """One scan for an adapter's devices. A role that has listeners too may stay unmatched."""
-        wanted = self._wanted_on(adapter)
-        if not wanted:
-            return []
-        log.info("Looking for %s ...", ", ".join(spec.name for spec in wanted))
-        needed = [spec for spec, them in wanted.items() if peripheral_drivers(them) == them]
-        heard = await radio.scan(
-            _SCAN_S,
-            lambda heard: assign(wanted, heard).keys() >= set(needed),
-            0.0 if all(spec.address for spec in wanted) else _LINGER_S,
-        )
-        for spec in needed:
-            if spec not in assign(wanted, heard):
-                raise not_found(spec, wanted[spec])
-        return heard
-
-    async def start(self, spec: Spec, radio: Radio, heard: Sequence[Advert]) -> None:
-        if not await self._start_best(spec, radio, heard, set()):
-            raise not_found(spec, self.drivers[spec])
-
-    async def follow(self, spec: Spec, radio: Radio) -> None:
-        """Run the SPEC's link. Whenever it has none, look for a device."""
-        passed_over: set[str] = set()
-        if spec in self._wanted_on(spec.adapter):
-            log.info("Looking for %s ...", spec.name)
+    async def follow(self, radio: Radio) -> None:
+        """Run the link. Whenever there is none, look for a device."""
+        if self.is_looking:
+            log.info("Looking for %s ...", self.spec.name)
         while True:
-            if link := self.links.get(spec):
-                await link.run()
-                self._note_trouble(spec, link.status().detail)
-                passed_over.add(self._identities[spec])
-                await self._let_go(spec)
+            if self.link:
+                await self.link.run()
+                self._note_trouble(self.status().detail)
+                self._passed_over.add(self.identity)
+                await self.let_go()
             try:
-                heard = await self._look(spec, radio, passed_over, _SCAN_S)
-                if not await self._start_best(spec, radio, heard, passed_over):
-                    passed_over.clear()
+                if not await self._start_best(radio, await self._look(radio, _SCAN_S)):
+                    self._passed_over.clear()
             except DeviceError as error:
-                await self._let_go(spec)
-                self._note_trouble(spec, str(error))
-                passed_over.clear()
+                await self.let_go()
+                self._note_trouble(str(error))
+                self._passed_over.clear()
                 await asyncio.sleep(_RETRY_S)
 
-    async def open(self, spec: Spec, link: Link[Driver]) -> None:
-        self.links[spec] = link
-        self._on_link(link)
+    async def open(self, link: Link[Driver]) -> None:
+        self.link = link
+        self.on_link(link)
         await link.open()
 
-    async def _start_best(
-        self, spec: Spec, radio: Radio, heard: Sequence[Advert], passed_over: set[str]
-    ) -> bool:
+    async def let_go(self) -> None:
+        if self.link:
+            await self.link.close()
+        self.link, self.identity = None, ""
+
+    async def _start_best(self, radio: Radio, adverts: Sequence[Advert]) -> bool:
         """Whether anything was found. If nothing that was found works, it raises their reasons."""
+        spec = self.spec
         failures: list[DeviceError] = []
-        while match := self._match(spec, heard, passed_over):
-            passed_over.add(match.identity)
-            has_rival = not spec.address and bool(self._match(spec, heard, passed_over))
+        while match := self._match(adverts):
+            kind, advert, self.identity = match.kind, match.advert, match.identity
+            self._passed_over.add(match.identity)
+            has_rival = not spec.address and bool(self._match(adverts))
+            log.info("%s: chose %s, as %s:%s", spec.name, advert.title, kind, match.identity)
             try:
-                link = await self._connect(spec, radio, match)
+                link = PeripheralLink(kind, match.driver(spec, self.wanted_hz), radio, advert)
+                await self.open(link)
                 if has_rival:
                     await link.await_first_sample()
                 return True
@@ -123,66 +111,55 @@ class ConnectionManager:
                 if spec.address:
                     raise
                 failures.append(error)
-                await self._let_go(spec)
+                await self.let_go()
             if not has_rival:
-                heard = await self._look(spec, radio, passed_over, _SECOND_LOOK_S)
-            if self._match(spec, heard, passed_over):
-                log.info("%s: passing over %s. %s", spec.name, match.advert.title, failures[-1])
-        if listeners := self._listeners(spec):
-            await self.open(spec, ListenerLink(listeners, radio, self.outfit))
+                adverts = await self._look(radio, _SECOND_LOOK_S)
+            if self._match(adverts):
+                log.info("%s: passing over %s. %s", spec.name, advert.title, failures[-1])
+        if self.listeners:
+            drivers = {kind: each(spec, self.wanted_hz) for kind, each in self.listeners.items()}
+            await self.open(ListenerLink(drivers, radio, self.outfit))
         elif failures:
             raise type(failures[0])("\n".join(map(str, failures)))
-        return bool(listeners)
+        return bool(self.listeners)
 
-    async def _connect(self, spec: Spec, radio: Radio, match: Match) -> PeripheralLink:
-        log.info(
-            "%s: chose %s, as %s:%s", spec.name, match.advert.title, match.kind, match.identity
-        )
-        self._identities[spec] = match.identity
-        link = PeripheralLink(match.kind, match.driver(spec, self._wanted_hz), radio, match.advert)
-        await self.open(spec, link)
-        return link
-
-    async def _look(
-        self, spec: Spec, radio: Radio, passed_over: Collection[str], seconds: float
-    ) -> list[Advert]:
+    async def _look(self, radio: Radio, seconds: float) -> list[Advert]:
         """One scan, shared with whoever else is looking."""
-        if not peripheral_drivers(self.drivers[spec]):
+        if not self.is_looking:
             return []
-        return await radio.scan(
-            seconds,
-            lambda heard: bool(self._match(spec, heard, passed_over)),
-            0.0 if spec.address else _LINGER_S,
-        )
+        linger_s = 0.0 if self.spec.address else _LINGER_S
+        return await radio.scan(seconds, lambda adverts: bool(self._match(adverts)), linger_s)
 
-    def _match(
-        self, spec: Spec, heard: Sequence[Advert], passed_over: Collection[str]
-    ) -> Match | None:
+    def _match(self, adverts: Sequence[Advert]) -> Match | None:
         """It takes no device that is in use, and none that suits another SPEC better."""
-        without = {*self._identities.values(), *passed_over}
-        return assign(self._wanted_on(spec.adapter), heard, without).get(spec)
+        without = self._passed_over | {peer.identity for peer in self.peers}
+        return assign(_wanted(self.peers, self.spec.adapter), adverts, without).get(self.spec)
 
-    def _wanted_on(self, adapter: str | None) -> dict[Spec, Drivers]:
-        return {
-            spec: drivers
-            for spec, drivers in self.drivers.items()
-            if spec.adapter == adapter and spec not in self.links and peripheral_drivers(drivers)
-        }
+    def _note_trouble(self, trouble: str) -> None:
+        if self._trouble != trouble:
+            log.warning("%s: %s It will be tried again.", self.spec.name, trouble)
+        self._trouble = trouble
 
-    def _listeners(self, spec: Spec) -> dict[str, ListenerDriver]:
-        return {
-            kind: driver(spec, self._wanted_hz)
-            for kind, driver in self.drivers[spec].items()
-            if issubclass(driver, ListenerDriver)
-        }
 
-    def _note_trouble(self, spec: Spec, trouble: str) -> None:
-        if self._troubles.get(spec) != trouble:
-            log.warning("%s: %s It will be tried again.", spec.name, trouble)
-        self._troubles[spec] = trouble
+async def find_all(
+    managers: Collection[ConnectionManager], adapter: str | None, radio: Radio
+) -> list[Advert]:
+    """One scan for an adapter's devices. A role that has listeners too may stay unmatched."""
+    if not (wanted := _wanted(managers, adapter)):
+        return []
+    log.info("Looking for %s ...", ", ".join(spec.name for spec in wanted))
 
-    async def _let_go(self, spec: Spec) -> None:
-        if link := self.links.get(spec):
-            await link.close()
-            del self.links[spec]
-        self._identities.pop(spec, None)
+    def missing(adverts: Sequence[Advert]) -> list[Spec]:
+        matched = assign(wanted, adverts)
+        needed = (each.spec for each in managers if not each.listeners)
+        return [spec for spec in needed if spec in wanted and spec not in matched]
+
+    linger_s = 0.0 if all(spec.address for spec in wanted) else _LINGER_S
+    adverts = await radio.on(adapter).scan(_SCAN_S, lambda found: not missing(found), linger_s)
+    if specs := missing(adverts):
+        raise not_found(specs[0], wanted[specs[0]])
+    return adverts
+
+
+def _wanted(managers: Collection[ConnectionManager], adapter: str | None) -> dict[Spec, Drivers]:
+    return {m.spec: m.drivers for m in managers if m.spec.adapter == adapter and m.is_looking}

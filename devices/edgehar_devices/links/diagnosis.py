@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Literal
 
 from edgehar_devices.failures import BluetoothError, DeviceError
-from edgehar_devices.links.adapters import best_adapter, list_adapters
 from edgehar_devices.links.bleak_errors import DENIED
 from edgehar_devices.links.gatt_service import GattService
 from edgehar_devices.links.radio import Radio
@@ -33,8 +32,8 @@ async def check_bluetooth() -> list[Finding]:
     findings = await _check_bluez() if sys.platform == "linux" else []
     if all(finding.verdict != "fail" for finding in findings):
         try:
-            heard = await Radio().scan(_SCAN_S)
-            findings.append(Finding("scan", "ok", f"{len(heard)} devices heard in {_SCAN_S:g} s"))
+            found = await Radio().scan(_SCAN_S)
+            findings.append(Finding("scan", "ok", f"{len(found)} devices heard in {_SCAN_S:g} s"))
         except DeviceError as error:
             findings.append(Finding("scan", "fail", str(error)))
         findings += await check_advertising()
@@ -43,10 +42,8 @@ async def check_bluetooth() -> list[Finding]:
 
 async def check_advertising() -> list[Finding]:
     """Only trying tells, since some kernels refuse what the adapter offers."""
-    uuids = (str(uuid.uuid4()) for _ in range(3))
-    trial = GattService(
-        "edgehar", next(uuids), next(uuids), next(uuids), lambda: None, lambda _: None
-    )
+    service, notified, written = (str(uuid.uuid4()) for _ in range(3))
+    trial = GattService("edgehar", service, notified, written, lambda: None, lambda _: None)
     try:
         async with Radio().serve_gatt(trial):
             return [Finding("phyphox", "ok", "this computer can advertise"), _check_pairing()]
@@ -70,6 +67,8 @@ def _check_pairing() -> Finding:
 
 
 async def _check_bluez() -> list[Finding]:
+    from edgehar_devices.links.bluez import best_adapter, list_adapters
+
     try:
         adapters = await list_adapters()
     except DeviceError as error:

@@ -9,7 +9,6 @@ from contextlib import asynccontextmanager, suppress
 from typing import TYPE_CHECKING
 
 from edgehar_devices.failures import BluetoothError, DeviceError, LinkError
-from edgehar_devices.links.adapters import best_adapter, list_adapters
 from edgehar_devices.links.bleak_errors import bluetooth_call
 from edgehar_devices.links.gatt_service import GattService, Notify
 
@@ -51,6 +50,7 @@ async def serve_on_bluez(service: GattService, adapter: str | None) -> AsyncIter
 async def _offer(service: GattService, adapter_name: str | None) -> "Application":
     if sys.platform != "linux":
         raise BluetoothError(f"A phone over Bluetooth needs Linux. {_INSTEAD}")
+    from edgehar_devices.links.bluez import best_adapter, list_adapters
     from edgehar_devices.links.bluez_application import Application
 
     adapter = best_adapter([a for a in await list_adapters() if adapter_name in (None, a.name)])

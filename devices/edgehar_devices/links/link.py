@@ -34,11 +34,11 @@ class Link(ABC, Generic[D]):
         self.on_state: Callable[[], None] = lambda: None
         self.on_traffic: OnTraffic | None = None
         self._kind = kind
-        self._driver = driver
+        self.driver = driver
         self._product = product
         self._loop = asyncio.get_running_loop()
         self._detail = ""
-        self._heard_s = self._loop.time()
+        self._sampled_s = self._loop.time()
         self._measured_hz: float | None = None
         self._span_began_s: float | None = None
         self._span_count = 0
@@ -53,26 +53,22 @@ class Link(ABC, Generic[D]):
     async def run(self) -> None:
         """Deliver samples until cancelled. It returns only if another device should be tried."""
 
-    @abstractmethod
     async def close(self) -> None:
         """Stop the device and let go of it."""
-
-    @property
-    def holds_s(self) -> float:
-        return 0.0
+        self._enter("stopped")
 
     def status(self) -> DeviceStatus:
         return DeviceStatus(
             name=self.name,
             driver=self._kind,
             product=self._product,
-            position=self._driver.spec.position,
+            position=self.driver.spec.position,
             state=self.state,
             detail=self._detail,
-            nominal_hz=self._driver.nominal_hz,
+            nominal_hz=self.driver.nominal_hz,
             measured_hz=self._measured_hz,
-            dropped=self._driver.losses.dropped,
-            garbled=self._driver.losses.garbled,
+            dropped=self.driver.losses.dropped,
+            garbled=self.driver.losses.garbled,
         )
 
     def _enter(self, state: LinkState, detail: str = "") -> None:
@@ -87,8 +83,8 @@ class Link(ABC, Generic[D]):
         self.on_state()
 
     @property
-    def _quiet_s(self) -> float:
-        return self._loop.time() - self._heard_s
+    def _silent_s(self) -> float:
+        return self._loop.time() - self._sampled_s
 
     def _new_inbox(self, kind: str, driver: Driver) -> Inbox:
         if self.on_traffic:
@@ -107,11 +103,11 @@ class Link(ABC, Generic[D]):
 
     def _hand_on(self, samples: Samples) -> None:
         if samples:
-            self._heard_s = self._loop.time()
+            self._sampled_s = self._loop.time()
             self._enter("streaming")
             self._measure_rate(samples)
             self.on_samples(self.name, samples)
-        elif self.state == "streaming" and self._quiet_s >= SILENT_AFTER_S - 1e-3:
+        elif self.state == "streaming" and self._silent_s >= SILENT_AFTER_S - 1e-3:
             self._enter("silent", "it sends no samples")
 
     def _measure_rate(self, samples: Samples) -> None:
@@ -127,7 +123,7 @@ class Link(ABC, Generic[D]):
             return
         self._measured_hz = self._span_count / (end_s - self._span_began_s)
         self._span_began_s, self._span_count = end_s, 0
-        low = self._measured_hz < _LOW_RATE * (self._driver.nominal_hz or 0)
+        low = self._measured_hz < _LOW_RATE * (self.driver.nominal_hz or 0)
         if low and not self._told_low_rate:
             self._told_low_rate = True
             log.warning(

@@ -56,12 +56,8 @@ class ListenerLink(Link[ListenerDriver]):
                 task.cancel()
 
     async def close(self) -> None:
-        self._enter("stopped")
+        await super().close()
         await self._serving.aclose()
-
-    @property
-    def holds_s(self) -> float:
-        return self._driver.holds_s
 
     def _announce(
         self, invitations: Mapping[str, Invitation], failures: Mapping[str, EdgeharError]
@@ -80,10 +76,10 @@ class ListenerLink(Link[ListenerDriver]):
     async def _listen(self, kind: str) -> None:
         has_warned = False
         while True:
-            is_heard = kind == self._kind and self.state == "streaming"
-            packets = await self._inboxes[kind].take_all(SILENT_AFTER_S if is_heard else None)
+            is_streaming = kind == self._kind and self.state == "streaming"
+            packets = await self._inboxes[kind].take_all(SILENT_AFTER_S if is_streaming else None)
             samples = self._decode(self._drivers[kind], packets)
-            is_free = self.state == "waiting" or not self._driver.outfit.is_exclusive
+            is_free = self.state == "waiting" or not self.driver.outfit.is_exclusive
             if samples and kind != self._kind and self.state != "streaming" and is_free:
                 log.info("%s: it came by %s", self.name, kind)
                 self._choose(kind)
@@ -97,4 +93,4 @@ class ListenerLink(Link[ListenerDriver]):
                 )
 
     def _choose(self, kind: str) -> None:
-        self._kind, self._driver = kind, self._drivers[kind]
+        self._kind, self.driver = kind, self._drivers[kind]

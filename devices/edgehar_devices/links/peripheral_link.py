@@ -8,7 +8,7 @@ from edgehar_devices.failures import DeviceError, LinkError, PacketError, Refuse
 from edgehar_devices.links.connection import Connection
 from edgehar_devices.links.link import SILENT_AFTER_S, Link
 from edgehar_devices.links.radio import Advert, Radio
-from edgehar_devices.timing.timeouts import timeout
+from edgehar_devices.timing.timeouts import at_most
 
 _FIRST_TRIES = 3
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.5, 15.0
@@ -39,14 +39,14 @@ class PeripheralLink(Link[PeripheralDriver]):
                     raise self._cannot_start(error) from error
                 await self._disconnect()
                 await asyncio.sleep(_FIRST_PAUSE_S)
-                await self._scan(_FIRST_SCAN_S)  # BlueZ forgets a device 30 s after hearing it.
+                await self._scan(_FIRST_SCAN_S)  # BlueZ forgets a device 30 s after its advert.
 
     async def await_first_sample(self) -> None:
         """After `open`, for a device that may be of no use."""
         assert self._connection
         try:
-            while not self._has_streamed and self._quiet_s < _FIRST_SAMPLE_S - 1e-3:
-                await self._receive(self._connection, _FIRST_SAMPLE_S - self._quiet_s)
+            while not self._has_streamed and self._silent_s < _FIRST_SAMPLE_S - 1e-3:
+                await self._receive(self._connection, _FIRST_SAMPLE_S - self._silent_s)
         except DeviceError as error:
             raise self._cannot_start(error) from error
         if not self._has_streamed:
@@ -57,12 +57,12 @@ class PeripheralLink(Link[PeripheralDriver]):
         while True:
             try:
                 if self._connection:
-                    while self._quiet_s < _RESTART_AFTER_S - 1e-3:
+                    while self._silent_s < _RESTART_AFTER_S - 1e-3:
                         await self._receive(self._connection, SILENT_AFTER_S)
-                    if not (self._has_streamed or self._driver.spec.address):
+                    if not (self._has_streamed or self.driver.spec.address):
                         self._enter("reconnecting", self._sends_nothing)
                         return
-                    advice = self._driver.advice
+                    advice = self.driver.advice
                     raise LinkError(f"it sent no samples for {_RESTART_AFTER_S:g} s. {advice}")
                 if pause_s == _FIRST_PAUSE_S:  # Most drops are momentary, and need no scan.
                     await self._connect(_CONNECT_UNSEEN_S)
@@ -77,7 +77,7 @@ class PeripheralLink(Link[PeripheralDriver]):
                 await asyncio.sleep(pause_s)
 
     async def close(self) -> None:
-        self._enter("stopped")
+        await super().close()
         await self._disconnect()
 
     @property
@@ -86,29 +86,27 @@ class PeripheralLink(Link[PeripheralDriver]):
 
     @property
     def _sends_nothing(self) -> str:
-        return f"{self._title} sends no samples. {self._driver.advice}"
+        return f"{self._title} sends no samples. {self.driver.advice}"
 
     def _cannot_start(self, error: DeviceError) -> LinkError:
         reason = str(error).rstrip(".")
-        return LinkError(f"Cannot start {self._title}: {reason}. {self._driver.advice}")
+        return LinkError(f"Cannot start {self._title}: {reason}. {self.driver.advice}")
 
     async def _connect(self, patience_s: float) -> None:
-        inbox = self._new_inbox(self._kind, self._driver)
+        inbox = self._new_inbox(self._kind, self.driver)
         self._connection = await self._radio.connect(self._advert, inbox, patience_s)
         inbox.tap("connect", "", b"")
-        await self._driver.start(self._connection)
-        self._heard_s = self._loop.time()
+        await self.driver.start(self._connection)
+        self._sampled_s = self._loop.time()
         self._enter("waiting", "no sample has come yet")
 
     async def _receive(self, connection: Connection, patience_s: float) -> None:
-        poll_after_s = self._driver.poll_after_s
+        poll_after_s = self.driver.poll_after_s
         packets = await connection.inbox.take_all(poll_after_s or patience_s)
-        self._hand_on(self._decode(self._driver, packets))
+        self._hand_on(self._decode(self.driver, packets))
         self._has_streamed |= self.state == "streaming"
         if poll_after_s and not packets:
-            with suppress(asyncio.TimeoutError):
-                async with timeout(SILENT_AFTER_S):
-                    await self._driver.poll(connection)
+            await at_most(SILENT_AFTER_S, self.driver.poll(connection))
 
     async def _await_advert(self) -> None:
         self._enter("reconnecting", "it is off, out of range, or connected to something else")
@@ -116,21 +114,20 @@ class PeripheralLink(Link[PeripheralDriver]):
             pass
 
     async def _scan(self, seconds: float) -> bool:
-        """Whether it was heard again, which may be at a new address."""
-        identity = self._driver.identity
+        """Whether it advertised again, which may be at a new address."""
+        identity = self.driver.identity
 
         def ours(adverts: list[Advert]) -> list[Advert]:
             return [advert for advert in adverts if identity(advert) == identity(self._advert)]
 
-        if found := ours(await self._radio.scan(seconds, lambda heard: bool(ours(heard)))):
+        if found := ours(await self._radio.scan(seconds, lambda adverts: bool(ours(adverts)))):
             self._advert = found[-1]
         return bool(found)
 
     async def _disconnect(self) -> None:
         # Kept until the end, so that `close` finishes a disconnection that was cancelled.
         if self._connection:
-            with suppress(DeviceError, asyncio.TimeoutError):
-                async with timeout(_STOP_S):
-                    await self._driver.stop(self._connection)
+            with suppress(DeviceError):
+                await at_most(_STOP_S, self.driver.stop(self._connection))
             await self._connection.close()
             self._connection = None

@@ -33,21 +33,18 @@ class PlaybackLink(Link[Driver]):
         self._origin_s = self._loop.time()
         for traffic in self._connections:
             await self._until(traffic[0])
-            inbox = Inbox(self._driver.losses)
+            inbox = Inbox(self.driver.losses)
             feeding = asyncio.create_task(self._feed(traffic, inbox))
             try:
-                if isinstance(self._driver, PeripheralDriver):
-                    await self._driver.start(_Played(traffic, inbox))
+                if isinstance(self.driver, PeripheralDriver):
+                    await self.driver.start(_Played(traffic, inbox))
                 while True:
-                    self._hand_on(self._decode(self._driver, await inbox.take_all(SILENT_AFTER_S)))
+                    self._hand_on(self._decode(self.driver, await inbox.take_all(SILENT_AFTER_S)))
             except DeviceError as error:
                 self._enter("reconnecting", str(error))
             finally:
                 feeding.cancel()
         await asyncio.Future()
-
-    async def close(self) -> None:
-        self._enter("stopped")
 
     async def _feed(self, traffic: Sequence[Traffic], inbox: Inbox) -> None:
         for each in traffic:

@@ -177,16 +177,13 @@ class _Endpoint:
         await self._limiter.acquire()
         if (request.content_length or 0) > MOST_BYTES:
             return too_large
-        body = bytearray()
         try:
             async with timeout(_PATIENCE_S):
-                async for chunk in request.content.iter_any():
-                    body += chunk
-                    if len(body) > MOST_BYTES:
-                        return too_large
+                return self._receive(await request.clone(client_max_size=MOST_BYTES).read())
+        except web.HTTPRequestEntityTooLarge:
+            return too_large
         except asyncio.TimeoutError:
             return 408, "The request took too long."
-        return self._receive(bytes(body))
 
 
 def _bind(host: str, port: int | None) -> socket.socket:

@@ -18,13 +18,12 @@ from edgehar_devices.text import printable
 from edgehar_devices.timing.timeouts import timeout
 
 if TYPE_CHECKING:
-    from bleak import BleakScanner
+    from bleak import BleakClient, BleakScanner
     from bleak.backends.device import BLEDevice
     from bleak.backends.scanner import AdvertisementData
 
     from edgehar_devices.links.credentials import Credentials
 
-_PATIENCE_S = 10.0
 _FRESH_S = 10.0
 
 
@@ -58,6 +57,7 @@ class Radio:
 
     def __init__(self, adapter: str | None = None) -> None:
         self._adapter = adapter
+        self._options: dict[str, Any] = {"bluez": {"adapter": adapter}} if adapter else {}
         self._others: dict[str, Radio] = {}
         self._renewed_s = -math.inf
         self._connecting = asyncio.Lock()
@@ -84,14 +84,14 @@ class Radio:
         enough: Callable[[list[Advert]], bool] = lambda _: False,
         linger_s: float = 0.0,
     ) -> list[Advert]:
-        """What is heard in `seconds`, or by `linger_s` after there is `enough`."""
-        heard: dict[str, Advert] = {}
+        """The adverts that come in `seconds`, or by `linger_s` after there are `enough`."""
+        found: dict[str, Advert] = {}
         satisfied = asyncio.Event()
 
         def watch(advert: Advert) -> None:
-            before, heard[advert.address] = heard.get(advert.address), advert
+            before, found[advert.address] = found.get(advert.address), advert
             is_news = before is None or replace(before, rssi_dbm=advert.rssi_dbm) != advert
-            if is_news and not satisfied.is_set() and enough(list(heard.values())):
+            if is_news and not satisfied.is_set() and enough(list(found.values())):
                 satisfied.set()
 
         self._watchers.append(watch)
@@ -105,20 +105,18 @@ class Radio:
             self._watchers.remove(watch)
             if not self._watchers:
                 await self._renew_scanner()
-        return list(heard.values())
+        return list(found.values())
 
     async def connect(self, advert: Advert, inbox: Inbox, patience_s: float) -> Connection:
         """Devices take turns, since a Raspberry Pi fails when two connect at once."""
-        from bleak import BleakClient
 
-        def dropped(_: BleakClient) -> None:
+        def dropped() -> None:
             if is_made:  # Until then, bleak also tells of aborted attempts that it will repeat.
                 inbox.close()
 
         is_made = False
         async with self._connecting, bluetooth_call(patience_s):
-            device = advert.device or advert.address
-            client = BleakClient(device, dropped, **self._backend_arguments("client"))
+            client = self._new_client(advert, dropped)
             await client.connect()
         is_made = True
         if not client.is_connected:
@@ -149,14 +147,18 @@ class Radio:
     def _gatt_server(self, service: GattService) -> AbstractAsyncContextManager[Notify]:
         return serve_on_bluez(service, self._adapter)
 
-    def _backend_arguments(self, part: str) -> dict[str, Any]:
-        """Keywords for bleak's `scanner` or `client`."""
-        return {"bluez": {"adapter": self._adapter}} if self._adapter else {}
+    def _new_scanner(self) -> "BleakScanner":
+        from bleak import BleakScanner
+
+        return BleakScanner(self._detected, **self._options)
+
+    def _new_client(self, advert: Advert, on_drop: Callable[[], None]) -> "BleakClient":
+        from bleak import BleakClient
+
+        return BleakClient(advert.device or advert.address, lambda _: on_drop(), **self._options)
 
     async def _renew_scanner(self) -> None:
         """All watchers share one scan. Starting it anew revives it after an adapter's restart."""
-        from bleak import BleakScanner
-
         async with self._changing_scanner:
             now_s = asyncio.get_running_loop().time()
             if self._scanner and self._watchers and now_s - self._renewed_s < _FRESH_S:
@@ -165,12 +167,12 @@ class Radio:
             if self._scanner:
                 scanner, self._scanner = self._scanner, None
                 with suppress(DeviceError):
-                    async with bluetooth_call(_PATIENCE_S):
+                    async with bluetooth_call():
                         await scanner.stop()
             if self._watchers:
                 try:
-                    async with bluetooth_call(_PATIENCE_S):
-                        scanner = BleakScanner(self._heard, **self._backend_arguments("scanner"))
+                    async with bluetooth_call():
+                        scanner = self._new_scanner()
                         await scanner.start()
                 except LinkError as error:
                     raise BluetoothError(
@@ -178,15 +180,13 @@ class Radio:
                     ) from error
                 self._scanner = scanner
 
-    def _heard(self, device: "BLEDevice", data: "AdvertisementData") -> None:
-        advert = Advert(
-            device.address,
-            data.local_name or device.name or "",
-            tuple(uuid.lower() for uuid in data.service_uuids),
-            tuple(data.manufacturer_data),
-            data.rssi,
-            device,
-            data.manufacturer_data,
-        )
+    def _tell_watchers(self, advert: Advert) -> None:
         for watch in self._watchers:
             watch(advert)
+
+    def _detected(self, device: "BLEDevice", data: "AdvertisementData") -> None:
+        name, by_company = data.local_name or device.name or "", data.manufacturer_data
+        services = tuple(uuid.lower() for uuid in data.service_uuids)
+        self._tell_watchers(
+            Advert(device.address, name, services, tuple(by_company), data.rssi, device, by_company)
+        )

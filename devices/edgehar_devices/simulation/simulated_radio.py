@@ -7,9 +7,9 @@ from typing import Any
 
 from edgehar_devices.emulators.emulator import PeripheralEmulator, ServedGatt, VisitorEmulator
 from edgehar_devices.links.gatt_service import GattService, Notify
-from edgehar_devices.links.radio import Invitation, Radio
-from edgehar_devices.simulation.bleak_backend import Air, EmulatedClient, EmulatedScanner
-from edgehar_devices.timing.timeouts import timeout
+from edgehar_devices.links.radio import Advert, Invitation, Radio
+from edgehar_devices.simulation.emulated_bleak import Air, EmulatedClient, EmulatedScanner
+from edgehar_devices.timing.timeouts import at_most
 
 _ARRIVING_S = 2.5
 
@@ -24,7 +24,7 @@ class SimulatedRadio(Radio):
     ) -> None:
         """`visitor_for` takes a device's name and its listeners, and gives one and its phone."""
         super().__init__()
-        self._air = Air(peripherals)
+        self._air = Air(list(peripherals))
         self._visitor_for = visitor_for
         self._served: ServedGatt | None = None
 
@@ -43,9 +43,7 @@ class SimulatedRadio(Radio):
         visit = asyncio.create_task(visitor.visit(invitations[kind].url, self._served))
         try:
             # Time 0 waits for the phone, so that it misses nothing of a replay.
-            with suppress(asyncio.TimeoutError):
-                async with timeout(_ARRIVING_S):
-                    await visitor.has_sampled.wait()
+            await at_most(_ARRIVING_S, visitor.has_sampled.wait())
             yield
         finally:
             visit.cancel()
@@ -57,6 +55,8 @@ class SimulatedRadio(Radio):
         self._served = ServedGatt(service)
         yield self._served.notifications.put_nowait
 
-    def _backend_arguments(self, part: str) -> dict[str, Any]:
-        backend = EmulatedScanner if part == "scanner" else EmulatedClient
-        return {"backend": backend, "air": self._air}
+    def _new_scanner(self) -> Any:
+        return EmulatedScanner(self._air, self._tell_watchers)
+
+    def _new_client(self, advert: Advert, on_drop: Callable[[], None]) -> Any:
+        return EmulatedClient(self._air, advert.address, on_drop)

@@ -85,11 +85,7 @@ class DeviceClock:
         held, self._held = joined(self._held), []
         self._mapping, self._rival = self._rival, None
         self._applied_offset_s = self._mapping.offset_s
-        shifted = Samples(held.time + self._applied_offset_s, held.values)
-        shifted = shifted[shifted.time > self._last_host_s]
-        if len(shifted):
-            self._last_host_s = shifted.time[-1]
-        return shifted
+        return self._rising(Samples(held.time + self._applied_offset_s, held.values))
 
     def _drop_rival(self) -> None:
         if self._rival:
@@ -106,15 +102,15 @@ class DeviceClock:
             offsets = self._applied_offset_s + np.copysign(steps, change_s)
             self._applied_offset_s = offset_s if steps[-1] == abs(change_s) else offsets[-1]
             time = samples.time + offsets
-        shifted = Samples(time, samples.values)
-        if time[0] <= self._last_host_s:
-            shifted = shifted[time > self._last_host_s]
-        self._last_host_s = max(self._last_host_s, time[-1])
-        return shifted
+        return self._rising(Samples(time, samples.values))
+
+    def _rising(self, samples: Samples) -> Samples:
+        last_s, self._last_host_s = self._last_host_s, max(self._last_host_s, samples.time[-1])
+        return samples if samples.time[0] > last_s else samples[samples.time > last_s]
 
 
 class _Mapping:
-    """One unbroken run of a device's clock, counted on through its wraps."""
+    """One unbroken segment of a device's clock, counted on through its wraps."""
 
     def __init__(self, last_s: float, arrival_s: float, wrap_s: float | None) -> None:
         self.born_s = arrival_s
@@ -128,7 +124,7 @@ class _Mapping:
         return arrival_s - self.offset_s - stamp_s - self._wrapped_s(stamp_s, arrival_s)
 
     def accept(self, samples: Samples, arrival_s: float) -> Samples | None:
-        """Return the samples unwrapped if they belong to this run, and learn from them."""
+        """Return the samples unwrapped if they belong to this segment, and learn from them."""
         time, stamp_s = samples.time, float(samples.time[-1])
         late_s = self.late_s(stamp_s, arrival_s)
         if wrapped_s := self._wrapped_s(stamp_s, arrival_s):
