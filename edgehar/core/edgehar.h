@@ -86,6 +86,9 @@ EDGEHAR_API double edgehar_number(const edgehar_model *model, const char *name);
 // An item of the list "labels" or "slots", or NULL past its end.
 EDGEHAR_API const char *edgehar_name(const edgehar_model *model, const char *list, int index);
 
+// The role that a label has if its card declares none, such as "walk" or "none".
+EDGEHAR_API const char *edgehar_role_by_name(const char *label);
+
 // The kernels that this processor can run, from the fastest at 0 on. NULL past the last.
 EDGEHAR_API const edgehar_kernel *edgehar_find_kernel(int rank, const char **name);
 

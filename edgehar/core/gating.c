@@ -1,5 +1,4 @@
-// Motion gating: a frame that is much like an earlier one at rest gets its output, if that was
-// sure.
+// Motion gating: a frame much like an earlier one at rest gets its output, if that was sure.
 
 #include "recognizer.h"
 

@@ -1,5 +1,4 @@
-// Kernels for ARM: NEON, with the dot product where there is one, and a Cortex-M's DSP
-// instructions.
+// Kernels for ARM: NEON, with the dot product where there is one, and a Cortex-M's DSP.
 
 #include "kernel.h"
 

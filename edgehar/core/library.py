@@ -41,6 +41,7 @@ _RESULTS = {
     "load": c_size_t,
     "number": c_double,
     "name": c_char_p,
+    "role_by_name": c_char_p,
     "find_kernel": c_void_p,
     "init": c_size_t,
     "attach": c_bool,

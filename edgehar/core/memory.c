@@ -6,8 +6,7 @@
 #include <sanitizer/asan_interface.h>
 #endif
 
-// How far a device's newest sample may lie past the next window, as after a gap while others are
-// late.
+// How far a newest sample may lie past the next window, as after a gap while others are late.
 #define AHEAD_S (EH_WAIT_S + 3 * EH_MAX_GAP_S)
 
 enum { LARGEST_BATCH = 1024 };
@@ -44,8 +43,7 @@ static eh_shape shape_of(const edgehar_settings *settings) {
   if (self.resampler_count == 2) {
     self.capacities[1] = detector->window_samples + points_in(AHEAD_S, detector) + 2 * EH_REACH;
   }
-  const bool is_native = model->network.architecture != EH_NO_NETWORK;
-  self.batch = is_native ? 1 : eh_smaller(eh_larger(settings->batch, 1), LARGEST_BATCH);
+  self.batch = eh_is_native(model) ? 1 : eh_smaller(eh_larger(settings->batch, 1), LARGEST_BATCH);
   self.device_count = settings->device_count > 0 ? settings->device_count : EDGEHAR_MAX_DEVICES;
   self.device_count = eh_smaller(self.device_count, EDGEHAR_MAX_DEVICES);
   self.row_capacity = self.batch - 1 + self.device_count;
@@ -63,15 +61,15 @@ static uint64_t lay_out(edgehar *self, const edgehar_settings *settings) {
   const edgehar_model *detector = settings->detector;
   const eh_shape sizes = shape_of(settings);
   const size_t point = (size_t)sizes.stride * sizeof(float);
-  const int requested = model->network.architecture == EH_NO_NETWORK ? sizes.row_capacity : 0;
+  const int requested = eh_is_native(model) ? 0 : sizes.row_capacity;
   size_t scratch_size = eh_cadence_scratch_size(eh_larger(sizes.history, sizes.trace_length));
   if (eh_scratch_size(model) > scratch_size) scratch_size = eh_scratch_size(model);
   if (detector && eh_scratch_size(detector) > scratch_size)
     scratch_size = eh_scratch_size(detector);
   // A native detector of the model's own rate and length reads the model's window.
-  const bool has_own_window = detector && (sizes.resampler_count == 2 ||
-                                           detector->window_samples != model->window_samples ||
-                                           detector->network.architecture == EH_NO_NETWORK);
+  const bool has_own_window =
+      detector && (sizes.resampler_count == 2 ||
+                   detector->window_samples != model->window_samples || !eh_is_native(detector));
 
   arena memory = {(unsigned char *)self, 0};
   take(&memory, 1, sizeof *self);

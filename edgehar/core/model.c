@@ -8,7 +8,7 @@ double edgehar_number(const edgehar_model *model, const char *name) {
 #define BY_LABEL(key, value)
 #include "parameters.h"
   if (!model) return NAN;
-  if (eh_equal(name, "has_network")) return model->network.architecture != EH_NO_NETWORK;
+  if (eh_equal(name, "has_network")) return eh_is_native(model);
   if (eh_equal(name, "width")) return model->width;
   if (eh_equal(name, "state_size")) return sizeof(edgehar);
   return eh_equal(name, "scratch_size") ? (double)eh_scratch_size(model) : NAN;

@@ -1,5 +1,4 @@
-// A loaded model: its card, its lessons and its weights, in one block that is alike on every
-// target.
+// A loaded model: its card, lessons and weights, in one block that is alike on every target.
 
 #ifndef EDGEHAR_MODEL_H
 #define EDGEHAR_MODEL_H
@@ -70,8 +69,7 @@ typedef struct {
   int32_t map_size, vector_size;
 } eh_network;
 
-// Embeddings are held as a dense layer that gives each one's squared distance, less the input's
-// square.
+// Embeddings are a dense layer that gives each one's squared distance, less the input's square.
 typedef struct {
   eh_offset site;
   eh_dense examples;
@@ -86,9 +84,8 @@ struct edgehar_model {
   double rate_hz, window_s, hop_s;
   int32_t window_samples, hop_samples, channels, mounting, width;
   int32_t slot_count, lesson_count;
-  int32_t known_count,
-      label_count;  // The network's labels, and those with the lessons' after them.
-  int32_t has_quiet_odds;
+  int32_t known_count, label_count;  // The network's labels, and those with the lessons' too.
+  int32_t has_idle_prior;
   float lesson_distance;  // `unknown_distance`, or a stand-in where the card has none.
   eh_offset labels, slots, lessons, stepping;
   eh_parameters parameters;
@@ -98,6 +95,10 @@ struct edgehar_model {
 
 static inline const void *eh_at(const edgehar_model *model, eh_offset offset) {
   return offset ? (const unsigned char *)model + offset : NULL;
+}
+
+static inline bool eh_is_native(const edgehar_model *model) {
+  return model->network.architecture != EH_NO_NETWORK;
 }
 
 static inline const eh_label *eh_labels(const edgehar_model *model) {

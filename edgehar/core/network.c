@@ -1,5 +1,4 @@
-// The `compact`, `voting` and `extended` networks: each sensor is encoded alone, and then they
-// vote.
+// The `compact`, `voting` and `extended` networks: sensors are encoded alone, and then vote.
 //
 // These follow the trainer's files of those names, which say why.
 
@@ -19,7 +18,7 @@ typedef struct {
 
 size_t eh_scratch_size(const edgehar_model *model) {
   const eh_network *network = &model->network;
-  if (network->architecture == EH_NO_NETWORK) return 0;
+  if (!eh_is_native(model)) return 0;
   const int floats = VECTORS * network->vector_size + EH_PLANES * model->window_samples;
   return (size_t)floats * sizeof(float) + 2 * (size_t)network->map_size;
 }
@@ -221,7 +220,7 @@ void eh_run_network(const edgehar_model *model, const edgehar_kernel *kernel,
 
 void edgehar_run(const edgehar_model *model, const edgehar_kernel *kernel, const float *window,
                  const float *mask, float *probabilities, float *embedding, void *scratch) {
-  if (model->network.architecture == EH_NO_NETWORK) return;
+  if (!eh_is_native(model)) return;
   eh_voter voters[EDGEHAR_MAX_SLOTS];
   int count = 0;
   eh_clear(embedding, model->slot_count * model->width);

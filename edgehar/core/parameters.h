@@ -19,7 +19,7 @@ PARAMETER(left_behind_s, 3)
 PARAMETER(left_behind_probability, 0.9)
 // An idle sensor this near to level is more likely on a table than in a pocket.
 PARAMETER(flat_deg, 7)
-// Multiplies a label's odds while a worn sensor is idle, since exercise moves every one.
+// The idle-sensor prior: scales a label's odds while a worn sensor is idle. Exercise moves all.
 BY_LABEL(quiet_odds, 1)
 // An answer above this may be reused at rest, or teach a sensor which way is up.
 PARAMETER(sure_probability, 0.8)

@@ -2,10 +2,6 @@
 
 #include "recognizer.h"
 
-static bool is_native(const edgehar_model *model) {
-  return model->network.architecture != EH_NO_NETWORK;
-}
-
 static bool is_device(const edgehar *self, int device) {
   return device >= 0 && device < self->shape.device_count;
 }
@@ -70,7 +66,7 @@ static bool locate(edgehar *self, eh_frame *frame) {
   static const int32_t first = 0;
   eh_window window;
   for (eh_row *row = NULL; (row = eh_locate(self, frame, &window));) {
-    if (!is_native(self->detector)) {
+    if (!eh_is_native(self->detector)) {
       pack(self->detector, window, self->detector_points);
       self->detector_request = (edgehar_request){self->detector_points, &first, &first, 1, 1, 1, 1};
       self->looking = row;
@@ -94,7 +90,7 @@ static void infer(edgehar *self, eh_frame *frame) {
                             row->embedding};
     if (row->slot >= 0) voters[count++] = voter;
   }
-  if (is_native(model)) {
+  if (eh_is_native(model)) {
     eh_run_network(model, self->kernel, voters, count, frame->probabilities, self->scratch);
     return;
   }

@@ -182,7 +182,6 @@ struct edgehar {
   bool is_flushing;
 
   eh_timeline timelines[EDGEHAR_MAX_DEVICES];
-  int timeline_count;
   unsigned last_serial;
   int order[EDGEHAR_MAX_DEVICES], order_count;  // The devices, as they joined their timelines.
   eh_timeline *cutting;                         // The one that has windows to give.
@@ -207,8 +206,7 @@ struct edgehar {
   eh_set set;
   double settled_steps, shown_steps;
 
-  eh_device
-      devices[EDGEHAR_MAX_DEVICES];  // Last, since each is cleared only when it is first used.
+  eh_device devices[EDGEHAR_MAX_DEVICES];  // Last, since each is cleared only at its first use.
 };
 
 static inline eh_window eh_window_of(const edgehar *self, const eh_row *row, int length) {

@@ -62,12 +62,12 @@ void eh_smooth(edgehar *self, const eh_frame *frame, double since_s,
   eh_normalize(smoother->belief, count);
 
   float novelty = smoother->novelty;
-  const float strangeness = eh_min(novelty, 1);
-  const float doubt = parameters->doubt_at_unknown * strangeness * strangeness * strangeness;
-  const float of_recent = parameters->recent_share * (1 - doubt);
+  const float capped = eh_min(novelty, 1);
+  const float uniform = parameters->doubt_at_unknown * capped * capped * capped;
+  const float of_recent = parameters->recent_share * (1 - uniform);
   for (int n = 0; n < count; n++) {
-    prediction->probabilities[n] = smoother->belief[n] * (1 - doubt - of_recent) +
-                                   smoother->recent[n] * of_recent + doubt / (float)count;
+    prediction->probabilities[n] = smoother->belief[n] * (1 - uniform - of_recent) +
+                                   smoother->recent[n] * of_recent + uniform / (float)count;
   }
   const float top = smoother->recent[eh_argmax(smoother->recent, count)];
   if (top < parameters->unknown_probability) {

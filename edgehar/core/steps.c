@@ -1,8 +1,7 @@
 // Steps: the cadence, added up over the time in which some sensor shows stepping.
 //
 // They have their own evidence, since a walk about a room is over before the smoothed label
-// changes. Time is counted once, whichever sensor tells of it, so a change of sensor loses and
-// doubles nothing.
+// changes. Time is counted once, so a change of sensor loses and doubles nothing.
 
 #include "recognizer.h"
 
@@ -14,8 +13,7 @@ float eh_gait_log_odds(const edgehar_model *model, const float *probabilities) {
 }
 
 // The moving sensor that is surest of stepping, or NULL. Its log odds are its own, shifted as
-// lessons and idle sensors shifted the gaits'. Where the card has no `stepping`, they are the
-// gaits'.
+// lessons and idle sensors shifted the gaits'. Without the card's `stepping`, they are the gaits'.
 static const eh_row *stepping_row(const edgehar_model *model, const eh_frame *frame,
                                   float network_log_odds, float *log_odds) {
   const float *weights = eh_at(model, model->stepping);

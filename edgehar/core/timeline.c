@@ -28,8 +28,8 @@ static bool is_due(edgehar *self, const eh_timeline *timeline) {
   if (timeline->head_s >= timeline->end_s + EH_WAIT_S) return true;
   for (int n = 0; n < self->order_count; n++) {
     const eh_device *device = joined(self, n);
-    const double heard_s = device->segment.stop_s;
-    const bool is_late = timeline->head_s - LOST_S < heard_s && heard_s < timeline->due_s;
+    const double newest_s = device->segment.stop_s;
+    const bool is_late = timeline->head_s - LOST_S < newest_s && newest_s < timeline->due_s;
     if (device->timeline == timeline && is_late) return false;
   }
   return true;
@@ -65,10 +65,7 @@ static bool outranks(edgehar *self, const eh_timeline *one, const eh_timeline *o
 
 void eh_leave_timeline(edgehar *self, eh_device *device) {
   if (!device->timeline) return;
-  if (--device->timeline->device_count == 0) {
-    self->timeline_count--;
-    if (self->cutting == device->timeline) self->cutting = NULL;
-  }
+  if (!--device->timeline->device_count && self->cutting == device->timeline) self->cutting = NULL;
   device->timeline = NULL;
   int kept = 0;
   for (int n = 0; n < self->order_count; n++) {
@@ -78,7 +75,7 @@ void eh_leave_timeline(edgehar *self, eh_device *device) {
 }
 
 static void join(edgehar *self, eh_device *device, eh_timeline *timeline) {
-  self->timeline_count += timeline->device_count++ == 0;
+  timeline->device_count++;
   self->order[self->order_count++] = (int)(device - self->devices);
   device->timeline = timeline;
 }
@@ -102,7 +99,8 @@ static void merge(edgehar *self, eh_timeline *other, eh_timeline *live) {
 
 void eh_prevail(edgehar *self) {
   eh_timeline *live = self->cutting;
-  for (int n = 0; n < EDGEHAR_MAX_DEVICES && self->timeline_count > 1 && !self->is_ending; n++) {
+  if (self->is_ending || live->device_count == self->order_count) return;
+  for (int n = 0; n < EDGEHAR_MAX_DEVICES; n++) {
     eh_timeline *other = &self->timelines[n];
     if (other == live || !other->device_count) continue;
     if (fabs(other->head_s - live->head_s) < EH_WAIT_S) {
@@ -207,8 +205,7 @@ static void take_sample(edgehar *self, eh_device *device) {
     start_cutting(self, timeline, false);
 }
 
-// One step: a packet that waits, or else the best timeline's last windows. Returns false at the
-// end.
+// Releases a packet that waits, or else the best timeline's last windows. False at the end.
 static bool flush_further(edgehar *self) {
   eh_timeline *best = NULL;
   for (int n = 0; n < EDGEHAR_MAX_DEVICES; n++) {

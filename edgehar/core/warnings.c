@@ -29,8 +29,7 @@ static const char *wording(eh_fault fault) {
              "9.80665 to get m/s², and keep gravity in.";
     case EH_NO_GRAVITY:
       return "has no gravity in its acceleration. Use the raw accelerometer, not the linear or "
-             "user "
-             "acceleration, or add gravity back.";
+             "user acceleration, or add gravity back.";
     case EH_IN_COUNTS:
       return "has a mean acceleration of #, not 9.8, so its unit is wrong (mg or raw counts?). "
              "Convert it to m/s².";
@@ -38,8 +37,7 @@ static const char *wording(eh_fault fault) {
       return "turns faster than a limb can, so its gyroscope seems to be in deg/s. Use rad/s.";
     case EH_SLOW:
       return "sends # samples a second, too few to show steps, so its activities will be wrong. "
-             "Set "
-             "it to 10 Hz or more, and 25 Hz if it can.";
+             "Set it to 10 Hz or more, and 25 Hz if it can.";
     case EH_LATE:
       return "is left out while its samples come more than 3 s behind the others'. Check its link. "
              "With `push`, give all devices in turn, in short pieces, on one clock.";

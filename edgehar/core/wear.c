@@ -45,8 +45,8 @@ void eh_follow_wear(edgehar *self, const eh_frame *frame) {
   }
 }
 
-static bool has_a_say(const edgehar *self, const eh_row *row) {
-  if (row->slot >= 0 || !self->model->has_quiet_odds) return false;
+static bool is_idle_on_body(const edgehar *self, const eh_row *row) {
+  if (row->slot >= 0 || !self->model->has_idle_prior) return false;
   const float *gravity = row->motion.gravity;
   const float upmost = eh_max(fabsf(gravity[0]), eh_max(fabsf(gravity[1]), fabsf(gravity[2])));
   const float flat =
@@ -66,15 +66,15 @@ void eh_apply_idle_prior(const edgehar *self, eh_frame *frame, edgehar_predictio
   for (const eh_row *row = frame->rows; row < end; row++) {
     if (row->slot >= 0) rows[count++] = row;
   }
-  const int heard = count;
+  const int voter_count = count;
   for (const eh_row *row = frame->rows; row < end; row++) {
-    if (has_a_say(self, row)) rows[count++] = row;
+    if (is_idle_on_body(self, row)) rows[count++] = row;
   }
   for (int n = 0; n < count; n++) {
     positions[n] = rows[n]->position;
     slots[n] = rows[n]->slot;
   }
-  if (count > heard) {
+  if (count > voter_count) {
     for (int n = 0; n < model->label_count; n++) {
       frame->probabilities[n] *= eh_labels(model)[n].quiet_odds;
     }

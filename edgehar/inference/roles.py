@@ -1,17 +1,10 @@
 """What a label means to the rules. They read its role, and never its spelling."""
 
-import re
 from typing import Literal, get_args
 
-Role = Literal["rest", "walk", "run", "stairs", "cycle", "exercise", "none"]
+from edgehar.core.library import core, encoded
 
-_NAMES: dict[Role, str] = {
-    "stairs": "stair",
-    "run": "jog|(?<![a-z])run",
-    "walk": "walk",
-    "cycle": "^cycling$",
-    "rest": "^still$",
-}
+Role = Literal["rest", "walk", "run", "stairs", "cycle", "exercise", "none"]
 
 
 def checked_role(role: object) -> Role:
@@ -23,4 +16,4 @@ def checked_role(role: object) -> Role:
 
 def role_by_name(label: str) -> Role:
     """For a model file or a profile that declares none."""
-    return next((role for role, name in _NAMES.items() if re.search(name, label.lower())), "none")
+    return checked_role(core.edgehar_role_by_name(encoded(label)).decode())

@@ -73,15 +73,24 @@ def test_a_card_can_name_and_teach_labels_in_any_script():
 
 
 @pytest.mark.parametrize(
-    "label", ["Trail-run", "brunch", "RUN", "jogging", "upStairs", "a walk", "cycling", "still"]
+    ("label", "role"),
+    [
+        *((label, "run") for label in ("Trail-run", "RUN", "jogging")),
+        ("brunch", "none"),
+        ("upStairs", "stairs"),
+        ("a walk", "walk"),
+        ("cycling", "cycle"),
+        ("still", "rest"),
+    ],
 )
-def test_the_core_reads_a_labels_name_as_the_trainer_does(tmp_path, label):
+def test_a_label_without_a_declared_role_gets_it_from_its_name(tmp_path, label, role):
     def answers(**card):
         model = write_model(tmp_path / "m.onnx", labels=("a", label), **card)
         time = times(0, 8)
         return edgehar.Recognizer(model).push("it", time, *stepping(time))
 
-    assert answers() == answers(roles={label: role_by_name(label)})
+    assert role_by_name(label) == role
+    assert answers() == answers(roles={label: role})
 
 
 def test_other_threads_run_during_a_long_push():

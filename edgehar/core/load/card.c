@@ -1,17 +1,14 @@
-// The card: a model's shapes, names, parameters, prototypes and lessons. docs/porting.md has its
-// fields.
+// The card: a model's shapes, names, parameters, prototypes and lessons, as in docs/porting.md.
 
 #include "load.h"
 
-enum { FORMAT_VERSION = 1, MOST_SAMPLES = 600000, NAME_SIZE = 1024 };
+enum { FORMAT_VERSION = 1, MOST_SAMPLES = 600000, NAME_SIZE = 1024, WORD_SIZE = 16 };
 
 static const char *const damaged = "its card is damaged";
 
-// The index of the string among `names`, or -1.
-static int choice(eh_span value, const char *const *names, int count) {
-  char text[16];
-  const size_t size = eh_json_text(value, text, sizeof text);
-  while (count-- > 0 && !(size && eh_equal(text, names[count]))) continue;
+// The index of `name` among `names`, or else 0.
+static int choice(const char *name, const char *const *names, int count) {
+  while (--count > 0 && !eh_equal(name, names[count])) continue;
   return count;
 }
 
@@ -50,7 +47,9 @@ static bool read_shapes(eh_builder *self, eh_span card) {
   model->window_s = model->window_samples / model->rate_hz;
   model->hop_s = model->hop_samples / model->rate_hz;
   const eh_span mounting = eh_json_member(card, "mounting");
-  model->mounting = mounting.at ? eh_larger(choice(mounting, mountings, 5), EH_ANY) : EH_FIXED;
+  char name[WORD_SIZE] = "";
+  eh_json_text(mounting, name, sizeof name);
+  model->mounting = mounting.at ? choice(name, mountings, EH_COUNT(mountings)) : EH_FIXED;
   return true;
 }
 
@@ -69,26 +68,31 @@ static bool read_slots(eh_builder *self, eh_span slots) {
 
 // ---- Labels
 
-// For a card that declares no role.
-static int32_t role_by_name(const char *label) {
+const char *edgehar_role_by_name(const char *label) {
   char name[NAME_SIZE] = " ";
   for (int n = 0; label[n] && n + 2 < NAME_SIZE; n++) {
     name[n + 1] = (char)(label[n] >= 'A' && label[n] <= 'Z' ? label[n] - 'A' + 'a' : label[n]);
   }
-  if (strstr(name, "stair")) return EH_STAIRS;
+  if (strstr(name, "stair")) return "stairs";
   for (const char *run = name; (run = strstr(run + 1, "run"));) {
-    if (run[-1] < 'a' || run[-1] > 'z') return EH_RUN;
+    if (run[-1] < 'a' || run[-1] > 'z') return "run";
   }
-  if (strstr(name, "jog")) return EH_RUN;
-  if (strstr(name, "walk")) return EH_WALK;
-  if (eh_equal(name, " cycling")) return EH_CYCLE;
-  return eh_equal(name, " still") ? EH_REST : EH_NONE;
+  if (strstr(name, "jog")) return "run";
+  if (strstr(name, "walk")) return "walk";
+  if (eh_equal(name, " cycling")) return "cycle";
+  return eh_equal(name, " still") ? "rest" : "none";
+}
+
+static int32_t role_called(const char *name) {
+  static const char *const roles[] = {"none", "rest", "walk", "run", "stairs", "cycle", "exercise"};
+  const int index = choice(name, roles, EH_COUNT(roles));
+  return index ? 1 << (index - 1) : EH_NONE;
 }
 
 static int32_t role_of(eh_span value) {
-  static const char *const roles[] = {"rest", "walk", "run", "stairs", "cycle", "exercise"};
-  const int bit = choice(value, roles, 6);
-  return bit < 0 ? EH_NONE : 1 << bit;
+  char name[WORD_SIZE] = "";
+  eh_json_text(value, name, sizeof name);
+  return role_called(name);
 }
 
 static eh_label *find_label(eh_builder *self, const char *name) {
@@ -107,7 +111,7 @@ static eh_label *add_label(eh_builder *self, eh_span name) {
   eh_label *label = (eh_label *)eh_part(self, self->model->labels) + self->model->label_count;
   if (!append_text(self, name, &label->name)) return NULL;
   self->model->label_count++;
-  label->role = role_by_name(eh_part(self, label->name));
+  label->role = role_called(edgehar_role_by_name(eh_part(self, label->name)));
 #define PARAMETER(key, value)
 #define BY_LABEL(key, value) label->key = (float)(value);
 #include "../parameters.h"
@@ -153,7 +157,7 @@ static bool read_thresholds(eh_builder *self, eh_span thresholds) {
     char name[NAME_SIZE];
     float *parameter = eh_json_text(key, name, sizeof name) ? find_parameter(self, name) : NULL;
     if (parameter && !read_float(self, eh_json_next(key), parameter)) return false;
-    self->model->has_quiet_odds |= parameter && eh_equal(name, "quiet_odds");
+    self->model->has_idle_prior |= parameter && eh_equal(name, "quiet_odds");
   }
   return true;
 }

@@ -113,8 +113,7 @@ static eh_tensor read_tensor(eh_span stored, eh_type type) {
       return none;
     tensor.count *= tensor.shape[tensor.rank++] = (int)size;
   }
-  // Packed floats are raw bytes too. So is a varint below 256, but for a second byte of 1 from 128
-  // on.
+  // Packed floats are raw bytes too. So is a varint below 256, but for a second byte of 1.
   if (!tensor.data.at) tensor.data = eh_field(stored, type == EH_FLOAT ? FLOATS : INTEGERS, 0);
   if (type == EH_UINT8 && tensor.count == 1 && size_of(tensor.data) == 2 &&
       tensor.data.at[1] == 1) {

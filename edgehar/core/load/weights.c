@@ -270,8 +270,7 @@ bool eh_read_network(eh_builder *self, eh_span graph) {
   static const unsigned char answers[] = "answers";
   eh_network *network = &self->model->network;
   const reader read = {self, graph, self->model, network};
-  // Only a network that encodes each sensor alone has this output. Its dense layers tell which it
-  // is.
+  // Only a network that encodes each sensor alone has this output. Its dense layers tell which.
   if (!eh_node_with(graph, "Softmax", false, (eh_span){answers, answers + 7}).at) return false;
   const int layers = count_nodes(graph, "Gemm");
   if (layers != 3 && layers != 5 && layers != 7) return false;
