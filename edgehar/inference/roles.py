@@ -5,6 +5,8 @@ from typing import Literal, get_args
 from edgehar.core.library import core, encoded
 
 Role = Literal["rest", "walk", "run", "stairs", "cycle", "exercise", "none"]
+SLOWEST_RUN = 140
+"""Steps a minute. Jumping jacks look like a run, but are slower."""
 
 
 def checked_role(role: object) -> Role:

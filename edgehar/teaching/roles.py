@@ -12,7 +12,7 @@ import numpy as np
 
 from edgehar.errors import EdgeharWarning
 from edgehar.inference.model import Model
-from edgehar.inference.roles import Role
+from edgehar.inference.roles import SLOWEST_RUN, Role
 from edgehar.lessons.lesson import Stretch
 from edgehar.prediction import Prediction
 from edgehar.recognizer import Recognizer
@@ -25,8 +25,6 @@ _NEARLY_ALL = 0.8
 """For stairs, which a level walk often resembles, and for rest."""
 _REPEATING = 0.35
 """Under a half, since a chunk's first two repetitions pass before it is seen to repeat."""
-_SLOWEST_RUN = 140
-"""Steps a minute. Jumping jacks look like a run, but are slower."""
 _BY_PRECEDENCE: tuple[Role, ...] = ("run", "walk", "stairs", "cycle", "exercise", "none", "rest")
 
 
@@ -56,7 +54,7 @@ def _role(chunks: list[Stretch]) -> Role | None:
     if is_on_foot and on_foot["running"] <= _MOST * on_foot.total():
         stairs = on_foot["stairs_up"] + on_foot["stairs_down"]
         return "stairs" if stairs > _NEARLY_ALL * on_foot.total() else "walk"
-    if is_on_foot and median(pace for _, pace in paces) >= _SLOWEST_RUN:
+    if is_on_foot and median(pace for _, pace in paces) >= SLOWEST_RUN:
         return "run"
     if seen["cycling"] > _MOST * len(predictions):
         return "cycle"

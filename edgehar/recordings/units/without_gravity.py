@@ -6,6 +6,7 @@ import numpy as np
 
 from edgehar.arrays import Floats
 from edgehar.errors import EdgeharWarning
+from edgehar.inference.roles import SLOWEST_RUN
 from edgehar.recognizer import Recognizer
 from edgehar.recordings.motion import Motion, quantile
 from edgehar.recordings.options import ACC_UNITS
@@ -20,7 +21,6 @@ _LEAST_LAG, _LEAST_LAG_S = 2.0, 0.05
 """No app's filter is quicker than both. That of Android's guide lags by 4 samples."""
 _HARDEST_M_S2 = 22.0
 _FAINTEST_MOTION, _FAINT_M_S2 = 0.08, 2.5
-SLOWEST_RUN = 140
 _CONFIDENT, _ENOUGH_SHARE = 0.85, 0.4
 _WALKS_AND_RIDES = ("walking", "stairs_up", "stairs_down", "cycling")
 
