@@ -39,7 +39,7 @@ def test_the_samples(name, truth):
     lost = truth.get("marked_rows", 0) * ("gyro" not in name)
     assert (len(sensor.time) + lost) / truth["rate_hz"] == pytest.approx(truth["seconds"], abs=0.1)
     np.testing.assert_allclose(sensor.acc[0], truth["first_acc_m_s2"], atol=0.02)
-    assert np.abs(sensor.acc).max() < 160
+    assert np.abs(sensor.acc).max() < (100 if "sprint" in name else 80)
     if "first_gyro_rad_s" in truth:
         np.testing.assert_allclose(sensor.gyro[0], truth["first_gyro_rad_s"], atol=0.02)
         assert np.nanmax(np.abs(sensor.gyro)) < 15

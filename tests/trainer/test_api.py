@@ -10,7 +10,7 @@ import pytest
 import edgehar
 from tests.trainer.made_up import made_up_recordings, write_table
 
-QUICK = {"steps": 40, "batch_size": 16, "window_s": 2}
+QUICK = {"steps": 80, "batch_size": 16, "window_s": 2}
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +29,7 @@ def test_a_dataframe_gives_the_model_that_its_file_gives(table, trained, tmp_pat
     assert edgehar.Model(from_file).card.weights_id == edgehar.Model(trained).card.weights_id
     assert (trained.labels, trained.held_out, from_file.score) == (("fast", "slow"), ("cy",), None)
     stored = json.loads(trained.path.with_name("score.json").read_text())
-    assert trained.score.accuracy == stored["accuracy"] > 0.5
+    assert trained.score.accuracy == stored["accuracy"] > 0.9
     assert capsys.readouterr().out == ""
 
 
