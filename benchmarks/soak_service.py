@@ -1,6 +1,6 @@
 """`edgehar serve` under strain: `python -m benchmarks soak-service [broker readers week crowd]`.
 
-Needs Linux and Mosquitto. Everything is simulated, and on loopback. The week takes some minutes.
+Needs Linux and Mosquitto. Everything is simulated, and on loopback. The week takes 15 minutes.
 """
 
 import asyncio
