@@ -76,7 +76,7 @@ mkdir "$work/worn"
 wheel64=$(wheel aarch64)
 wheel32=$(wheel armv7l)
 install current aarch64 "${wheel64}[tflite]"
-install legacy aarch64 --no-deps "$wheel64" tflite-runtime==2.14.0 numpy==1.26.4
+install legacy aarch64 --no-deps "$wheel64" tflite-runtime==2.14.0 numpy==1.26.4 flatbuffers
 install bare armv7l --no-deps "$wheel32"
 
 # Every activity of the simulated wearer. One sensor and several take different paths.
