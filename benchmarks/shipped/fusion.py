@@ -60,7 +60,10 @@ def _aalh(network: VotingNetwork, windows: Windows, augmentation: Augmentation) 
         drawn = (batches.draw(250) for _ in range(_DRAWN // 250))
         parts = [(network.embed(b.window, b.mask), b.mask, b.accepted) for b in drawn]
     embeddings, masks, right = map(torch.cat, zip(*parts, strict=True))
-    fresh = VotingNetwork(windows.layout, "any", [1], network.width, 0.1)
+    fresh = VotingNetwork(
+        windows.layout,
+        Settings(mounting="any", widths=(1,), embedding_width=network.width, dropout=0.1),
+    )
     filler, rates = ImputingNetwork(fresh, len(SLOTS)), torch.tensor(AalhOptions().missing_rates)
     descent = Descent(filler, _AALH, torch.device("cpu"))
 

@@ -15,7 +15,7 @@ from edgehar_trainer.runs import state
 from edgehar_trainer.runs.checkpoint import CHECKPOINT_FILE, Checkpoint
 from edgehar_trainer.runs.folder import load_run
 from edgehar_trainer.runs.loop import train
-from edgehar_trainer.runs.settings_file import from_table, load_settings
+from edgehar_trainer.runs.settings_file import from_table, read_table
 from edgehar_trainer.runs.validation import split_source
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.batches import Batches
@@ -63,7 +63,7 @@ def test_a_stopped_run_ends_as_if_it_never_stopped(method, windows, tmp_path, mo
     whole = train(windows, settings)
     assert same_weights(load_run(tmp_path), whole)
     assert torch.equal(load_run(tmp_path).losses, whole.losses)
-    assert load_settings(tmp_path / "settings.toml") == settings
+    assert from_table(read_table(tmp_path / "settings.toml")) == settings
 
 
 def test_a_float16_run_resumes_with_its_scalers_count_of_steady_steps(

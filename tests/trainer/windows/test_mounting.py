@@ -60,7 +60,7 @@ def test_tilt_is_used_only_where_it_is_steady_and_needed(people, expected):
 def test_a_turn_changes_the_answer_only_at_rest(mounting, size, turn, is_same):
     windows = windows_of({"one": (Y, size), "other": (X, size)})
     torch.manual_seed(0)
-    network = CompactNetwork(windows.layout, mounting).eval()
+    network = CompactNetwork(windows.layout, Settings(mounting=mounting)).eval()
     turned = replace(windows, signal=windows.signal @ torch.tensor(turn, dtype=torch.float))
     before, after = (network(each.samples(), each.mask.float())[0] for each in (windows, turned))
     assert torch.allclose(before, after, atol=1e-3) == is_same

@@ -1,16 +1,15 @@
 """What decides an adaptation."""
 
-import math
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Annotated, Any
 
-from edgehar_trainer.settings import MethodOptions, Settings, check_range
+from edgehar_trainer.settings import Checked, Count, MethodOptions, Range, Settings
 
 _AS_IN_THE_PAPERS: dict[str, Any] = {"augment": False, "label_smoothing": 0.0, "weight_decay": 5e-4}
 
 
 @dataclass(frozen=True)
-class Adaptation:
+class Adaptation(Checked):
     """docs/adapting.md says what each one does."""
 
     method: str = "self_training"
@@ -20,9 +19,9 @@ class Adaptation:
     batch_size: int = 48
     """Windows of the source in a step, and as many of the wearer."""
     learning_rate: float = 1e-3
-    rounds: int = 4
+    rounds: Count = 4
     """How often the source's accuracy is checked, and DGDATA labels its states anew."""
-    context_s: float = 60.0
+    context_s: Annotated[float, Range(0, 3600)] = 60.0
     """Half of the longest bout that the wearer's recording is cut into."""
     even_prior: bool = False
     second_opinion: bool = True
@@ -35,8 +34,7 @@ class Adaptation:
     """The method's own settings. Left alone, it stands for their defaults."""
 
     def __post_init__(self) -> None:
-        check_range(self, 1, math.inf, "rounds")
-        check_range(self, 0, 3600, "context_s")
+        super().__post_init__()
         self.loop_settings(Settings())
 
     def loop_settings(self, trained: Settings) -> Settings:

@@ -22,9 +22,8 @@ the third component trains the network too, and the first and third start from i
 """
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Annotated, ClassVar
 
 import torch
 from torch import Tensor, nn
@@ -41,7 +40,7 @@ from edgehar_trainer.adaptation.temporal_states import (
 )
 from edgehar_trainer.methods.alignment import reversal_ramp, reverse_gradient
 from edgehar_trainer.methods.descent import Descent
-from edgehar_trainer.settings import MethodOptions, check_range
+from edgehar_trainer.settings import MethodOptions, Range, Weight
 from edgehar_trainer.windows.batches import Batches, one_hot
 
 _ADVERSARY_WIDTH = 50
@@ -49,28 +48,22 @@ _ADVERSARY_WIDTH = 50
 
 @dataclass(frozen=True)
 class DgdataOptions(MethodOptions):
-    reconstruction_weight: float = 1.0
+    reconstruction_weight: Weight = 1.0
     """The paper's α. The next four are its ζ, γ, δ and η."""
-    mean_variance_weight: float = 10.0
-    class_weight: float = 30.0
-    domain_weight: float = 1.0
-    state_weight: float = 10.0
-    pseudo_label_weight: float = 1.0
+    mean_variance_weight: Weight = 10.0
+    class_weight: Weight = 30.0
+    domain_weight: Weight = 1.0
+    state_weight: Weight = 10.0
+    pseudo_label_weight: Weight = 1.0
     """Ours. At 0 none of our pseudo-labels is used in any way."""
-    own_answer_weight: float = 0.0
+    own_answer_weight: Weight = 0.0
     """The paper's pseudo-labels, as we read it."""
-    reversal: float = 0.2
-    variance: float = 1.0
-    latent_width: int = 100
-    states: int = 4
-    lags: int = 7
+    reversal: Weight = 0.2
+    variance: Annotated[float, Range(1e-6)] = 1.0
+    latent_width: Annotated[int, Range(1, 4096)] = 100
+    states: Annotated[int, Range(1, 4096)] = 4
+    lags: Annotated[int, Range(0, 64)] = 7
     """Half a window each. 0 ablates the attention."""
-
-    def __post_init__(self) -> None:
-        check_range(self, 0, math.inf, *vars(self))
-        check_range(self, 1e-6, math.inf, "variance")
-        check_range(self, 1, 4096, "latent_width", "states")
-        check_range(self, 0, 64, "lags")
 
 
 class Autoencoder(nn.Module):
@@ -99,7 +92,7 @@ class Autoencoder(nn.Module):
 class Dgdata(Adapter):
     options_type = DgdataOptions
     options: DgdataOptions
-    as_published: ClassVar[Mapping[str, Any]] = {
+    as_published: ClassVar = {
         "from_scratch": True,
         "epochs": 50,  # The paper's 100, since our windows lie twice as close.
         "batch_size": 128,

@@ -10,18 +10,16 @@ discriminator only the classes that the wearer seems to do, and train the classi
 Unless it starts from scratch, the generator adds to its input, and starts by adding nothing.
 """
 
-import math
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, ClassVar
+from typing import Annotated, ClassVar
 
 import torch
 from torch import Tensor, nn
 
 from edgehar_trainer.adaptation.adapter import Adapter, Task
 from edgehar_trainer.methods.descent import Descent
-from edgehar_trainer.settings import MethodOptions, check_range
+from edgehar_trainer.settings import MethodOptions, Range, Weight
 from edgehar_trainer.windows.batches import Batch, Batches
 
 _REAL = 0.9
@@ -33,22 +31,17 @@ _SCALE_WINDOWS = 500
 class SaganOptions(MethodOptions):
     micro_batches: bool = True
     """False draws plain random batches, which is SA-GAN."""
-    adversary_weight: float = 1.0
+    adversary_weight: Weight = 1.0
     """The paper's μ."""
-    class_weight: float = 1.0
+    class_weight: Weight = 1.0
     """The paper's λ."""
-    pseudo_label_weight: float = 1.0
+    pseudo_label_weight: Weight = 1.0
     """Ours. At 0 no pseudo-label is used in any way."""
-    input_noise: float = 0.2
+    input_noise: Weight = 0.2
     """The width of the uniform noise on the discriminator's input, in spreads of the signal."""
-    blocks: int = 2
-    generator_filters: int = 16
-    discriminator_filters: int = 8
-
-    def __post_init__(self) -> None:
-        weights = ("adversary_weight", "class_weight", "pseudo_label_weight")
-        check_range(self, 0, math.inf, *weights, "input_noise")
-        check_range(self, 1, 1024, "blocks", "generator_filters", "discriminator_filters")
+    blocks: Annotated[int, Range(1, 1024)] = 2
+    generator_filters: Annotated[int, Range(1, 1024)] = 16
+    discriminator_filters: Annotated[int, Range(1, 1024)] = 8
 
 
 class Generator(nn.Module):
@@ -96,7 +89,7 @@ class WindowDiscriminator(nn.Module):
 class Sagan(Adapter):
     options_type = SaganOptions
     options: SaganOptions
-    as_published: ClassVar[Mapping[str, Any]] = {
+    as_published: ClassVar = {
         "from_scratch": True,
         "epochs": 150,
         "batch_size": 128,  # The paper gives no batch, rate or optimizer.

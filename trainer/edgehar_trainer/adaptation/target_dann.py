@@ -7,13 +7,13 @@ from torch import Tensor
 
 from edgehar_trainer.adaptation.adapter import Adapter, Task
 from edgehar_trainer.methods.alignment import Discriminator, reversal_ramp, reverse_gradient
-from edgehar_trainer.methods.dann import DannOptions
+from edgehar_trainer.settings import MethodOptions, Weight
 
 
 @dataclass(frozen=True)
-class TargetDannOptions(DannOptions):
-    reversal: float = 0.05
-    """More makes the features of activities trade places, where the wearer does only some."""
+class TargetDannOptions(MethodOptions):
+    reversal: Weight = 0.05
+    """A stronger reversal swaps activities' features, where the wearer does only some of them."""
 
 
 class TargetDann(Adapter):

@@ -49,11 +49,11 @@ class Protocol:
 
     def table(self, given: Table, budget: str | None = None) -> Table:
         """The settings of a run. At a paper's budget, a baseline takes this protocol's paper's."""
-        if not budget:
-            return merged(self.settings, given)
         if budget == PAPER and not method_type(given.get("method", Settings.method)).as_published:
             budget = self.paper
-        return with_budget(budget, merged(self.as_published, given), self.settings)
+        return with_budget(
+            budget, merged(self.as_published if budget else {}, given), self.settings
+        )
 
     def read(self, paths: Sequence[Input], options: ReadingOptions | None = None) -> Sets:
         """Find each set's table by its name, as in dsads.parquet. One lone file needs none."""

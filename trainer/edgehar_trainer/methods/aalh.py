@@ -8,10 +8,8 @@ model takes the noise's mean, so that its answers repeat. With one slot nothing 
 there is no generator.
 """
 
-import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import torch
 from torch import Tensor, nn
@@ -22,7 +20,7 @@ from edgehar.inference.card import Layout
 from edgehar_trainer.methods.alignment import Discriminator, reverse_gradient
 from edgehar_trainer.methods.method import Method
 from edgehar_trainer.networks.backbone import Backbone, mean_of_present
-from edgehar_trainer.settings import MethodOptions, Settings, check_range
+from edgehar_trainer.settings import MethodOptions, Settings, Weight
 from edgehar_trainer.windows.batches import Batch, one_hot
 
 _GENERATOR_WIDTH = 32
@@ -39,17 +37,17 @@ class AalhOptions(MethodOptions):
     generator: bool = True
     """Off, the features of the available sensors are averaged."""
     mixup: bool = True
-    alpha: float = 0.0
+    alpha: Weight = 0.0
     """The Dirichlet's concentration. 0 draws it anew for each step, between 0 and 1."""
-    mixup_weight: float = 6.0
+    mixup_weight: Weight = 6.0
     """The paper's β. At 1 the mixtures weigh as much as one person's windows."""
-    discriminator_weight: float = 0.1
+    discriminator_weight: Weight = 0.1
     """The paper's γ. 0 ablates the discriminator."""
     discriminate_steps: bool = True
     """The discriminator judges each time step. Off, it judges the whole window."""
 
     def __post_init__(self) -> None:
-        check_range(self, 0, math.inf, "alpha", "mixup_weight", "discriminator_weight")
+        super().__post_init__()
         if not self.missing_rates or not all(0 <= rate < 1 for rate in self.missing_rates):
             raise InputError("The setting missing_rates needs one or more rates from 0 to under 1.")
 
@@ -94,14 +92,14 @@ class Aalh(Method):
     options: AalhOptions
     paper_network = "deepsense"
     fewest_domains = 2
-    as_published: ClassVar[Mapping[str, Any]] = {
+    as_published: ClassVar = {
         "epochs": 100,  # The paper names no length.
         "batch_size": 128,
         "learning_rate": 1e-3,
         "weight_decay": 0.0,
         "validation_share": 0.1,
     }
-    ablations: ClassVar[Mapping[str, Mapping[str, Any]]] = {
+    ablations: ClassVar = {
         "without mixup": {"mixup": False},
         "without mixup or hybrid missing": {"mixup": False, "hybrid_missing": False},
     }

@@ -7,21 +7,18 @@ of one layer of `embedding_width`, and five Gaussian kernels. Each sensor's feat
 apart, so a model trained on one sensor at a time can take several.
 """
 
-import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Annotated, ClassVar
 
 import torch
 from torch import Tensor, nn
 
-from edgehar.errors import check_choice
 from edgehar.inference.card import Layout
 from edgehar_trainer.methods.alignment import Discriminator, coral_loss, mmd_loss, reversal_ramp
 from edgehar_trainer.methods.method import Method
 from edgehar_trainer.networks.backbone import Backbone, in_float, mean_of_present
 from edgehar_trainer.networks.convnet import ConvNet
-from edgehar_trainer.settings import MethodOptions, Settings, check_range
+from edgehar_trainer.settings import MethodOptions, Range, Settings, Weight
 from edgehar_trainer.windows.batches import Batch, one_hot
 from edgehar_trainer.windows.windows import Windows
 
@@ -30,20 +27,15 @@ _SIGNATURE_WINDOWS = 200
 
 @dataclass(frozen=True)
 class AffarOptions(MethodOptions):
-    specific_weight: float = 0.1
+    specific_weight: Weight = 0.1
     """The paper's λ. 0 ablates the domain-specific loss."""
-    invariant_weight: float = 0.05
+    invariant_weight: Weight = 0.05
     """The paper's β. 0 ablates the domain-invariant loss."""
-    distance: str = "mmd"
-    most_branches: int = 4
+    distance: Annotated[str, ("mmd", "coral", "dann")] = "mmd"
+    most_branches: Annotated[int, Range(2)] = 4
     """More people than this are grouped by how they move."""
     bottleneck: bool = True
     """Off, the branches read `convnet`'s convolutions directly, as in the paper."""
-
-    def __post_init__(self) -> None:
-        check_range(self, 0, math.inf, "specific_weight", "invariant_weight")
-        check_range(self, 2, math.inf, "most_branches")
-        check_choice("distance", self.distance, ("mmd", "coral", "dann"))
 
 
 class BranchedNetwork(Backbone):
@@ -78,7 +70,7 @@ class Affar(Method):
     network: BranchedNetwork
     paper_network = "convnet"
     fewest_domains = 2
-    as_published: ClassVar[Mapping[str, Any]] = {
+    as_published: ClassVar = {
         "epochs": 500,
         "patience": 30,
         "batch_size": 128,
@@ -88,7 +80,7 @@ class Affar(Method):
         "embedding_width": 256,
         "affar": {"bottleneck": False, "invariant_weight": 1.0},
     }
-    ablations: ClassVar[Mapping[str, Mapping[str, Any]]] = {
+    ablations: ClassVar = {
         "without the invariant loss": {"invariant_weight": 0.0},
         "without the specific loss": {"specific_weight": 0.0},
         "without both": {"invariant_weight": 0.0, "specific_weight": 0.0},

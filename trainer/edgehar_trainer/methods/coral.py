@@ -1,6 +1,5 @@
 """Deep CORAL (Sun and Saenko 2016) among the source domains, as a baseline."""
 
-import math
 from dataclasses import dataclass
 
 from torch import Tensor
@@ -8,16 +7,13 @@ from torch import Tensor
 from edgehar_trainer.methods.alignment import coral_loss
 from edgehar_trainer.methods.method import Method
 from edgehar_trainer.networks.backbone import in_float
-from edgehar_trainer.settings import MethodOptions, check_range
+from edgehar_trainer.settings import MethodOptions, Weight
 from edgehar_trainer.windows.batches import Batch, one_hot
 
 
 @dataclass(frozen=True)
 class CoralOptions(MethodOptions):
-    weight: float = 1.0
-
-    def __post_init__(self) -> None:
-        check_range(self, 0, math.inf, "weight")
+    weight: Weight = 1.0
 
 
 class Coral(Method):

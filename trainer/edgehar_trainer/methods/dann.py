@@ -1,6 +1,5 @@
 """DANN (Ganin et al. 2016) among the source domains, as a baseline."""
 
-import math
 from dataclasses import dataclass
 
 from torch import Tensor
@@ -8,17 +7,14 @@ from torch import Tensor
 from edgehar.inference.card import Layout
 from edgehar_trainer.methods.alignment import Discriminator, reversal_ramp
 from edgehar_trainer.methods.method import Method
-from edgehar_trainer.settings import MethodOptions, Settings, check_range
+from edgehar_trainer.settings import MethodOptions, Settings, Weight
 from edgehar_trainer.windows.batches import Batch
 
 
 @dataclass(frozen=True)
 class DannOptions(MethodOptions):
-    reversal: float = 0.2
+    reversal: Weight = 0.2
     """The strength that the reversed gradient grows to."""
-
-    def __post_init__(self) -> None:
-        check_range(self, 0, math.inf, "reversal")
 
 
 class Dann(Method):

@@ -1,27 +1,23 @@
 """Mixup (Zhang et al. 2018) between domains: a baseline, and what SDMix builds on."""
 
 from dataclasses import dataclass, replace
+from typing import Annotated
 
 import torch
 from torch import Tensor
 
-from edgehar.errors import check_choice
 from edgehar_trainer.methods.method import Method
-from edgehar_trainer.settings import MethodOptions, check_range
+from edgehar_trainer.settings import MethodOptions, Range
 from edgehar_trainer.windows.batches import Batch
 
 
 @dataclass(frozen=True)
 class MixupOptions(MethodOptions):
-    alpha: float = 0.2
+    alpha: Annotated[float, Range(0.01, 100)] = 0.2
     """Shares are drawn from Beta(alpha, alpha)."""
-    space: str = "auto"
+    space: Annotated[str, ("auto", "input", "features")] = "auto"
     """What is mixed: `input` or `features`. `auto` is the input where the mounting is `fixed`.
     Elsewhere two windows' axes have nothing in common."""
-
-    def __post_init__(self) -> None:
-        check_range(self, 0.01, 100, "alpha")
-        check_choice("space", self.space, ("auto", "input", "features"))
 
 
 class Mixup(Method):

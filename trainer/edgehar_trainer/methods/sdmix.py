@@ -9,20 +9,17 @@ that is far behind, so cross-entropy starts the run. γ is 1, which did better t
 10,000 in short runs.
 """
 
-import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Annotated, ClassVar
 
 import torch
 from torch import Tensor, nn
 
-from edgehar.errors import check_choice
 from edgehar.inference.card import Layout
 from edgehar_trainer.methods.descent import Descent
 from edgehar_trainer.methods.mixup import Mixup, MixupOptions
 from edgehar_trainer.networks.backbone import in_float
-from edgehar_trainer.settings import Settings, check_range
+from edgehar_trainer.settings import Count, Range, Settings, Share
 from edgehar_trainer.windows.batches import Batch, Batches
 
 _RANGE_WINDOWS = 2048
@@ -36,31 +33,23 @@ class SdmixOptions(MixupOptions):
     """Off, labels are mixed as the windows are."""
     large_margin: bool = True
     """Off, the loss is cross-entropy."""
-    radius: str = "mean"
-    distance: str = "l2"
-    margin: float = 1.0
+    radius: Annotated[str, ("mean", "max")] = "mean"
+    distance: Annotated[str, ("l1", "l2", "cosine")] = "l2"
+    margin: Annotated[float, Range(1e-3)] = 1.0
     """The paper's γ."""
-    rivals: int = 1
+    rivals: Count = 1
     """The paper's top c."""
-    refresh_steps: int = 200
+    refresh_steps: Annotated[int, Range(0)] = 200
     """0 measures the ranges at each checkpoint, which with `epochs` is as in the paper."""
-    warm_up: float = 0.5
+    warm_up: Share = 0.5
     """The share of the run that cross-entropy trains. 0 is as in the paper."""
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_choice("radius", self.radius, ("mean", "max"))
-        check_choice("distance", self.distance, ("l1", "l2", "cosine"))
-        check_range(self, 0, 1, "warm_up")
-        check_range(self, 1e-3, math.inf, "margin", "rivals")
-        check_range(self, 0, math.inf, "refresh_steps")
 
 
 class Sdmix(Mixup):
     options_type = SdmixOptions
     options: SdmixOptions
     fewest_domains = 2
-    as_published: ClassVar[Mapping[str, Any]] = {
+    as_published: ClassVar = {
         "epochs": 150,
         "batch_size": 96,  # 32 from each of three source domains.
         "learning_rate": 1e-2,
@@ -78,7 +67,7 @@ class Sdmix(Mixup):
         },
         "mixup": {"alpha": 1.0},
     }
-    ablations: ClassVar[Mapping[str, Mapping[str, Any]]] = {
+    ablations: ClassVar = {
         "without the margin": {"large_margin": False},
         "without semantic ranges": {"semantic": False},
         "without both": {"large_margin": False, "semantic": False},

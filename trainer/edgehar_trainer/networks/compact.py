@@ -1,7 +1,5 @@
 """Our own network: one small encoder that all sensors share, and a vote under the mask."""
 
-from collections.abc import Sequence
-
 import torch
 from torch import Tensor, nn
 
@@ -9,6 +7,7 @@ from edgehar.inference.card import Layout, is_any_slot
 from edgehar_exporters.network import SensorwiseNetwork
 from edgehar_trainer.networks.backbone import Backbone, in_float
 from edgehar_trainer.networks.front_ends import front_end_for
+from edgehar_trainer.settings import Settings
 
 _STRIDED_LAYERS = 3
 
@@ -16,12 +15,12 @@ _STRIDED_LAYERS = 3
 class SensorEncoder(nn.Module):
     """`[n, samples, channels]` in SI units to `[n, width]`, before any activation."""
 
-    def __init__(self, channels: int, mounting: str, widths: Sequence[int], width: int) -> None:
+    def __init__(self, channels: int, settings: Settings) -> None:
         super().__init__()
-        self.front_end = front_end_for(mounting, channels)
+        self.front_end = front_end_for(settings.mounting, channels)
         layers: list[nn.Module] = []
-        inputs = self.front_end.channels
-        for depth, outputs in enumerate(widths):
+        inputs, width = self.front_end.channels, settings.embedding_width
+        for depth, outputs in enumerate(settings.widths):
             kernel, stride = (5, 2) if depth < _STRIDED_LAYERS else (3, 1)
             # Two-dimensional and channels-last, since that is what both runtimes run natively.
             layers += [
@@ -49,21 +48,16 @@ class SensorEncoder(nn.Module):
 class CompactNetwork(Backbone, SensorwiseNetwork):
     """Each sensor answers alone, and the answers of those present are averaged as logits."""
 
-    def __init__(
-        self,
-        layout: Layout,
-        mounting: str,
-        widths: Sequence[int] = (24, 32, 48, 64),
-        width: int = 64,
-        dropout: float = 0.1,
-    ) -> None:
+    def __init__(self, layout: Layout, settings: Settings) -> None:
         super().__init__()
-        self.width = width
-        self.encoder = SensorEncoder(len(layout.channels), mounting, widths, width)
+        self.width = width = settings.embedding_width
+        self.encoder = SensorEncoder(len(layout.channels), settings)
         # Without named slots the weights do not depend on how many slots there are.
         named = not all(map(is_any_slot, layout.slots))
         self.slot_bias = nn.Parameter(torch.zeros(len(layout.slots), width)) if named else None
-        self.head = nn.Sequential(nn.Dropout(dropout), nn.Linear(width, len(layout.labels)))
+        self.head = nn.Sequential(
+            nn.Dropout(settings.dropout), nn.Linear(width, len(layout.labels))
+        )
 
     def embed(self, window: Tensor, mask: Tensor, most_sensors: int | None = None) -> Tensor:
         slots = mask.shape[1]
@@ -73,7 +67,10 @@ class CompactNetwork(Backbone, SensorwiseNetwork):
             features = self.encoder(window.flatten(0, 1)).unflatten(0, mask.shape)
         else:
             features = self._of_filled_slots(window, mask, most_sensors or slots)
-        return self._activate(features * mask[..., None], mask)
+        features = features * mask[..., None]
+        if self.slot_bias is not None:
+            features = features + self.slot_bias * mask[..., None]
+        return torch.relu(features)
 
     def _of_filled_slots(self, window: Tensor, mask: Tensor, most_sensors: int) -> Tensor:
         """A window with fewer sensors repeats its first, which keeps zeros out of batch norm."""
@@ -88,8 +85,3 @@ class CompactNetwork(Backbone, SensorwiseNetwork):
             features = features + nn.functional.embedding(slots, self.slot_bias)
         embedding = torch.relu(features)
         return self.head(members / members.sum(1, keepdim=True).clamp(min=1) @ embedding), embedding
-
-    def _activate(self, features: Tensor, mask: Tensor) -> Tensor:
-        if self.slot_bias is not None:
-            features = features + self.slot_bias * mask[..., None]
-        return torch.relu(features)

@@ -19,7 +19,7 @@ _BINS_A_BAND = 3
 _BAND_WIDTH = 16
 _SENSOR_WIDTH = 32
 _GRU_WIDTH = 32
-_QUIET = 1e-3
+_SILENT_BIN = 1e-3
 
 
 class Spectra(nn.Module):
@@ -44,8 +44,8 @@ class Spectra(nn.Module):
             real, imaginary = (chunks.mT.contiguous() @ self.basis.T).chunk(2, -1)
         # The phase of a silent bin is rounding noise. The offsets settle it, and keep the mean's
         # phase, which is the sign of gravity, off the jump at ±π.
-        phase = torch.atan2(imaginary + _QUIET / 10, real + _QUIET) / math.pi
-        magnitude = (real * real + imaginary * imaginary).clamp(min=_QUIET**4).sqrt().sqrt()
+        phase = torch.atan2(imaginary + _SILENT_BIN / 10, real + _SILENT_BIN) / math.pi
+        magnitude = (real * real + imaginary * imaginary).clamp(min=_SILENT_BIN**4).sqrt().sqrt()
         return torch.cat([4 * magnitude, phase], -1)
 
 

@@ -37,6 +37,5 @@ class DeviceFrame(nn.Module):
         mean = signal.mean(1, keepdim=True)
         signal = signal - mean
         log_deviation = torch.log((signal * signal).mean(1) + _NOISE_FLOOR**2)
-        return signal * torch.rsqrt(signal.abs() + _KNEE), torch.cat(
-            [mean[:, 0], log_deviation], -1
-        )
+        statistics = torch.cat([mean[:, 0], log_deviation], -1)
+        return signal * torch.rsqrt(signal.abs() + _KNEE), statistics

@@ -1,12 +1,11 @@
 """The shipped network, with a small second head that claims the windows of a user's activities."""
 
-from collections.abc import Sequence
-
 import torch
 from torch import Tensor, nn
 
 from edgehar.inference.card import Layout
 from edgehar_trainer.networks.voting import VotingNetwork
+from edgehar_trainer.settings import Settings
 
 _CLAIM_WIDTH = 64
 _INPUT_GAIN = 4.0
@@ -25,13 +24,11 @@ class ExtendedNetwork(VotingNetwork):
     is_voted: Tensor
     """`[labels]`: 1 for the labels that the first head knows."""
 
-    def __init__(
-        self, layout: Layout, mounting: str, widths: Sequence[int], width: int, dropout: float
-    ) -> None:
-        super().__init__(layout, mounting, widths, width, dropout)
+    def __init__(self, layout: Layout, settings: Settings) -> None:
+        super().__init__(layout, settings)
         last = nn.Linear(_CLAIM_WIDTH, len(layout.labels))
         nn.init.constant_(last.bias, _FIRST_CLAIM)
-        self.claim = nn.Sequential(nn.Linear(width, _CLAIM_WIDTH), nn.ReLU(), last)
+        self.claim = nn.Sequential(nn.Linear(self.width, _CLAIM_WIDTH), nn.ReLU(), last)
         self.register_buffer("is_voted", torch.ones(len(layout.labels)))
 
     def claimed(self, embedding: Tensor) -> Tensor:

@@ -22,7 +22,7 @@ _FLIPPED = torch.tensor([[0.0, 1, 0, 1, 0, 1], [0, 0, 1, 1, 1, 0]])
 class GravityFrame(nn.Module):
     """`[n, samples, channels]` to a signal of `self.channels` and `self.statistics` numbers.
 
-    The signal has unit spread, so that it shows the motion's shape. The statistics keep its size.
+    The signal has unit variance, so it shows the motion's shape. The statistics keep its size.
     """
 
     same_sensor: Tensor

@@ -8,7 +8,7 @@ from edgehar_trainer.windows.mounting import tilt_of
 
 
 class TiltedFrame(GravityFrame):
-    """Adds the tilt to the statistics. Lively motion has none, so no turn can change its answer."""
+    """Adds the tilt to the statistics. Active motion has none, so no turn can change its answer."""
 
     def __init__(self, channels: int, *, is_signed: bool) -> None:
         super().__init__(channels)
@@ -17,6 +17,6 @@ class TiltedFrame(GravityFrame):
 
     def forward(self, window: Tensor) -> tuple[Tensor, Tensor]:
         signal, statistics = super().forward(window)
-        tilt, quietness = tilt_of(window)
+        tilt, stillness = tilt_of(window)
         tilt = tilt if self.is_signed else tilt.abs()
-        return signal, torch.cat([statistics, tilt * quietness], 1)
+        return signal, torch.cat([statistics, tilt * stillness], 1)

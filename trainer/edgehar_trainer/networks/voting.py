@@ -1,6 +1,5 @@
 """The shipped network: `compact`, with votes that heed where each sensor is and how sure it is."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import torch
@@ -9,6 +8,7 @@ from torch import Tensor, nn
 from edgehar.inference.card import Layout, any_slots
 from edgehar_devices.positions import SITES, site_of
 from edgehar_trainer.networks.compact import CompactNetwork
+from edgehar_trainer.settings import Settings
 
 UNKNOWN_SITE = len(SITES)
 _HEAD_WIDTH = 48
@@ -22,18 +22,16 @@ class VotingNetwork(CompactNetwork):
 
     slot_sites: Tensor
 
-    def __init__(
-        self, layout: Layout, mounting: str, widths: Sequence[int], width: int, dropout: float
-    ) -> None:
-        super().__init__(replace(layout, slots=any_slots(1)), mounting, widths, width)
-        self.by_site = nn.Embedding(len(SITES) + 1, 2 * width, padding_idx=UNKNOWN_SITE)
+    def __init__(self, layout: Layout, settings: Settings) -> None:
+        super().__init__(replace(layout, slots=any_slots(1)), settings)
+        self.by_site = nn.Embedding(len(SITES) + 1, 2 * self.width, padding_idx=UNKNOWN_SITE)
         self.head = nn.Sequential(
-            nn.Dropout(dropout),
-            nn.Linear(width, _HEAD_WIDTH),
+            nn.Dropout(settings.dropout),
+            nn.Linear(self.width, _HEAD_WIDTH),
             nn.ReLU(),
             nn.Linear(_HEAD_WIDTH, len(layout.labels)),
         )
-        self.say = nn.Linear(width, 1, bias=False)
+        self.say = nn.Linear(self.width, 1, bias=False)
         nn.init.zeros_(self.by_site.weight)
         nn.init.zeros_(self.say.weight)
         sites = [site_number(slot) for slot in layout.slots]

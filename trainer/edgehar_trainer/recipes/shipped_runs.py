@@ -24,7 +24,7 @@ from edgehar_trainer.runs.fingerprint import SIGNAL_CODE, fingerprint
 from edgehar_trainer.runs.folder import CARD_FILE, load_run, save_for_export
 from edgehar_trainer.runs.loop import train
 from edgehar_trainer.runs.model_metadata import make_card
-from edgehar_trainer.runs.settings_file import load_settings
+from edgehar_trainer.runs.settings_file import from_table, read_table
 from edgehar_trainer.runs.state import MethodBuilder
 from edgehar_trainer.settings import Settings
 
@@ -42,7 +42,7 @@ _CODE = (
 
 
 def recipe_settings(task: str) -> Settings:
-    return load_settings(_HERE / f"{task}.toml")
+    return from_table(read_table(_HERE / f"{task}.toml"))
 
 
 @dataclass(frozen=True)

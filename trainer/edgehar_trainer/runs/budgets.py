@@ -23,11 +23,13 @@ _EVERY_PAPER = {
 }
 
 
-def with_budget(budget: str, given: Mapping[str, Any], protocol: Mapping[str, Any] = {}) -> Table:
+def with_budget(budget: str | None, given: Table, protocol: Mapping[str, Any] = {}) -> Table:
     """`given` over the paper's settings, over the protocol's.
 
     `budget` names a published method, or is `paper` for the one that `given` names.
     """
+    if not budget:
+        return merged(protocol, given)
     published = [name for name, method in METHODS.items() if method.as_published]
     check_choice("budget", budget, [PAPER, *published])
     method = given.get("method", Settings.method)

@@ -1,28 +1,20 @@
 """Settings as TOML: plain keys, an [augmentation] table, and a table named after each method."""
 
 import json
-import os
 from collections.abc import Mapping
 from dataclasses import asdict, fields, replace
 from difflib import get_close_matches
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any
 
-from edgehar.errors import InputError
+from edgehar.errors import InputError, check_choice
 from edgehar.toml_files import read_toml, tomllib
-from edgehar_trainer.methods.registry import METHODS, method_type, options_of
-from edgehar_trainer.settings import Augmentation, Settings
-
-if TYPE_CHECKING:
-    from _typeshed import DataclassInstance
+from edgehar_trainer.methods.method import Method
+from edgehar_trainer.methods.registry import METHODS, options_of
+from edgehar_trainer.settings import Checked, Settings
 
 Table = dict[str, Any]
-_Section = TypeVar("_Section", bound="DataclassInstance")
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "a word"}
-
-
-def load_settings(path: str | os.PathLike[str]) -> Settings:
-    return from_table(read_table(Path(path)))
 
 
 def read_table(path: Path) -> Table:
@@ -54,23 +46,14 @@ def merged(*tables: Mapping[str, Any]) -> Table:
 
 
 def from_table(table: Mapping[str, Any]) -> Settings:
-    """Tables of other methods than the chosen one are checked, so one file can serve a sweep."""
-    plain = {key: value for key, value in table.items() if key not in (*METHODS, "augmentation")}
-    settings = filled(Settings(), plain, "")
-    method_type(settings.method)
-    options = {
-        name: filled(method.options_type(), table.get(name, {}), f"{name}.")
-        for name, method in METHODS.items()
-    }
-    augmentation = filled(Augmentation(), table.get("augmentation", {}), "augmentation.")
-    return replace(settings, augmentation=augmentation, options=options[settings.method])
+    settings: Settings = filled_for_method(Settings(), table, METHODS)
+    return settings
 
 
 def to_table(settings: Settings) -> Table:
     table = asdict(settings) | {settings.method: asdict(options_of(settings))}
     del table["options"]
-    plain: Table = json.loads(json.dumps(table))
-    return plain
+    return dict(json.loads(json.dumps(table)))  # With lists for tuples, as a stored one has.
 
 
 def to_toml(settings: Settings) -> str:
@@ -83,7 +66,20 @@ def to_toml(settings: Settings) -> str:
     return "\n".join(lines) + "\n"
 
 
-def filled(defaults: _Section, table: object, prefix: str) -> _Section:
+def filled_for_method(
+    defaults: Any, table: Mapping[str, Any], methods: Mapping[str, type[Method]]
+) -> Any:
+    """Tables of other methods than the chosen one are checked, so one file can serve a sweep."""
+    chosen = _filled(defaults, {key: table[key] for key in table if key not in methods}, "")
+    check_choice("method", chosen.method, methods)
+    options = {
+        name: _filled(method.options_type(), table.get(name, {}), f"{name}.")
+        for name, method in methods.items()
+    }
+    return replace(chosen, options=options[chosen.method])
+
+
+def _filled(defaults: Any, table: object, prefix: str) -> Any:
     """A frozen dataclass with the values of `table`, whose keys the user knows under `prefix`."""
     if not isinstance(table, dict):
         raise InputError(f"{prefix[:-1]} is a table of settings. Set one as {prefix}NAME=VALUE.")
@@ -98,6 +94,8 @@ def filled(defaults: _Section, table: object, prefix: str) -> _Section:
 
 
 def _typed(name: str, value: object, default: object) -> Any:
+    if isinstance(default, Checked):
+        return _filled(default, value, f"{name}.")
     if isinstance(default, tuple):
         items = value if isinstance(value, list | tuple) else [value]
         return tuple(_typed(name, item, default[0]) for item in items)
