@@ -4,7 +4,7 @@ from pathlib import Path
 
 from benchmarks.page.sections.papers import PARTIAL
 from benchmarks.results.paper_runs import Result
-from edgehar_trainer.evaluation.figures import missing_sensors
+from edgehar_trainer.evaluation.plots import missing_sensors
 from edgehar_trainer.figure_style import plain_text, save
 
 _PANELS = {"aalh": "aalh-augmented", "compact": "compact-fixed"}

@@ -13,7 +13,7 @@ import json
 import logging
 import os
 import time
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from fnmatch import fnmatch
 from functools import lru_cache
 from pathlib import Path
@@ -29,7 +29,7 @@ from benchmarks.results.paper_runs import Result, planned
 from edgehar_trainer.evaluation.protocols import PROTOCOLS
 from edgehar_trainer.evaluation.scores import score
 from edgehar_trainer.evaluation.summary import FoldScore, fold_score
-from edgehar_trainer.evaluation.sweep import Outcome, Trial, run_trials
+from edgehar_trainer.evaluation.sweep import Trial, run_trials
 from edgehar_trainer.evaluation.task import Task, thinned
 from edgehar_trainer.networks.registry import NETWORKS
 from edgehar_trainer.runs.fingerprint import fingerprint, training_code
@@ -114,7 +114,8 @@ def _tree_folds(task: Task, trees: int, seed: int) -> list[FoldScore]:
         began_s = time.process_time()
         forests = ExtraTrees(thinned(source, task.test_stride_samples), features, seed, trees)
         spent_s = time.process_time() - began_s
-        folds.append(fold_score(task, fold, seed, Outcome(score(forests, test), spent_s)))
+        outcome = replace(score(forests, test), training_cpu_s=spent_s)
+        folds.append(fold_score(task, fold, seed, outcome))
     return folds
 
 

@@ -10,12 +10,12 @@ import torch
 from torch import Tensor
 
 from edgehar.atomic import replacing
-from edgehar.errors import EdgeharError, InputError, ModelError, require_extra
+from edgehar.errors import EdgeharError, ModelError, check_choice, require_extra
 from edgehar.inference.card import Card
 from edgehar.inference.model import Model
+from edgehar_exporters.converter_logs import converter_logs_hidden
 from edgehar_exporters.folding import folded
 from edgehar_exporters.network import Network, SensorwiseNetwork
-from edgehar_exporters.quiet import quiet
 
 _NEEDS = {
     "onnx": ("train", "onnx", "onnxscript", "onnxruntime"),
@@ -66,8 +66,7 @@ def export(
 
     Two thirds of them calibrate the int8 ranges. All of them check the file.
     """
-    if format not in _NEEDS:
-        raise InputError(f"Unknown format {format!r}. Use {' or '.join(_NEEDS)}.")
+    check_choice("format", format, _NEEDS)
     extra, *modules = _NEEDS[format]
     require_extra(extra, f"Exporting to {format}", *modules)
     card = replace(card, precision="int8" if int8 else "float32")
@@ -90,7 +89,7 @@ def _write(
     format: str, network: Network, card: Card, windows: Tensor, masks: Tensor, path: Path
 ) -> None:
     try:
-        with quiet():
+        with converter_logs_hidden():
             writer = import_module(f"edgehar_exporters.{format}_file")
             writer.write(network, card, windows, masks, path)
     except OSError:
@@ -116,13 +115,10 @@ def _compare(path: Path, network: Network, windows: Tensor, masks: Tensor) -> Pa
     if isinstance(network, SensorwiseNetwork) and masks.sum(1).max() > 1:
         in_turn = (torch.arange(len(masks)) % masks.sum(1).clamp(min=1))[:, None] + 1
         cases.append(masks * (masks.cumsum(1) == in_turn))
-    parities = [_parity(model, network, windows, case) for model in models for case in cases]
-    return Parity(
-        size_bytes=path.stat().st_size,
-        windows=len(windows),
-        agreement=float(np.min([agreement for agreement, _ in parities])),
-        mean_error=float(np.max([error for _, error in parities])),
+    agreements, errors = np.transpose(
+        [_parity(model, network, windows, case) for model in models for case in cases]
     )
+    return Parity(path.stat().st_size, len(windows), float(agreements.min()), float(errors.max()))
 
 
 def _parity(model: Model, network: Network, windows: Tensor, masks: Tensor) -> tuple[float, float]:

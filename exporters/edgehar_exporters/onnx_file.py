@@ -66,18 +66,14 @@ def _quantized(model: onnx.ModelProto, examples: "_Examples", path: Path) -> onn
     """Only layers with many weights become int8. The front end and the last layer stay float."""
     sizes = {tensor.name: torch.Size(tensor.dims).numel() for tensor in model.graph.initializer}
     layers = [
-        node.name
+        node
         for node in model.graph.node
-        if node.op_type in ("Conv", "Relu")
+        if node.op_type == "Conv"
         or (node.op_type == "Gemm" and sizes.get(node.input[1], 0) >= _SMALLEST_INT8_PRODUCT)
     ]
-    producers = {node.output[0]: node.name for node in model.graph.node if node.op_type != "Relu"}
-    lone_relus = {
-        node.name
-        for node in model.graph.node
-        if node.op_type == "Relu" and producers.get(node.input[0]) not in layers
-    }
-    chosen = [name for name in layers if name not in lone_relus]
+    results = {node.output[0] for node in layers}
+    relus = [n for n in model.graph.node if n.op_type == "Relu" and n.input[0] in results]
+    chosen = [node.name for node in (*layers, *relus)]
     if not chosen:  # To the quantizer, an empty list means every node.
         return model
     onnx.save(model, path)

@@ -56,9 +56,8 @@ def _quantized(model: Any, examples: dict[str, list[dict[str, Tensor]]]) -> Any:
     for kind in ("CONV_2D", "DEPTHWISE_CONV_2D", "PAD", "MAX_POOL_2D"):
         recipe.add_static_config(".*", qtyping.TFLOperationName(kind), 8, 8)
     for name in _large_dense_layers(model):
-        recipe.add_static_config(
-            f"^{re.escape(name)};$", qtyping.TFLOperationName.FULLY_CONNECTED, 8, 8
-        )
+        dense = qtyping.TFLOperationName.FULLY_CONNECTED
+        recipe.add_static_config(f"^{re.escape(name)};$", dense, 8, 8)
     _unshare_biases(model)
     content = _packed(model)
     # The default, a moving average of each example's range, clips without a word.

@@ -149,6 +149,7 @@ def test_a_stopped_run_of_checkpoint_format_1_ends_under_the_command_that_began_
         ({}, "--set aalh.beta=1", "Unknown setting 'aalh.beta'"),
         ({}, "--set sdmix.radius=huge", "Use one of mean, max"),
         ({}, "--set aalh.missing_rates=1", "missing_rates"),
+        ({}, "--set augmentation.paused_share=-1", "from 0 to 1,"),
         ({}, "--set augmentation=1", "augmentation.NAME=VALUE"),
         ({}, "--set steps", "NAME=VALUE"),
         ({}, "--steps many", "must be a whole number"),

@@ -2,14 +2,15 @@
 
 import shutil
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pyarrow.parquet as parquet
 import pytest
 
 from edgehar.recordings.series import Recording, Series
-from edgehar_trainer.datasets.credits import CREDITS, IMPORTABLE
-from edgehar_trainer.datasets.registry import IMPORTERS
+from edgehar_trainer.datasets import credits
+from edgehar_trainer.datasets.credits import IMPORTABLE
 from edgehar_trainer.datasets.table_writer import write_table
 from tests.support import data_path
 from tests.trainer.datasets.importing import imported, run_import
@@ -24,8 +25,11 @@ ROWS = 200
 
 
 def test_every_set_has_its_credit():
-    assert sorted(IMPORTERS) == IMPORTABLE
-    assert IMPORTERS.keys() <= CREDITS.keys()
+    files = Path(credits.__file__).parent.glob("*.py")
+    assert (
+        sorted(file.stem for file in files if "\ndef read(" in file.read_text("utf-8"))
+        == IMPORTABLE
+    )
 
 
 def copy_of(name, tmp_path):
@@ -380,7 +384,7 @@ def test_a_signal_that_cannot_be_filtered_is_refused(tmp_path, capsys, row, caus
     assert cause in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("name", IMPORTERS)
+@pytest.mark.parametrize("name", IMPORTABLE)
 def test_a_folder_of_something_else_is_refused(tmp_path, capsys, name):
     assert run_import(name, tmp_path, tmp_path / "a.parquet") == 1
     assert "holds no file like" in capsys.readouterr().err

@@ -31,7 +31,7 @@ class Adaptation(Checked):
     seed: int = 0
     device: str = "auto"
     options: MethodOptions = field(default_factory=MethodOptions)
-    """The method's own settings. Left alone, it stands for their defaults."""
+    """The method's own settings, which `adaptation_from` fills in."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

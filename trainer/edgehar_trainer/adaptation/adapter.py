@@ -11,7 +11,7 @@ from edgehar.errors import warn
 from edgehar_trainer.adaptation.adapt_settings import Adaptation
 from edgehar_trainer.adaptation.bouts import Bouts
 from edgehar_trainer.adaptation.pseudo_labels import class_shares, guess_labels
-from edgehar_trainer.adaptation.teacher_predictions import TeacherPredictions, probe_of
+from edgehar_trainer.adaptation.teacher_predictions import PROBE_WINDOWS, TeacherPredictions
 from edgehar_trainer.methods.descent import Descent, training_device
 from edgehar_trainer.methods.method import Method
 from edgehar_trainer.methods.registry import build_method
@@ -36,7 +36,7 @@ class Task:
     adaptation: Adaptation
     settings: Settings
     """The training loop's."""
-    second_opinion: TeacherPredictions | None
+    second_teacher: TeacherPredictions | None
 
 
 class Adapter(Method):
@@ -49,10 +49,10 @@ class Adapter(Method):
     reads_target_labels: ClassVar[bool] = False
 
     def __init__(self, task: Task) -> None:
-        settings = task.settings
-        super().__init__(settings, task.run.layout, domain_count=1)
+        run, settings = task.run, task.settings
+        super().__init__(settings, run.layout, domain_count=1)
         device = training_device(settings)
-        self.network = copy.deepcopy(task.run.network).to(device)
+        self.network = copy.deepcopy(run.network).to(device)
         self.adaptation = task.adaptation
         self.options = task.adaptation.options
         self.source, self.target = task.source.to(device), task.target.to(device)
@@ -61,9 +61,9 @@ class Adapter(Method):
         everyone = torch.ones(len(self.target))
         augmentation = settings.augmentation if settings.augment else None
         self._target_batches = Batches(self.target, everyone, everyone.long() - 1, augmentation)
-        self._probe = probe_of(self.source)
+        self._probe = self.source.at_most(PROBE_WINDOWS)
         own = TeacherPredictions.of(self.network, self.source, self.target)
-        teacher = own.joined(task.second_opinion) if task.second_opinion else own
+        teacher = own.joined(task.second_teacher) if task.second_teacher else own
         self.bouts = Bouts(teacher.directions, self.target, 2 * self.adaptation.context_s)
         self.guesses = self.guess(teacher, own.logits)
         """`[n, labels]`. Made once, since errors feed themselves in later guesses."""
@@ -74,10 +74,7 @@ class Adapter(Method):
         self._sound_step, self._sound = 0, self._first
         if self.adaptation.from_scratch:
             self._first_accuracy = 0.0
-            run = task.run
-            self.network = build_method(run.settings, run.layout, run.domain_count).network.to(
-                device
-            )
+            self.network = build_method(run.settings, run.layout, run.domain_count).network
 
     def update(self, batches: Batches, descent: Descent) -> Tensor:
         if self.diverged:
@@ -90,13 +87,10 @@ class Adapter(Method):
             self._enter_training()
         loss = self.take_step(batches, descent)
         done = descent.step + 1
-        if done % round_steps == 0 or done == self.settings.steps:
+        is_last = done == self.settings.steps
+        if done % round_steps == 0 or is_last:
             self._watch(done)
-        if (
-            done == self.settings.steps
-            and self.uses_pseudo_labels(self.options)
-            and not self.diverged
-        ):
+        if is_last and self.uses_pseudo_labels(self.options) and not self.diverged:
             self._undo_harm()
         return loss.detach()
 
@@ -117,9 +111,7 @@ class Adapter(Method):
         with descent.autocast():
             ours, theirs = self.joint_features(source, target).chunk(2)
             loss = self.cross_entropy(self.network.head(ours), source.label)
-            loss = loss + self.adaptation_loss(
-                ours, theirs, source.label, guesses, descent.progress
-            )
+            loss += self.adaptation_loss(ours, theirs, source.label, guesses, descent.progress)
         descent.minimize(loss)
         return loss
 

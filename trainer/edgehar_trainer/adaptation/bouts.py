@@ -14,7 +14,7 @@ _EDGE_WEIGHTS = (0.25, 0.5)
 
 
 class Bouts:
-    """The recording cut into stretches of like windows, at several degrees of fineness.
+    """The recording cut into segments of like windows, at several degrees of fineness.
 
     `directions` are the windows' features, of unit length. No bout is longer than `longest_s`.
     """

@@ -171,45 +171,38 @@ class Dgdata(Adapter):
         return loss
 
     def _fine_loss(self, features: Tensor, label: Tensor, classes: Tensor, state: Tensor) -> Tensor:
-        options = self.options
-        sample, loss = self.fine(features)
-        pairs = (one_hot(state, options.states)[..., None] * classes[:, None]).flatten(1)
-        total: Tensor = (
-            loss
-            + options.class_weight * cross_entropy(self.fine_class_state(sample).float(), pairs)
-            + self._person_loss(self.fine_domain(sample), label)
+        sample, loss = self.fine.forward(features)
+        pairs = (one_hot(state, self.options.states)[..., None] * classes[:, None]).flatten(1)
+        loss += self.options.class_weight * cross_entropy(
+            self.fine_class_state(sample).float(), pairs
         )
-        return total
+        return loss + self._person_loss(self.fine_domain(sample), label)
 
     def _temporal_loss(
         self, features: Tensor, label: Tensor, classes: Tensor, state: Tensor, strength: float
     ) -> Tensor:
-        options = self.options
-        sample, loss = self.temporal(features)
+        sample, loss = self.temporal.forward(features)
         hidden = reverse_gradient(sample, strength)
-        total: Tensor = (
-            loss
-            + options.class_weight * cross_entropy(self.temporal_class(hidden).float(), classes)
-            + self._person_loss(self.temporal_domain(hidden), label)
-            + options.state_weight * cross_entropy(self.temporal_state(sample).float(), state)
+        loss += self.options.class_weight * cross_entropy(
+            self.temporal_class(hidden).float(), classes
         )
-        return total
+        loss += self._person_loss(self.temporal_domain(hidden), label)
+        return loss + self.options.state_weight * cross_entropy(
+            self.temporal_state(sample).float(), state
+        )
 
     def _shared_loss(
         self, features: Tensor, label: Tensor, guesses: Tensor, state: Tensor, strength: float
     ) -> Tensor:
-        options = self.options
-        sample, loss = self.shared(features)
+        sample, loss = self.shared.forward(features)
         hidden = reverse_gradient(sample, strength)
         source, target = self.shared_class(sample).chunk(2)
-        guessed = options.pseudo_label_weight * self.cross_entropy(target, guesses)
-        total: Tensor = (
-            loss
-            + options.class_weight * (self.cross_entropy(source, label) + guessed)
-            + self._person_loss(self.shared_domain(hidden), label)
-            + options.state_weight * cross_entropy(self.shared_state(sample).float(), state)
+        guessed = self.options.pseudo_label_weight * self.cross_entropy(target, guesses)
+        loss += self.options.class_weight * (self.cross_entropy(source, label) + guessed)
+        loss += self._person_loss(self.shared_domain(hidden), label)
+        return loss + self.options.state_weight * cross_entropy(
+            self.shared_state(sample).float(), state
         )
-        return total
 
     def _person_loss(self, logits: Tensor, label: Tensor) -> Tensor:
         weighed_by = label if self.options.pseudo_label_weight else None

@@ -7,10 +7,10 @@ from edgehar_trainer.adaptation.adapt_settings import Adaptation
 from edgehar_trainer.adaptation.adapter import Adapter, Task
 from edgehar_trainer.adaptation.matching_windows import hop_samples
 from edgehar_trainer.adaptation.registry import adapter_type
-from edgehar_trainer.adaptation.teacher_predictions import second_opinion
+from edgehar_trainer.adaptation.teacher_predictions import second_teacher
 from edgehar_trainer.runs.folder import Run
 from edgehar_trainer.runs.loop import train
-from edgehar_trainer.settings import MethodOptions, Settings
+from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.rest import motion_m_s2, pause_limit_m_s2
 from edgehar_trainer.windows.windows import Windows
 
@@ -31,14 +31,12 @@ class Adapted:
 def adapt(run: Run, source: Windows, target: Windows, adaptation: Adaptation) -> Adapted:
     """`run` stays as it is. The windows are those that `matched` returns."""
     kind = adapter_type(adaptation.method)
-    if type(adaptation.options) is MethodOptions:
-        adaptation = replace(adaptation, options=kind.options_type())
     if not kind.reads_target_labels:
         target = replace(target, accepted=target.accepted & False)
         target = _without_rest(target, source) if run.settings.background else target
     is_wanted = adaptation.second_opinion and kind.uses_pseudo_labels(adaptation.options)
     is_another = run.settings.mounting != "any"
-    teacher = second_opinion(source, target, adaptation) if is_wanted and is_another else None
+    teacher = second_teacher(source, target, adaptation) if is_wanted and is_another else None
     adapters = []
 
     def build(settings: Settings, *_: object) -> Adapter:

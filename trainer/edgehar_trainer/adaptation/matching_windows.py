@@ -49,10 +49,8 @@ def target_windows(
     recordings: Sequence[Recording], layout: Layout, *, labelled: bool = False
 ) -> Windows:
     """Unless `labelled`, the recordings' labels are never looked at."""
-    hop = hop_samples(layout)
-    windows = cut_windows(
-        _fitting(recordings, layout, "target"), layout, hop, unlabelled=not labelled
-    )
+    hop, fitting = hop_samples(layout), _fitting(recordings, layout, "target")
+    windows = cut_windows(fitting, layout, hop, unlabelled=not labelled)
     covered_s = len(windows) * hop / layout.rate_hz
     if covered_s < _LEAST_TARGET_S - layout.window_s or len(windows) < 2:
         kind = f" that bear one of the labels {', '.join(layout.labels)}" if labelled else ""
@@ -97,11 +95,9 @@ def matched(source: Windows, target: Windows) -> tuple[Windows, Windows]:
 
 
 def joined(first: Windows, second: Windows) -> Windows:
-    """The windows of both, whose people and takes stay apart."""
-    person, recording = (
-        second.person + len(first.people),
-        second.recording + first.recording.max() + 1,
-    )
+    """The windows of both, whose people and recordings stay apart."""
+    person = second.person + len(first.people)
+    recording = second.recording + first.recording.max() + 1
     both = joined_windows([first, replace(second, person=person, recording=recording)])
     return replace(both, people=first.people + second.people)
 
@@ -134,8 +130,5 @@ def _fitting(recordings: Sequence[Recording], layout: Layout, role: str) -> list
             f"the model's are at {', '.join(layout.slots)}. Name the right positions in a "
             "`position` column, or train a model for these."
         )
-    recordings = [
-        replace(recording, sensors=tuple(filter(fits, recording.sensors)))
-        for recording in recordings
-    ]
-    return [recording for recording in recordings if recording.sensors]
+    fitted = (replace(each, sensors=tuple(filter(fits, each.sensors))) for each in recordings)
+    return [recording for recording in fitted if recording.sensors]

@@ -10,7 +10,7 @@ from edgehar_trainer.adaptation.teacher_predictions import TeacherPredictions
 _CENTROID_SHARPNESS = 15.0
 _OWN_VOICE = 0.3
 _BOLDNESS = 3.0
-"""Doubtful pseudo-labels would lose their windows to the source's sure ones."""
+"""Uncertain pseudo-labels would lose their windows to the source's sure ones."""
 _LEAST_COVERAGE = 0.48
 _COVERAGE_PER_CONFIDENCE = 1.05
 _LEAST_EVENNESS = 0.58

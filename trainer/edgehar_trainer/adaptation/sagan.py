@@ -38,7 +38,7 @@ class SaganOptions(MethodOptions):
     pseudo_label_weight: Weight = 1.0
     """Ours. At 0 no pseudo-label is used in any way."""
     input_noise: Weight = 0.2
-    """The width of the uniform noise on the discriminator's input, in spreads of the signal."""
+    """The width of the uniform noise on the discriminator's input, in standard deviations."""
     blocks: Annotated[int, Range(1, 1024)] = 2
     generator_filters: Annotated[int, Range(1, 1024)] = 16
     discriminator_filters: Annotated[int, Range(1, 1024)] = 8
@@ -47,13 +47,13 @@ class SaganOptions(MethodOptions):
 class Generator(nn.Module):
     """Residual blocks over `[n, channels, samples]` and one channel of noise (table 2)."""
 
-    def __init__(self, channels: int, filters: int, blocks: int, *, adds: bool) -> None:
+    def __init__(self, channels: int, options: SaganOptions, *, adds: bool) -> None:
         super().__init__()
-        self.adds = adds
+        self.adds, filters = adds, options.generator_filters
         self.first = _convolution(channels + 1, filters)
         self.blocks = nn.ModuleList(
             nn.Sequential(_convolution(filters, filters), nn.ReLU(), _convolution(filters, filters))
-            for _ in range(blocks)
+            for _ in range(options.blocks)
         )
         self.last = _convolution(filters, channels)
         for parameter in self.last.parameters() if adds else ():
@@ -70,9 +70,9 @@ class Generator(nn.Module):
 class WindowDiscriminator(nn.Module):
     """Five convolutions (table 2). It also sees how varied the batch is, against mode collapse."""
 
-    def __init__(self, channels: int, filters: int, noise: float) -> None:
+    def __init__(self, channels: int, options: SaganOptions) -> None:
         super().__init__()
-        self.noise = noise
+        self.noise, filters = options.input_noise, options.discriminator_filters
         widths = [channels, *(share * filters for share in (2, 4, 8, 4, 2))]
         self.convolutions = nn.Sequential()
         for inputs, outputs in pairwise(widths):
@@ -102,18 +102,11 @@ class Sagan(Adapter):
         super().__init__(task)
         options = self.options
         slots, _, channels = task.run.layout.shape
-        self.generator = Generator(
-            slots * channels,
-            options.generator_filters,
-            options.blocks,
-            adds=not self.adaptation.from_scratch,
-        )
-        self.discriminator = WindowDiscriminator(
-            slots * channels, options.discriminator_filters, options.input_noise
-        )
-        some = self.source.select(slice(0, None, len(self.source) // _SCALE_WINDOWS + 1))
+        self.generator = Generator(slots * channels, options, adds=not self.adaptation.from_scratch)
+        self.discriminator = WindowDiscriminator(slots * channels, options)
+        some = self.source.at_most(_SCALE_WINDOWS)
         vectors = some.samples()[some.mask].unflatten(-1, (-1, 3))
-        self._spread = vectors.var((0, 1)).mean(1).sqrt().clamp(min=1e-6).repeat_interleave(3)
+        self._scale = vectors.var((0, 1)).mean(1).sqrt().clamp(min=1e-6).repeat_interleave(3)
 
         label, guess = self.source.label, self.guesses.argmax(1)
         classes = label.unique()
@@ -164,11 +157,11 @@ class Sagan(Adapter):
     def translate(self, batch: Batch) -> Tensor:
         """Sensors and channels that a window lacks stay empty."""
         signal = self.generator(self._signal(batch.window)).float()
-        window: Tensor = signal.unflatten(1, (batch.mask.shape[1], -1)).mT * self._spread
+        window: Tensor = signal.unflatten(1, (batch.mask.shape[1], -1)).mT * self._scale
         return window * (batch.window.abs().amax(2, keepdim=True) > 0)
 
     def _signal(self, window: Tensor) -> Tensor:
-        signal: Tensor = (window / self._spread).mT.flatten(1, 2)
+        signal: Tensor = (window / self._scale).mT.flatten(1, 2)
         return signal
 
 

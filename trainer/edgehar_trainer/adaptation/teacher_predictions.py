@@ -18,7 +18,7 @@ from edgehar_trainer.runs.loop import train
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.windows import Windows
 
-_PROBE_WINDOWS = 400
+PROBE_WINDOWS = 400
 _HOPS_APART = 4
 _STEADY_SHARE = 0.7
 _RIDGE = 0.3
@@ -33,7 +33,7 @@ class TeacherPredictions:
     @classmethod
     def of(cls, network: Network, source: Windows, target: Windows) -> "TeacherPredictions":
         logits, features = logits_and_features(network, target)
-        centre = logits_and_features(network, probe_of(source))[1].mean(0)
+        centre = logits_and_features(network, source.at_most(PROBE_WINDOWS))[1].mean(0)
         return cls(logits, normalize(_steadied(features - centre), dim=1))
 
     def joined(self, other: "TeacherPredictions") -> "TeacherPredictions":
@@ -43,7 +43,7 @@ class TeacherPredictions:
         return TeacherPredictions(logits, normalize(directions, dim=1))
 
 
-def second_opinion(source: Windows, target: Windows, adaptation: Adaptation) -> TeacherPredictions:
+def second_teacher(source: Windows, target: Windows, adaptation: Adaptation) -> TeacherPredictions:
     """Its network trains for no longer than the adaptation will."""
     settings = Settings(
         mounting="any",
@@ -58,10 +58,6 @@ def second_opinion(source: Windows, target: Windows, adaptation: Adaptation) -> 
 def logits_and_features(network: Network, windows: Windows) -> tuple[Tensor, Tensor]:
     logits, embeddings = answers_of(network, windows)
     return logits, mean_of_present(embeddings, windows.mask.float())
-
-
-def probe_of(source: Windows) -> Windows:
-    return source.select(slice(0, None, len(source) // _PROBE_WINDOWS + 1))
 
 
 def _steadied(features: Tensor) -> Tensor:

@@ -1,7 +1,6 @@
 """A trained run, adapted to one wearer."""
 
 import json
-import logging
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,14 +10,13 @@ from edgehar.errors import InputError, warn
 from edgehar.recordings.containers.sources import Data, listed
 from edgehar.recordings.options import ReadingOptions
 from edgehar_trainer.api.arguments import Folder, GivenSettings, require_trainer, split_options
+from edgehar_trainer.progress import log
 
 if TYPE_CHECKING:
     from edgehar_trainer.runs.folder import Run
     from edgehar_trainer.windows.windows import Windows
 
 _SHORT_BOUT_WINDOWS = 3
-
-log = logging.getLogger("edgehar")
 
 
 @dataclass(frozen=True)
@@ -111,9 +109,8 @@ def adapt(
             # With the wearer's windows among them, so that their motion is not `unknown`.
             windows = matching_windows.joined(known, adapted.target)
             method = f"{card.method}+{adaptation.method}"
-            new_card = replace(
-                card_of(adapted.run, windows, card.training_data), method=method, roles=card.roles
-            )
+            new_card = card_of(adapted.run, windows, card.training_data)
+            new_card = replace(new_card, method=method, roles=card.roles)
             folder.deploy(adapted.run, new_card, windows, written)
     path = out / folder.MODEL_FILE
     log.info("Wrote %s (%.0f kB).", path, path.stat().st_size / 1000)
@@ -144,12 +141,7 @@ def _check_out(run: Path, out: Path, overwrite: bool) -> None:
 
 
 def _windows(
-    run: Path,
-    source: Data,
-    target: Data,
-    wearer: str | None,
-    reading: ReadingOptions,
-    labelled: bool,
+    run: Path, source: Data, target: Data, wearer: str | None, read: ReadingOptions, labelled: bool
 ) -> tuple["Run", "Windows", "Windows"]:
     from edgehar_trainer.adaptation.matching_windows import matched, source_windows, target_windows
     from edgehar_trainer.runs.folder import load_run
@@ -161,8 +153,8 @@ def _windows(
             "A run made with --from shipped keeps its network fixed, so it cannot be adapted. "
             "Use `edgehar teach`, or adapt a run that was trained without --from."
         )
-    ours = read_all(listed(source), reading)
-    theirs = ours if target is source else read_all(listed(target), reading)
+    ours = read_all(listed(source), read)
+    theirs = ours if target is source else read_all(listed(target), read)
     if wearer is not None:
         subjects = sorted({recording.subject for recording in theirs})
         if wearer not in subjects:

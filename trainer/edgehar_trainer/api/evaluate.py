@@ -1,7 +1,6 @@
 """Scores of methods and settings on people whom they never saw."""
 
 import json
-import logging
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
@@ -11,19 +10,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from edgehar.atomic import write_atomically
-from edgehar.errors import InputError
+from edgehar.errors import InputError, check_choice
 from edgehar.recordings.containers.sources import Data, listed
 from edgehar_trainer.api.arguments import Folder, GivenSettings, require_trainer, split_options
+from edgehar_trainer.progress import log
 
 if TYPE_CHECKING:
     from edgehar_trainer.evaluation.summary import Summary
-    from edgehar_trainer.evaluation.sweep import Trial
     from edgehar_trainer.evaluation.task import Task
-    from edgehar_trainer.evaluation.workers import Workers
-    from edgehar_trainer.runs.settings_file import Table
     from edgehar_trainer.settings import Settings
 
-log = logging.getLogger("edgehar")
+_DEFAULT_PROTOCOL = "leave-people-out"
 
 
 @dataclass(frozen=True)
@@ -77,9 +74,12 @@ def evaluate(
     require_trainer("Evaluating")
     from edgehar_trainer.evaluation import protocols
     from edgehar_trainer.evaluation.calibration import calibrated
-    from edgehar_trainer.evaluation.plan import plan_trials, variants
+    from edgehar_trainer.evaluation.plan import carry_out, plan_trials, variants
+    from edgehar_trainer.evaluation.plots import write_plots
+    from edgehar_trainer.evaluation.tables import report
     from edgehar_trainer.evaluation.workers import Workers
     from edgehar_trainer.runs.budgets import with_budget
+    from edgehar_trainer.runs.folder_lock import locked_folder
     from edgehar_trainer.windows.preparation import read_all
 
     workers, (given, reading) = Workers(jobs, cluster), split_options(settings, options)
@@ -87,13 +87,9 @@ def evaluate(
         raise InputError(f"--seeds must be at least 1, not {seeds}.")
     if protocol and folds:
         raise InputError("A protocol has its own folds. Give one of the two.")
-    papers = protocols.protocol_named(protocol) if protocol else None
-
-    def complete(table: "Table") -> "Table":
-        if papers:
-            return papers.table(table, budget)
-        return with_budget(budget, table) if budget else table
-
+    check_choice("protocol", protocol or None, protocols.PROTOCOLS)
+    papers = protocols.PROTOCOLS[protocol] if protocol else None
+    complete = partial(papers.table, budget=budget) if papers else partial(with_budget, budget)
     methods, sweep = [method] if isinstance(method, str) else method, sweep or {}
     named = variants(given, methods, sweep, complete, ablate=ablate)
     if calibrate:
@@ -113,41 +109,12 @@ def evaluate(
         return calibrated(task) if calibrate else task
 
     plan = plan_trials(named, seeds, cut, fit_steps=not papers and "steps" not in {*given, *sweep})
-    folder = None if out is None else Path(out)
-    return _carry_out(plan, protocol or "leave-people-out", workers, folder, overwrite)
-
-
-def _carry_out(
-    plan: dict[str, list["Trial"]],
-    protocol: str,
-    workers: "Workers",
-    out: Path | None,
-    overwrite: bool,
-) -> Evaluation:
-    from edgehar_trainer.evaluation.plan import FOLDS_FOLDER, check_folder
-    from edgehar_trainer.evaluation.summary import summarize
-    from edgehar_trainer.evaluation.sweep import run_trials
-    from edgehar_trainer.evaluation.tables import report
-    from edgehar_trainer.runs.folder_lock import locked_folder
-
-    trials = [trial for own in plan.values() for trial in own]
-    workers = workers.on({trial.settings.device for trial in trials})
+    out = None if out is None else Path(out)
     with locked_folder(out) if out else nullcontext():
-        if out:
-            if not overwrite:
-                check_folder(out, trials)
-            (out / FOLDS_FOLDER).mkdir(exist_ok=True)
-        held_out = " | ".join(trials[0].task.group_names)
-        log.info("Training %d models. Held out in turn: %s", len(trials), held_out)
-        outcomes = iter(run_trials(trials, out and out / FOLDS_FOLDER, workers))
-        results = [
-            summarize(name, own, [next(outcomes) for _ in own]) for name, own in plan.items()
-        ]
+        results = carry_out(plan, workers, out, overwrite)
         accuracies = {each.name: each.accuracy for each in results}
-        evaluation = Evaluation(protocol, results, accuracies, report(results))
+        evaluation = Evaluation(protocol or _DEFAULT_PROTOCOL, results, accuracies, report(results))
         if out:
-            from edgehar_trainer.evaluation.plots import write_plots
-
             stored = json.dumps(evaluation.to_dict(), indent=1)
             write_atomically(out / "results.json", stored + "\n")
             write_atomically(out / "report.txt", evaluation.report + "\n")

@@ -1,6 +1,5 @@
 """A model as an ONNX or TFLite file, or as a C library."""
 
-import logging
 import re
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
@@ -10,12 +9,11 @@ from typing import TYPE_CHECKING
 from edgehar.atomic import Kind, replacing
 from edgehar.errors import InputError, check_choice, require_extra
 from edgehar.inference.backends.registry import RUNTIMES
-from edgehar.inference.card import METADATA_KEY, Card
+from edgehar.inference.card import METADATA_KEY
 from edgehar_trainer.api.arguments import Folder
+from edgehar_trainer.progress import log
 
 if TYPE_CHECKING:
-    from torch import Tensor
-
     from edgehar_exporters.export import Parity
     from edgehar_exporters.network import Network
 
@@ -23,8 +21,6 @@ FORMATS = (*RUNTIMES, "c")
 
 _SHIPPED = "shipped"
 _MODEL = Kind("a model", b".*" + re.escape(METADATA_KEY.encode()), first_bytes=2**28)
-
-log = logging.getLogger("edgehar")
 
 
 @dataclass(frozen=True)
@@ -115,6 +111,7 @@ def _convert(
     from edgehar_exporters.one_sensor import one_sensor
     from edgehar_trainer.runs.folder import load_for_export, load_run
     from edgehar_trainer.runs.folder_lock import locked_folder
+    from edgehar_trainer.runs.start import SHIPPED_RUN, open_start
 
     is_shipped = _is_shipped(run)
     if is_shipped and (int8 or not out):
@@ -125,9 +122,12 @@ def _convert(
     # Else a run that replaces this one meanwhile would end up beside an export of the old.
     is_in_run = not out and run.is_dir()
     with locked_folder(run) if is_in_run else nullcontext():
-        network, card, windows, masks = (
-            _shipped() if is_shipped else (load_run(run).network, *load_for_export(run))
-        )
+        if is_shipped:  # No recording ships to check it with, so the examples are simulated.
+            start = open_start(_SHIPPED)
+            card, windows, masks = start.card, start.examples, start.masks
+            network: Network = load_run(SHIPPED_RUN, card).network
+        else:
+            network, (card, windows, masks) = load_run(run).network, load_for_export(run)
         if position:
             network, card, windows, masks = one_sensor(network, card, windows, masks, position)
         kind = ".one-sensor" * bool(position) + ".float" * (not int8)
@@ -136,15 +136,3 @@ def _convert(
         parity = write(network, card, windows, masks, path, format=format, int8=int8)
     parity = replace(parity, source="simulated") if is_shipped else parity
     return Exported(path, card.labels, parity)
-
-
-def _shipped() -> tuple["Network", Card, "Tensor", "Tensor"]:
-    """The shipped network in the slots of its file. No recording ships to check it with."""
-    from edgehar_trainer.methods.registry import build_method
-    from edgehar_trainer.runs.folder import load_run
-    from edgehar_trainer.runs.start import SHIPPED, SHIPPED_RUN, open_start
-
-    run, start = load_run(SHIPPED_RUN), open_start(SHIPPED)
-    network = build_method(run.settings, start.card, run.domain_count).network
-    network.load_state_dict(run.network.state_dict())
-    return network, start.card, start.examples, start.masks

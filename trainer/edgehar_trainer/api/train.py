@@ -1,36 +1,24 @@
 """Recordings in, a run's folder with its model out."""
 
 import json
-import logging
 import os
-from collections.abc import Sequence
 from contextlib import nullcontext
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from edgehar.atomic import write_atomically
 from edgehar.errors import InputError
-from edgehar.recordings.containers.sources import Data, Input, listed, name_of
+from edgehar.recordings.containers.sources import Data, listed, name_of
 from edgehar.scoring.scorecard import Scorecard
 from edgehar_trainer.api.arguments import Folder, GivenSettings, require_trainer, split_options
-from edgehar_trainer.datasets.credits import CREDITS, Credit
+from edgehar_trainer.datasets.credits import credits_of
+from edgehar_trainer.progress import log
 
 if TYPE_CHECKING:
     from edgehar_trainer.runs.start import Start
     from edgehar_trainer.settings import Settings
     from edgehar_trainer.windows.windows import Windows
-
-_MOUNTING_NOTES = {
-    "fixed": "the sensors must always be worn the same way round as in these recordings.",
-    "loose": "the sensors should be worn about as in these recordings.",
-    "any": "the sensors may be worn any way round, and their tilt is not used.",
-    "tilt": "the sensors may be turned end to end or face down. Their tilt counts at rest.",
-    "signed_tilt": "in motion the sensors may be any way round. At rest their tilt counts, so "
-    "there they must be worn as in these recordings.",
-}
-
-log = logging.getLogger("edgehar")
 
 
 @dataclass(frozen=True)
@@ -80,12 +68,12 @@ def train(
     from edgehar_trainer.runs.budgets import with_budget
     from edgehar_trainer.runs.fingerprint import fingerprint
     from edgehar_trainer.runs.folder_lock import locked_folder, replacing_run
+    from edgehar_trainer.runs.isolation import limited_threads
     from edgehar_trainer.runs.loop import check_trainable, with_steps_for
-    from edgehar_trainer.runs.own_model import make_model
+    from edgehar_trainer.runs.own_model import announced, make_model
     from edgehar_trainer.runs.settings_file import from_table
     from edgehar_trainer.runs.start import SHIPPED, open_start
-    from edgehar_trainer.runs.threads import limited_threads
-    from edgehar_trainer.windows.preparation import read_all, training_windows
+    from edgehar_trainer.windows.preparation import read_all, table_files, training_windows
 
     (table, reading), inputs, out = split_options(settings, options), listed(data), Path(out)
     if resume and overwrite:
@@ -94,8 +82,8 @@ def train(
         raise InputError("--from and --out name the same folder. Choose a new one for --out.")
     with limited_threads(1):
         begun = None if start is None else open_start(os.fspath(start))
-    table = with_budget(budget, table) if budget else table
-    table = table if overwrite else _with_saved(table, out, resume)
+    table = with_budget(budget, table)
+    table = table if overwrite else folder.with_saved_settings(table, out, resume)
     chosen = (begun.settings if begun else from_table)(table)
     if chosen.network == "extended" and not begun:
         raise InputError("That network extends the shipped model. Add --from, as the run had it.")
@@ -108,11 +96,11 @@ def train(
         check_trainable(windows, chosen, windows.person)
         if "steps" not in table:
             chosen = with_steps_for(windows.recorded(), chosen)
-        _describe(windows.recorded(), chosen)
+        sources = credits_of(table_files(map(name_of, inputs)))
         with locked_folder(out):
             # Again, since another command may have written there while the recordings were read.
             folder.check_folder(out, resume=resume, overwrite=overwrite)
-            sources, mounted = _sources(inputs), _with_mounting(chosen, windows)
+            mounted = announced(windows, chosen)
             run_id = fingerprint([], mounted, windows.digest(), begun and begun.card.weights_id)
             with replacing_run(out, run_id) if overwrite else nullcontext(out) as written:
                 path = out / make_model(windows, mounted, written, begun, sources).name
@@ -124,38 +112,6 @@ def train(
             may_have_seen = start not in (None, SHIPPED) or any(s in earlier for s in sources)
             # With `auto` still in it, so that those who are held out have no say in the mounting.
             return _scored(trained, windows, chosen, begun, may_have_seen)
-
-
-def _with_saved(table: dict[str, Any], out: Path, resume: bool) -> dict[str, Any]:
-    """A run from before today's defaults goes on with its own, even without `resume`."""
-    from edgehar_trainer.runs.checkpoint import CHECKPOINT_FILE, FORMAT_VERSION, Checkpoint
-    from edgehar_trainer.runs.settings_file import merged, to_table
-
-    if not (out / CHECKPOINT_FILE).exists():
-        return table
-    saved = Checkpoint.load(out)
-    is_older = saved.format_version < FORMAT_VERSION
-    return merged(to_table(saved.settings), table) if resume or is_older else table
-
-
-def _describe(windows: "Windows", settings: "Settings") -> None:
-    layout = windows.layout
-    log.info(
-        "Training %s on %d windows of %g s at %g Hz.\nPeople: %d\nSlots: %s\nLabels: %s",
-        *(settings.method, len(windows), layout.window_s, layout.rate_hz),
-        *(len(windows.person.unique()), ", ".join(layout.slots), ", ".join(layout.labels)),
-    )
-
-
-def _with_mounting(settings: "Settings", windows: "Windows") -> "Settings":
-    from edgehar_trainer.windows.mounting import Mounting, choose_mounting
-
-    is_auto = settings.mounting == "auto"
-    name, told_apart = choose_mounting(windows) if is_auto else Mounting(settings.mounting)
-    log.info("Mounting is %s: %s", name, _MOUNTING_NOTES[name])
-    if told_apart:
-        log.info("Only tilt tells %s from %s. To do without it, pass --mounting any.", *told_apart)
-    return replace(settings, mounting=name)
 
 
 def _scored(
@@ -182,12 +138,3 @@ def _scored(
     if start:
         report += f"\n\n{explained_retention(kept, is_extended=start.is_extended)}"
     return replace(trained, report=report)
-
-
-def _sources(inputs: Sequence[Input]) -> list[dict[str, str]]:
-    """A public set keeps its credit, if its table bears the name that `data import` knows it by."""
-    from edgehar_trainer.windows.preparation import table_files
-
-    files = table_files(map(name_of, inputs))
-    credits = (CREDITS.get(file.stem, Credit(file.name, "", "")) for file in files)
-    return [asdict(credit) for credit in dict.fromkeys(credits)]

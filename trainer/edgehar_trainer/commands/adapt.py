@@ -12,10 +12,10 @@ Example:
 import argparse
 from pathlib import Path
 
-from edgehar.cli.reading_options import add_reading_options, reading_options
+from edgehar.cli.reading_options import reading_options
 from edgehar_devices.text import printable
 from edgehar_trainer.api.adapt import adapt, rank
-from edgehar_trainer.commands.settings_options import add_flags, given_settings
+from edgehar_trainer.commands.settings_options import add_settings_options, keywords
 
 _FLAGS = {
     "method": "self_training (default), sagan, dgdata, dann, none, or supervised, which alone "
@@ -54,17 +54,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--nearest", type=int, metavar="N", help="use only the N source people nearest the wearer"
     )
-    group = parser.add_argument_group("settings (a flag wins over the file, and over --set)")
-    add_flags(group, _FLAGS, "rounds=8 or sagan.micro_batches=false")
-    group.add_argument(
+    parser.add_argument(
         "--even-prior", action="store_true", help="the target has as much of each activity"
     )
-    group.add_argument(
-        "--budget",
-        metavar="NAME",
-        help="paper: sagan or dgdata as published, from new weights and without our additions",
-    )
-    add_reading_options(parser)
+    budget = "paper: sagan or dgdata as published, from new weights and without our additions"
+    add_settings_options(parser, _FLAGS, "rounds=8 or sagan.micro_batches=false", budget)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -73,13 +67,5 @@ def run(args: argparse.Namespace) -> None:
         for person, distance in rank(*data, args.wearer, reading_options(args)).items():
             print(printable(f"{distance:8.3f}  {person or '(no subject)'}"))
         return
-    adapt(
-        *data,
-        args.out,
-        wearer=args.wearer,
-        nearest=args.nearest,
-        overwrite=args.overwrite,
-        budget=args.budget,
-        settings=given_settings(args, _FLAGS) | ({"even_prior": True} if args.even_prior else {}),
-        **vars(reading_options(args)),
-    )
+    args.set += ["even_prior=true"] if args.even_prior else []
+    adapt(*data, args.out, **keywords(adapt, args, _FLAGS))

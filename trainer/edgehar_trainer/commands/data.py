@@ -8,15 +8,14 @@ Example:
 """
 
 import argparse
-import logging
 from contextlib import ExitStack
+from importlib import import_module
 from pathlib import Path
 
 from edgehar.atomic import locked
 from edgehar.errors import InputError, RecordingError, require_extra
 from edgehar_trainer.datasets.credits import CREDITS, IMPORTABLE
-
-log = logging.getLogger("edgehar")
+from edgehar_trainer.progress import log
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -41,13 +40,13 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"Cannot tell the format of {args.out}. End it in .parquet or .csv.")
 
     from edgehar_trainer.datasets.archive import Archive
-    from edgehar_trainer.datasets.registry import IMPORTERS
     from edgehar_trainer.datasets.table_writer import write_table
 
+    read = import_module(f"edgehar_trainer.datasets.{args.name}").read
     with locked(args.out), ExitStack() as resources:
         if args.out.exists() and not args.overwrite:
             raise InputError(f"{args.out} exists. Give another name, or add --overwrite.")
-        recordings = (t for t in IMPORTERS[args.name](Archive(args.path, resources)) if t.sensors)
+        recordings = (each for each in read(Archive(args.path, resources)) if each.sensors)
         if (first := next(recordings, None)) is None:
             raise RecordingError(f"{args.path} holds no usable recording. Download it again.")
         rows = write_table(first, recordings, args.out)

@@ -15,15 +15,9 @@ import argparse
 import json
 from pathlib import Path
 
-from edgehar.cli.reading_options import add_reading_options, reading_options
 from edgehar.errors import InputError
 from edgehar_trainer.api.evaluate import evaluate
-from edgehar_trainer.commands.settings_options import add_settings_options, given_settings
-
-_PASSED_ON = (
-    *("method", "folds", "protocol", "seeds", "ablate", "missing_sensors", "calibrate"),
-    *("overwrite", "jobs", "cluster", "budget"),
-)
+from edgehar_trainer.commands.settings_options import add_settings_options, keywords
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -85,18 +79,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="run on Dask (tcp://HOST:8786) or Ray (ray://HOST:10001)",
     )
     add_settings_options(parser)
-    add_reading_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    evaluation = evaluate(
-        args.data or None,
-        args.out,
-        sweep=dict(map(_axis, args.sweep)),
-        settings=given_settings(args),
-        **{name: getattr(args, name) for name in _PASSED_ON},
-        **vars(reading_options(args)),
-    )
+    args.sweep = dict(map(_axis, args.sweep))
+    evaluation = evaluate(args.data or None, args.out, **keywords(evaluate, args))
     print(json.dumps(evaluation.to_dict()) if args.json else evaluation.report)
 
 

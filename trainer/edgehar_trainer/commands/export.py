@@ -59,13 +59,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    written = export(
-        args.folder,
-        args.out,
-        format=args.format,
-        int8=not args.float,
-        one_sensor=args.one_sensor,
-        profile=args.profile,
-        sensors=args.sensors,
-    )
+    options = {name: getattr(args, name) for name in ("format", "one_sensor", "profile", "sensors")}
+    written = export(args.folder, args.out, int8=not args.float, **options)
     print(printable(f"{written.path}: {written.parity or ', '.join(written.labels)}"))

@@ -1,10 +1,11 @@
-"""The options by which the commands take settings. Importing this loads no torch."""
+"""The options that `train`, `evaluate` and `adapt` share. Importing this loads no torch."""
 
 import argparse
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from edgehar.cli.reading_options import add_reading_options, reading_options
 from edgehar_trainer.api.arguments import require_trainer
 
 _FLAGS = {
@@ -24,36 +25,32 @@ _FLAGS = {
 }
 
 
-def add_settings_options(parser: argparse.ArgumentParser) -> None:
+def add_settings_options(
+    parser: argparse.ArgumentParser,
+    flags: Mapping[str, str] = _FLAGS,
+    examples: str = "dropout=0.2, augmentation.tilt_deg=10 or aalh.mixup=false",
+    budget: str = "paper: the network, epochs, batch, optimizer and validation of the method's "
+    "paper; or those of aalh, sdmix or affar, for any method",
+) -> None:
     group = parser.add_argument_group("settings (a flag wins over the file, and over --set)")
-    examples = "dropout=0.2, augmentation.tilt_deg=10 or aalh.mixup=false"
-    add_flags(group, _FLAGS, examples)
-    group.add_argument(
-        "--budget",
-        metavar="NAME",
-        help="paper: the network, epochs, batch, optimizer and validation of the method's paper; "
-        "or those of aalh, sdmix or affar, for any method",
-    )
-
-
-def add_flags(group: argparse._ArgumentGroup, flags: Mapping[str, str], examples: str) -> None:
     group.add_argument("--settings", type=Path, metavar="FILE", help="a TOML file of settings")
     for name, text in flags.items():
         group.add_argument(f"--{name.replace('_', '-')}", metavar="X", help=text)
-    group.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help=f"any setting, as in {examples}; an unknown NAME lists them all",
-    )
+    text = f"any setting, as in {examples}; an unknown NAME lists them all"
+    group.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help=text)
+    group.add_argument("--budget", metavar="NAME", help=budget)
+    add_reading_options(parser)
 
 
-def given_settings(args: argparse.Namespace, names: Iterable[str] = _FLAGS) -> dict[str, Any]:
-    """The settings that the user gave, as a table that is not checked yet."""
+def keywords(
+    function: Callable[..., object], args: argparse.Namespace, names: Iterable[str] = _FLAGS
+) -> dict[str, Any]:
+    """For `function`: the options that bear its keywords' names, the settings, and how to read."""
     require_trainer("Training")
     from edgehar_trainer.runs.settings_file import assignment_table, merged, read_table
 
     flags = [f"{name}={getattr(args, name)}" for name in names if getattr(args, name) is not None]
     from_file = read_table(args.settings) if args.settings else {}
-    return merged(from_file, *map(assignment_table, [*args.set, *flags]))
+    settings = merged(from_file, *map(assignment_table, [*args.set, *flags]))
+    own = {name: getattr(args, name) for name in function.__kwdefaults__ or ()}
+    return own | {"settings": settings} | vars(reading_options(args))

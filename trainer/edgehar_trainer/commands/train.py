@@ -13,9 +13,8 @@ Example:
 import argparse
 from pathlib import Path
 
-from edgehar.cli.reading_options import add_reading_options, reading_options
 from edgehar_trainer.api.train import train
-from edgehar_trainer.commands.settings_options import add_settings_options, given_settings
+from edgehar_trainer.commands.settings_options import add_settings_options, keywords
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,27 +31,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="shipped|DIR",
         help="start from the shipped model or an earlier run, and keep its activities",
     )
-    parser.add_argument("--no-score", action="store_true", help="skip the held-out score")
+    parser.add_argument(
+        "--no-score", dest="score", action="store_false", help="skip the held-out score"
+    )
     existing = parser.add_mutually_exclusive_group()
     existing.add_argument(
         "--resume", action="store_true", help="go on with the run in DIR, with its saved settings"
     )
     existing.add_argument("--overwrite", action="store_true", help="replace the run in DIR")
     add_settings_options(parser)
-    add_reading_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    trained = train(
-        args.data,
-        args.out,
-        start=args.start,
-        score=not args.no_score,
-        resume=args.resume,
-        overwrite=args.overwrite,
-        budget=args.budget,
-        settings=given_settings(args) | ({} if args.method is None else {"method": args.method}),
-        **vars(reading_options(args)),
-    )
+    method = {} if args.method is None else {"method": args.method}
+    trained = train(args.data, args.out, **keywords(train, args) | method)
     if trained.report:
         print(trained.report)

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
+from io import FileIO
 from pathlib import Path
 from typing import IO, Any
 
@@ -93,7 +94,7 @@ class Archive:
         self.path = path
         self._resources = resources
         paths = sorted(path.resolve().rglob("*")) if path.is_dir() else [path]
-        files = [File(each.as_posix(), partial(_open, each)) for each in paths if each.is_file()]
+        files = [File(each.as_posix(), partial(FileIO, each)) for each in paths if each.is_file()]
         self._levels = [files if path.is_dir() else self._members(files[0])]
 
     def find(self, pattern: str) -> dict[tuple[str, ...], File]:
@@ -133,7 +134,3 @@ class Archive:
             for name in sorted(archive.namelist())
             if "__MACOSX" not in name
         ]
-
-
-def _open(path: Path) -> IO[bytes]:
-    return path.open("rb")

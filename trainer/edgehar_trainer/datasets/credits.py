@@ -1,8 +1,11 @@
-"""Who made each public data set, and on what terms it is given out."""
+"""The public data sets by name: who made each, and on what terms it is given out."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
 from importlib.util import find_spec
+from pathlib import Path
 
+_UNSTATED = "none stated; the authors ask for a citation"
 _REPORTED_CC_BY = "CC BY 4.0, as third parties report it"
 _PAMAP2_TERMS = f"free for academic research, by its readme; {_REPORTED_CC_BY}"
 
@@ -21,11 +24,7 @@ CREDITS: dict[str, Credit] = {
     "wisdm": Credit("WISDM", "Weiss 2019, doi:10.24432/C5HK59", _REPORTED_CC_BY),
     "motionsense": Credit("MotionSense", "Malekzadeh, Clegg, Cavallaro and Haddadi 2019", "MIT"),
     "selfback": Credit("selfBACK", "Sani, Wiratunga, Massie and Cooper 2017", _REPORTED_CC_BY),
-    "hugadb": Credit(
-        "HuGaDB",
-        "Chereshnev and Kertész-Farkas 2017",
-        "none stated; the authors ask for a citation",
-    ),
+    "hugadb": Credit("HuGaDB", "Chereshnev and Kertész-Farkas 2017", _UNSTATED),
     "sisfall": Credit(
         "SisFall",
         "Sucerquia, López and Vargas-Bonilla 2017, doi:10.3390/s17010198",
@@ -117,11 +116,7 @@ CREDITS: dict[str, Credit] = {
     "fuzzy_run": Credit(
         "Fuzzy Labs", "Fuzzy Labs 2020, GitHub fuzzylabs/wearable-my-foot", "Apache-2.0"
     ),
-    "ulift": Credit(
-        "uLift",
-        "Lim, Oh and Choi 2024, doi:10.1109/ACCESS.2024.3363437",
-        "none stated; the authors ask for a citation",
-    ),
+    "ulift": Credit("uLift", "Lim, Oh and Choi 2024, doi:10.1109/ACCESS.2024.3363437", _UNSTATED),
     "muvr": Credit("Muvr", "GitHub muvr/muvr-training-data", "none found"),
     "smartfall": Credit("SmartFallMM", "Texas State University", "none found"),
     "bangle": Credit(
@@ -137,4 +132,10 @@ CREDITS: dict[str, Credit] = {
 }
 
 IMPORTABLE = sorted(name for name in CREDITS if find_spec(f"{__package__}.{name}"))
-"""The names in `registry.IMPORTERS`, for `--help` in an install that cannot import the registry."""
+"""Those with a file of their name beside this one. Its `read(archive)` yields the recordings."""
+
+
+def credits_of(tables: Iterable[Path]) -> list[dict[str, str]]:
+    """A public set keeps its credit, if its table bears the name that `data import` knows it by."""
+    credits = (CREDITS.get(table.stem, Credit(table.name, "", "")) for table in tables)
+    return [asdict(credit) for credit in dict.fromkeys(credits)]

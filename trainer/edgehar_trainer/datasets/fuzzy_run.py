@@ -15,6 +15,5 @@ def read(archive: Archive) -> Iterator[Recording]:
     rows = file.named_numbers("time", "aX", "aY", "aZ", "gX", "gY", "gZ")
     time, values = from_clock(file, (rows[:, 0] - rows[0, 0]) / 1000, rows[:, 1:])
     acc, gyro = values[:, :3] * GRAVITY_M_S2, values[:, 3:] * RAD_PER_DEG
-    yield Recording(
-        "1", "1", (worn_at("foot", time, while_moving("running", acc, RATE_HZ), acc, gyro),)
-    )
+    labels = while_moving("running", acc, RATE_HZ)
+    yield Recording("1", "1", (worn_at("foot", time, labels, acc, gyro),))

@@ -31,8 +31,6 @@ def read(archive: Archive) -> Iterator[Recording]:
             continue
         seen.add(hash(rows.tobytes()))
         gravity, gyro, linear = rows[:, 4:7], rows[:, 7:10], rows[:, 10:13]
-        time = np.arange(len(rows)) / _RATE_HZ
-        sensor = worn_at(
-            "pocket", time, _LABELS[activity], -(gravity + linear) * GRAVITY_M_S2, gyro
-        )
+        time, acc = np.arange(len(rows)) / _RATE_HZ, -(gravity + linear) * GRAVITY_M_S2
+        sensor = worn_at("pocket", time, _LABELS[activity], acc, gyro)
         yield Recording(person, f"{activity}_{trial}_sub_{person}", (sensor,))

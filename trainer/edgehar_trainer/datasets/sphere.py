@@ -19,11 +19,13 @@ def read(archive: Archive) -> Iterator[Recording]:
     for (recording,), file in files.items():
         rows = file.named_numbers("t", "x", "y", "z")
         time = rows[:, 0]
-        opinions = [_labels(each, time) for key, each in annotations.items() if key[0] == recording]
-        if not opinions:
+        annotated = [
+            _labels(each, time) for key, each in annotations.items() if key[0] == recording
+        ]
+        if not annotated:
             raise file.error("there is no annotations_0.csv beside it")
-        is_agreed = (np.array(opinions) == opinions[0]).all(axis=0)
-        labels = np.where(is_agreed, opinions[0], "")
+        is_agreed = (np.array(annotated) == annotated[0]).all(axis=0)
+        labels = np.where(is_agreed, annotated[0], "")
         sensor = worn_at("wrist", time, labels, rows[:, 1:] * GRAVITY_M_S2)
         yield Recording(str(int(recording)), recording, (sensor,))
 

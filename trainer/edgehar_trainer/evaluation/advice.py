@@ -71,16 +71,13 @@ def _confusions(card: Scorecard) -> Iterator[str]:
 def _wishes(card: Scorecard, own: Windows, settings: Settings) -> Iterator[str]:
     labels = own.layout.labels
     recalls = {label: share for label, share in card.recalls.items() if label in labels}
-    weak = [
-        label for label in sorted(recalls, key=recalls.__getitem__) if recalls[label] < _WEAK_RECALL
-    ]
-    for label in weak[:_MOST_NAMED]:
+    weak = [label for label, share in recalls.items() if share < _WEAK_RECALL]
+    for label in sorted(weak, key=recalls.__getitem__)[:_MOST_NAMED]:
         rows = own.accepted[:, labels.index(label)]
         people = len(own.person[rows].unique())
         recordings = len(own.recording[rows].unique())
-        seconds = (
-            int(rows.sum()) - recordings
-        ) * settings.stride_s + recordings * settings.window_s
+        overlapping = int(rows.sum()) - recordings
+        seconds = overlapping * settings.stride_s + recordings * settings.window_s
         who = "1 person" if people == 1 else f"{people} people"
         yield f"Record more {label}, by new people if you can: there are {seconds:.0f} s by {who}."
     scored = {part for label in card.recalls for part in label.split(EITHER)}

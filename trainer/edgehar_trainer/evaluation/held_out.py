@@ -1,7 +1,6 @@
 """The score that ends `train`: that of a quick second model, on windows that it never saw."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -44,9 +43,7 @@ def held_out_score(
     """None, if the recordings are too short to hold anything out."""
     people = _people_to_hold_out(windows)
     is_test = torch.isin(windows.person, torch.tensor(people, dtype=torch.long))
-    is_source = ~is_test
-    if not people:
-        is_source, is_test = _split_in_time(windows)
+    is_source, is_test = (~is_test, is_test) if people else _split_in_time(windows)
     if not is_test.any():
         return None
     source, test = windows.select(is_source), windows.select(is_test)
@@ -84,11 +81,10 @@ def _people_to_hold_out(windows: Windows) -> list[int]:
 
 def _split_in_time(windows: Windows) -> tuple[Tensor, Tensor]:
     """The last quarter of each person's each activity is the test. No sample is on both sides."""
-    is_source, is_test = (
-        torch.ones(len(windows), dtype=torch.bool),
-        torch.zeros(len(windows), dtype=torch.bool),
-    )
-    for rows in _activities(windows):
+    is_test = torch.zeros(len(windows), dtype=torch.bool)
+    is_source, cell = ~is_test, windows.person * len(windows.layout.labels) + windows.label
+    for one in cell[windows.recording >= 0].unique():
+        rows = (cell == one).nonzero()[:, 0]
         test = rows[len(rows) - round(len(rows) * _HELD_SHARE) :]
         if len(test):
             is_near = (windows.recording[rows] == windows.recording[test[0]]) & (
@@ -98,9 +94,3 @@ def _split_in_time(windows: Windows) -> tuple[Tensor, Tensor]:
             if len(lost) < len(rows):
                 is_source[lost], is_test[test] = False, True
     return is_source, is_test
-
-
-def _activities(windows: Windows) -> Iterator[Tensor]:
-    cell = windows.person * len(windows.layout.labels) + windows.label
-    for one in cell[windows.recording >= 0].unique():
-        yield (cell == one).nonzero()[:, 0]

@@ -6,15 +6,18 @@ from itertools import product
 from pathlib import Path
 
 from edgehar.errors import InputError
-from edgehar_trainer.evaluation.sweep import Trial
+from edgehar_trainer.evaluation.summary import Summary, summarize
+from edgehar_trainer.evaluation.sweep import Trial, run_trials
 from edgehar_trainer.evaluation.task import Task
+from edgehar_trainer.evaluation.workers import Workers
 from edgehar_trainer.methods.registry import METHODS, method_type
+from edgehar_trainer.progress import log
 from edgehar_trainer.runs.folder import names_in
 from edgehar_trainer.runs.loop import check_trainable, with_steps_for
 from edgehar_trainer.runs.settings_file import Table, assignment_table, from_table, merged
 from edgehar_trainer.settings import Settings
 
-FOLDS_FOLDER = "folds"
+_FOLDS = "folds"
 
 
 def variants(
@@ -23,7 +26,7 @@ def variants(
     sweep: Mapping[str, Sequence[object]],
     complete: Callable[[Table], Table],
     *,
-    ablate: bool = False,
+    ablate: bool,
 ) -> dict[str, Settings]:
     """The settings, by name, for each method and each combination of the sweep's values.
 
@@ -50,11 +53,7 @@ def variants(
 
 
 def plan_trials(
-    named: dict[str, Settings],
-    seeds: int,
-    cut: Callable[[Settings], Task],
-    *,
-    fit_steps: bool = False,
+    named: dict[str, Settings], seeds: int, cut: Callable[[Settings], Task], *, fit_steps: bool
 ) -> dict[str, list[Trial]]:
     """Seeds count up from each variant's own. Variants with the same windows share them."""
     tasks: dict[object, Task] = {}
@@ -72,10 +71,23 @@ def plan_trials(
     return plan
 
 
-def check_folder(folder: Path, trials: Sequence[Trial]) -> None:
+def carry_out(
+    plan: dict[str, list[Trial]], workers: Workers, folder: Path | None, overwrite: bool
+) -> list[Summary]:
+    trials = [trial for own in plan.values() for trial in own]
+    if folder and not overwrite:
+        _check_folder(folder, trials)
+    held_out = " | ".join(trials[0].task.group_names)
+    log.info("Training %d models. Held out in turn: %s", len(trials), held_out)
+    workers = workers.on({trial.settings.device for trial in trials})
+    outcomes = iter(run_trials(trials, folder and folder / _FOLDS, workers))
+    return [summarize(name, own, [next(outcomes) for _ in own]) for name, own in plan.items()]
+
+
+def _check_folder(folder: Path, trials: Sequence[Trial]) -> None:
     """An evaluation may resume or grow in its folder. Any other use of it must be asked for."""
-    kept = {path.name for path in (folder / FOLDS_FOLDER).glob("[!.]*.json")}
-    is_ours = (folder / FOLDS_FOLDER).is_dir() and kept <= {trial.file_name for trial in trials}
+    kept = {path.name for path in (folder / _FOLDS).glob("[!.]*.json")}
+    is_ours = (folder / _FOLDS).is_dir() and kept <= {trial.file_name for trial in trials}
     if not is_ours and names_in(folder):
         raise InputError(
             f"{folder} already holds something other than this evaluation. Choose another "

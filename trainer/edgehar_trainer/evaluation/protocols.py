@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import torch
 
-from edgehar.errors import InputError, check_choice, warn
+from edgehar.errors import InputError, warn
 from edgehar.labels import natural_order
 from edgehar.recordings.containers.sources import Input, name_of
 from edgehar.recordings.options import ReadingOptions
@@ -76,9 +76,8 @@ def people_task(
 ) -> Task:
     """Leave people out: they are dealt to the folds in the order of their names."""
     windows = training_windows(recordings, settings)
-    people = sorted(
-        windows.person.unique().tolist(), key=lambda n: natural_order(windows.people[n])
-    )
+    people = windows.person.unique().tolist()
+    people.sort(key=lambda person: natural_order(windows.people[person]))
     if len(people) < 2:
         raise InputError(
             "An honest score needs people whom the model never saw, and the recordings have only "
@@ -149,10 +148,7 @@ def _cross_position(sets: Sets, settings: Settings) -> Task:
 
 
 def _cross_dataset(sets: Sets, settings: Settings) -> Task:
-    shared = {
-        name: [_on_trunk(name, recording) for recording in recordings]
-        for name, recordings in sets.items()
-    }
+    shared = {name: [_on_trunk(name, each) for each in own] for name, own in sets.items()}
     return _by_sets(shared, settings)
 
 
@@ -166,12 +162,8 @@ def _on_trunk(set_name: str, recording: Recording) -> Recording:
 
 
 def _by_sets(sets: Sets, settings: Settings) -> Task:
-    windows = _cut(
-        [recording for recordings in sets.values() for recording in recordings], settings
-    )
-    group_of = torch.tensor(
-        [number for number, recordings in enumerate(sets.values()) for _ in recordings]
-    )
+    windows = _cut([recording for own in sets.values() for recording in own], settings)
+    group_of = torch.tensor([number for number, own in enumerate(sets.values()) for _ in own])
     group = group_of[windows.recording]
     for number, name in enumerate(sets):
         if number not in group:
@@ -226,8 +218,3 @@ PROTOCOLS: dict[str, Protocol] = {
         optional_sets=("pamap2",),
     ),
 }
-
-
-def protocol_named(name: str) -> Protocol:
-    check_choice("protocol", name, PROTOCOLS)
-    return PROTOCOLS[name]

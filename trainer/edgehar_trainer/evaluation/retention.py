@@ -38,8 +38,7 @@ def _on_blends(
 
     It is other people's motion near the user's that gets lost, and simulated motion lies too far.
     """
-    random, own = torch.Generator().manual_seed(0), windows.recorded()
-    own = own.select(slice(0, None, len(own) // _WINDOWS + 1))
+    random, own = torch.Generator().manual_seed(0), windows.recorded().at_most(_WINDOWS)
     embeddings = old.embed(own.samples(), own.mask.float())[own.mask]
     users, typical = (
         each[torch.randint(len(each), (_BLENDS,), generator=random)]

@@ -40,29 +40,33 @@ class Score:
 
 
 @dataclass(frozen=True)
-class Scores:
+class Outcome:
+    """What one fold gave, as it is kept."""
+
     confusion: list[list[int]]
     """A row for each true label, and a column for each answer."""
     people: dict[str, Score]
     subsets: dict[str, Score]
     """By the slots that were filled, joined with `+`."""
-    by_sensor_count: dict[str, Score] = field(default_factory=dict)
+    accuracy_by_sensors: dict[str, float] = field(default_factory=dict)
     """Where the task takes sensors away: with each number of them, whatever it was in training."""
+    training_cpu_s: float = 0.0
+    windows_drawn: int = 0
+    branch_weights: list[list[float]] | None = None
+    """AFFAR's, on the test windows: a row for each label, and a column for each branch."""
 
     @property
     def overall(self) -> Score:
         return Score.of(torch.tensor(self.confusion))
 
     @classmethod
-    def from_stored(cls, stored: dict[str, Any]) -> "Scores":
-        breakdowns = (
-            {name: Score(**score) for name, score in stored[key].items()}
-            for key in ("people", "subsets", "by_sensor_count")
-        )
-        return cls(stored["confusion"], *breakdowns)
+    def from_stored(cls, stored: dict[str, Any]) -> "Outcome":
+        for key in ("people", "subsets"):
+            stored[key] = {name: Score(**score) for name, score in stored[key].items()}
+        return cls(**stored)
 
 
-def score(classify: Classifier, test: Windows, *, tries_subsets: bool = False) -> Scores:
+def score(classify: Classifier, test: Windows, *, tries_subsets: bool = False) -> Outcome:
     answers = classify(test)
 
     def score_of(which: Tensor) -> Score:
@@ -79,7 +83,7 @@ def score(classify: Classifier, test: Windows, *, tries_subsets: bool = False) -
         reduced = test.select((test.mask >= subset).all(1)).masked(subset)
         if len(reduced):
             subsets[name_of(subset)] = Score.of(confusion_of(reduced, classify(reduced)))
-    return Scores(confusion_of(test, answers).tolist(), people, subsets)
+    return Outcome(confusion_of(test, answers).tolist(), people, subsets)
 
 
 def confusion_of(windows: Windows, answers: Tensor) -> Tensor:

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from edgehar.labels import natural_order
-from edgehar_trainer.evaluation.scores import Score
-from edgehar_trainer.evaluation.sweep import Outcome, Trial
+from edgehar_trainer.evaluation.scores import Outcome, Score
+from edgehar_trainer.evaluation.sweep import Trial
 from edgehar_trainer.evaluation.task import Fold, Task
 from edgehar_trainer.runs.settings_file import Table, to_table
 
@@ -49,26 +49,26 @@ class Summary:
 
 
 def summarize(name: str, trials: Sequence[Trial], outcomes: Sequence[Outcome]) -> Summary:
-    scores = [outcome.scores for outcome in outcomes]
-    pairs = [(trial, score.overall) for trial, score in zip(trials, scores, strict=True)]
+    folds = [
+        fold_score(trial.task, trial.fold, trial.settings.seed, outcome)
+        for trial, outcome in zip(trials, outcomes, strict=True)
+    ]
+    pairs = [(fold, Score(fold.accuracy, fold.weighted_f1, fold.windows)) for fold in folds]
     overall = Score.mean([score for _, score in pairs])
-    seeds = _means((str(trial.settings.seed), score) for trial, score in pairs).values()
-    people = _means(item for score in scores for item in score.people.items())
-    subsets = _means(item for score in scores for item in score.subsets.items())
+    seeds = _means((str(fold.seed), score) for fold, score in pairs).values()
+    people = _means(item for outcome in outcomes for item in outcome.people.items())
+    subsets = _means(item for outcome in outcomes for item in outcome.subsets.items())
     return Summary(
         name=name,
         accuracy=overall.accuracy,
         weighted_f1=overall.weighted_f1,
         accuracy_spread=statistics.stdev(s.accuracy for s in seeds) if len(seeds) > 1 else None,
         labels=trials[0].task.windows.layout.labels,
-        confusion=np.sum([score.confusion for score in scores], axis=0).tolist(),
+        confusion=np.sum([outcome.confusion for outcome in outcomes], axis=0).tolist(),
         people={person: people[person] for person in sorted(people, key=natural_order)},
         sensor_subsets=dict(sorted(subsets.items(), key=lambda s: (-s[0].count("+"), s[0]))),
-        sensor_counts=_means((str(t.fold.sensors), score) for t, score in pairs if t.fold.sensors),
-        folds=[
-            fold_score(t.task, t.fold, t.settings.seed, o)
-            for t, o in zip(trials, outcomes, strict=True)
-        ],
+        sensor_counts=_means((str(fold.sensors), score) for fold, score in pairs if fold.sensors),
+        folds=folds,
         settings=to_table(trials[0].settings),
     )
 
@@ -80,9 +80,9 @@ def fold_score(task: Task, fold: Fold, seed: int, outcome: Outcome) -> FoldScore
         seed=seed,
         training_cpu_s=round(outcome.training_cpu_s, 1),
         windows_drawn=outcome.windows_drawn,
-        accuracy_by_sensors={n: s.accuracy for n, s in outcome.scores.by_sensor_count.items()},
+        accuracy_by_sensors=outcome.accuracy_by_sensors,
         branch_weights=outcome.branch_weights,
-        **asdict(outcome.scores.overall),
+        **asdict(outcome.overall),
     )
 
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import logging
 import time
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -12,19 +11,17 @@ import torch
 from torch import Tensor
 
 from edgehar.atomic import write_atomically
-from edgehar_trainer.evaluation.scores import Score, Scores, confusion_of, score
+from edgehar_trainer.evaluation.scores import Outcome, score
 from edgehar_trainer.evaluation.task import Fold, Task
 from edgehar_trainer.evaluation.workers import Workers
 from edgehar_trainer.methods.affar import BranchedNetwork
 from edgehar_trainer.networks.answers import logits_of
-from edgehar_trainer.progress import tracked
+from edgehar_trainer.progress import log, tracked
 from edgehar_trainer.runs.fingerprint import training_code
 from edgehar_trainer.runs.loop import train
 from edgehar_trainer.runs.settings_file import to_table
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.windows import Windows
-
-log = logging.getLogger("edgehar")
 
 
 @dataclass(frozen=True)
@@ -40,15 +37,6 @@ class Trial:
         """Differs whenever the data or the settings do. The file itself names the code."""
         facts = json.dumps([self.task.digest, asdict(self.fold), to_table(self.settings)])
         return f"{self.settings.method}-{hashlib.sha256(facts.encode()).hexdigest()[:16]}.json"
-
-
-@dataclass(frozen=True)
-class Outcome:
-    scores: Scores
-    training_cpu_s: float
-    windows_drawn: int = 0
-    branch_weights: list[list[float]] | None = None
-    """AFFAR's, on the test windows: a row for each label, and a column for each branch."""
 
 
 def code_id() -> str:
@@ -85,21 +73,19 @@ def _run(
     def classify(windows: Windows) -> Tensor:
         return logits_of(run.network, windows).argmax(1)
 
-    scores = score(classify, test, tries_subsets=task.tries_subsets)
+    outcome = score(classify, test, tries_subsets=task.tries_subsets)
     for count in filter(None, task.sensor_counts):
-        other = task.split(replace(fold, sensors=count), settings.seed)[2]
-        if len(other):
-            scores.by_sensor_count[str(count)] = Score.of(confusion_of(other, classify(other)))
+        if other := task.split(replace(fold, sensors=count), settings.seed)[2]:
+            outcome.accuracy_by_sensors[str(count)] = score(classify, other).overall.accuracy
+    if isinstance(run.network, BranchedNetwork):
+        outcome = replace(outcome, branch_weights=_branch_weights(run.network, test))
     drawn = int(run.losses.isfinite().sum()) * settings.batch_size
-    weights = (
-        _branch_weights(run.network, test) if isinstance(run.network, BranchedNetwork) else None
-    )
-    return number, Outcome(scores, spent_s, drawn, weights)
+    return number, replace(outcome, training_cpu_s=spent_s, windows_drawn=drawn)
 
 
 @torch.no_grad()
 def _branch_weights(network: BranchedNetwork, test: Windows) -> list[list[float]]:
-    chunks = map(test.select, torch.arange(len(test)).split(256))
+    chunks = test.chunks(256)
     weights = torch.cat([network.branch_weights(c.samples(), c.mask.float()) for c in chunks])
     members = test.accepted.float().T
     means = members @ weights / members.sum(1, keepdim=True).clamp(min=1)
@@ -112,8 +98,6 @@ def _kept(trial: Trial, folder: Path | None) -> Outcome | None:
         return None
     try:
         stored = json.loads((folder / trial.file_name).read_bytes())
-        if stored.pop("code") != code_id():
-            return None
-        return Outcome(**stored | {"scores": Scores.from_stored(stored["scores"])})
+        return Outcome.from_stored(stored) if stored.pop("code") == code_id() else None
     except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
         return None

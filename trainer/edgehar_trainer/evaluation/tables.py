@@ -21,15 +21,10 @@ def report(summaries: Sequence[Summary]) -> str:
             "sensors worn": summary.sensor_counts,
         }
         parts += [_scores(heading, scores) for heading, scores in breakdowns.items() if scores]
-    rows = [
-        [
-            summary.name,
-            percent(summary.accuracy),
-            percent(summary.weighted_f1),
-            "" if summary.accuracy_spread is None else f"± {percent(summary.accuracy_spread)}",
-        ]
-        for summary in summaries
-    ]
+    rows = []
+    for each in summaries:
+        over_seeds = "" if each.accuracy_spread is None else f"± {percent(each.accuracy_spread)}"
+        rows.append([each.name, percent(each.accuracy), percent(each.weighted_f1), over_seeds])
     deviation = "over seeds" if any(row[-1] for row in rows) else ""
     parts.append(aligned([["mean of the held-out folds", *_SCORE_HEADINGS, deviation], *rows]))
     return "\n\n".join(parts)

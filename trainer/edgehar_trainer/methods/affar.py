@@ -138,13 +138,13 @@ def specific_loss(domain_logits: Tensor, mask: Tensor, domain: Tensor) -> Tensor
 def group_domains(windows: Windows, domains: Tensor, groups: int) -> Tensor:
     """Line the domains up along the main way in which they differ, and cut equal groups.
 
-    A domain is described by its channels' means and spreads, against those usual for each label.
+    A domain is described by its channels' means and deviations, against each label's usual ones.
     """
     count = int(domains.max()) + 1
     if count <= groups:
         return domains
-    members = [(domains == domain).nonzero()[:, 0] for domain in range(count)]
-    samples = [windows.select(m[:: len(m) // _SIGNATURE_WINDOWS + 1]).sensors() for m in members]
+    members = (windows.select(domains == domain) for domain in range(count))
+    samples = [own.at_most(_SIGNATURE_WINDOWS).sensors() for own in members]
     described = torch.cat([_statistics(sample.samples()[:, 0]) for sample in samples])
     label = torch.cat([sample.label for sample in samples])
     for one in label.unique():

@@ -36,7 +36,7 @@ class Descent:
         self._device = device
         self._parameters = list(module.parameters())
         self._is_plain = settings.optimizer == "adam"
-        self._optimizer = (_adam if self._is_plain else _adamw)(self._parameters, settings)
+        self._optimizer = _optimizer(self._parameters, settings)
         self._dtype = _DTYPES.get(settings.precision, torch.float32)
         if settings.precision == "auto" and device.type == "cuda":
             native = torch.cuda.is_bf16_supported(including_emulation=False)
@@ -83,18 +83,15 @@ class Descent:
         self._optimizer.load_state_dict(self._optimizer.state_dict() | {"state": moments})
 
 
-def _adamw(parameters: list[nn.Parameter], settings: Settings) -> torch.optim.Optimizer:
+def _optimizer(parameters: list[nn.Parameter], settings: Settings) -> torch.optim.Optimizer:
+    beta, decay = settings.momentum, settings.weight_decay
+    if settings.optimizer == "adam":
+        return torch.optim.Adam(parameters, betas=(beta, 0.999), weight_decay=decay, fused=True)
     groups: list[dict[str, object]] = [
         {"params": [p for p in parameters if p.dim() > 1]},
         {"params": [p for p in parameters if p.dim() <= 1], "weight_decay": 0.0},
     ]
-    betas = settings.momentum, 0.99
-    return torch.optim.AdamW(groups, betas=betas, weight_decay=settings.weight_decay, fused=True)
-
-
-def _adam(parameters: list[nn.Parameter], settings: Settings) -> torch.optim.Optimizer:
-    betas = settings.momentum, 0.999
-    return torch.optim.Adam(parameters, betas=betas, weight_decay=settings.weight_decay, fused=True)
+    return torch.optim.AdamW(groups, betas=(beta, 0.99), weight_decay=decay, fused=True)
 
 
 def _one_cycle(progress: float) -> float:

@@ -43,9 +43,7 @@ class Mixup(Method):
         """`[n, 2]`: each mixture's loss for each of its two labels."""
         log_probabilities: Tensor = self.network.head(features).float().log_softmax(-1)
         level = log_probabilities.mean(-1, keepdim=True)
-        return -torch.lerp(
-            log_probabilities.gather(1, labels), level, self.settings.label_smoothing
-        )
+        return -log_probabilities.gather(1, labels).lerp(level, self.settings.label_smoothing)
 
     def _mixed_features(self, batch: Batch, partner: Tensor, share: Tensor) -> Tensor:
         space = self.options.space

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from edgehar.errors import InputError, check_choice
+from edgehar.errors import check_choice
 from edgehar.inference.card import Layout
 from edgehar_trainer.methods.aalh import Aalh
 from edgehar_trainer.methods.affar import Affar
@@ -34,19 +34,12 @@ def method_type(name: str) -> type[Method]:
     return METHODS[name]
 
 
-def options_of(settings: Settings) -> MethodOptions:
-    """The method's own settings, with their defaults where none were given."""
-    options_type = method_type(settings.method).options_type
-    if type(settings.options) is MethodOptions:
-        return options_type()
-    if not isinstance(settings.options, options_type):
-        raise InputError(
-            f"The method {settings.method} takes {options_type.__name__}, "
-            f"not {type(settings.options).__name__}."
-        )
-    return settings.options
+def with_options(settings: Settings) -> Settings:
+    """With the defaults of the method's own settings, where none were given."""
+    if type(settings.options) is not MethodOptions:
+        return settings
+    return replace(settings, options=method_type(settings.method).options_type())
 
 
 def build_method(settings: Settings, layout: Layout, domain_count: int) -> Method:
-    settings = replace(settings, options=options_of(settings))
-    return method_type(settings.method)(settings, layout, domain_count)
+    return method_type(settings.method)(with_options(settings), layout, domain_count)

@@ -104,11 +104,9 @@ class Sdmix(Mixup):
         chunks = cells.repeat_interleave(count, 0).split(self.settings.batch_size)
         self.network.eval()
         drawn = (batches.draw_from(*chunk.T) for chunk in chunks)
-        features = torch.cat([self.features(batch) for batch in drawn])
+        features = torch.cat([self.features(batch) for batch in drawn]).unflatten(0, (-1, count))
         self.network.train()
-        ranges = semantic_ranges(
-            features.unflatten(0, (-1, count)), self.options.radius, self.options.distance
-        )
+        ranges = semantic_ranges(features, self.options.radius, self.options.distance)
         self.ranges.copy_(ranges.mean() + _TINY)
         self.ranges[cells[:, 0], cells[:, 1]] = ranges + _TINY
 

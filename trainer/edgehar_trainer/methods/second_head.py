@@ -49,10 +49,8 @@ class Extending(Method):
         One wearer's walk may look like stairs. Correcting it must not take everyone's stairs, and
         those lie between that walk and the prototypes.
         """
-        network, rows = (
-            self.network,
-            torch.arange(len(mask), device=mask.device).repeat(_NEIGHBOURS),
-        )
+        network = self.network
+        rows = torch.arange(len(mask), device=mask.device).repeat(_NEIGHBOURS)
         slots = (mask[rows] + torch.rand_like(mask[rows])).argmax(1)
         own = embedding[rows, slots]
         typical = self.prototypes[torch.randint_like(rows, len(self.prototypes))]

@@ -14,8 +14,8 @@ def answers_of(network: Network, windows: Windows) -> tuple[Tensor, Tensor]:
     """Logits and embeddings, in eval mode. The network and the windows must be on one device."""
     was_training = network.training
     network.eval()
-    chunks = (windows.select(slice(at, at + _CHUNK)) for at in range(0, len(windows), _CHUNK))
-    logits, embeddings = zip(*(network(c.samples(), c.mask.float()) for c in chunks), strict=True)
+    answers = (network(chunk.samples(), chunk.mask.float()) for chunk in windows.chunks(_CHUNK))
+    logits, embeddings = zip(*answers, strict=True)
     network.train(was_training)
     return torch.cat(logits), torch.cat(embeddings)
 

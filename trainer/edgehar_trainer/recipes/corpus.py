@@ -110,8 +110,7 @@ class Corpus:
         return self.windows.samples(margin)[:, 0]
 
     def described(self, describe: Callable[[Tensor], Tensor]) -> Tensor:
-        chunks = torch.arange(len(self)).split(4096)
-        return torch.cat([describe(self.windows.select(part).samples()[:, 0]) for part in chunks])
+        return torch.cat([describe(part.samples()[:, 0]) for part in self.windows.chunks(4096)])
 
 
 def read_corpus(without: Without) -> Corpus:
@@ -119,20 +118,8 @@ def read_corpus(without: Without) -> Corpus:
     names = without.training_sets
     corpus = joined([_read(name) for name in tracked(names, "Reading", len(names))])
     barred = torch.tensor([PUBLISHED.index(label) for label in without.labels], dtype=torch.long)
-    return corpus.select(
-        ~torch.isin(corpus.published, barred) & ~(corpus.is_left_out & without.people)
-    )
-
-
-def made_from(sources: Corpus, clips: Tensor, kind: str | None = None) -> Corpus:
-    """A window in the middle of each clip. All else about it is as in `sources`."""
-    count, windows = len(clips), sources.windows.over(clips[:, None], MARGIN)
-    if kind:
-        accepted = torch.tensor([each == kind for each in KINDS]).expand(count, -1)
-        windows = replace(windows, accepted=accepted)
-        stepping = torch.full((count,), float(kind in GAITS))
-        sources = replace(sources, published=torch.full((count,), NONE), stepping=stepping)
-    return replace(sources, windows=windows, deviation_m_s2=deviation_of(clips[:, MARGIN:-MARGIN]))
+    is_barred = torch.isin(corpus.published, barred) | (corpus.is_left_out & without.people)
+    return corpus.select(~is_barred)
 
 
 def joined(parts: list[Corpus]) -> Corpus:
@@ -144,15 +131,10 @@ def joined(parts: list[Corpus]) -> Corpus:
 def _read(name: str) -> Corpus:
     recordings = read_set(name)
     left_out = left_out_people(recording.subject for recording in recordings)
-    singles = [
-        _single(name, recording, series) for recording in recordings for series in recording.sensors
-    ]
+    singles = [_single(name, each, series) for each in recordings for series in each.sensors]
     aliased = [_aliased(recording, number) for number, recording in enumerate(singles)]
-    parts = [
-        _cut(singles, name, left_out, Origin.RECORDED, _STRIDE_SAMPLES),
-        _cut(aliased, name, left_out, Origin.ALIASED, 2 * _STRIDE_SAMPLES),
-    ]
-    return joined(parts)
+    recorded = _cut(singles, name, left_out, Origin.RECORDED, _STRIDE_SAMPLES)
+    return joined([recorded, _cut(aliased, name, left_out, Origin.ALIASED, 2 * _STRIDE_SAMPLES)])
 
 
 def _single(name: str, recording: Recording, series: Series) -> Recording:
@@ -186,22 +168,15 @@ def _cut(
 ) -> Corpus:
     windows = cut_windows(singles, LAYOUT, stride, unlabelled=True)
     ends_s = windows.end_s.split(torch.bincount(windows.recording, minlength=len(singles)).tolist())
-    facts = (
-        _facts(recording.sensors[0], own.numpy())
-        for recording, own in zip(singles, ends_s, strict=True)
-    )
-    kind, published, stepping = (
-        torch.tensor(np.concatenate(each)) for each in zip(*facts, strict=True)
-    )
+    facts = map(_facts, (recording.sensors[0] for recording in singles), map(Tensor.numpy, ends_s))
+    kind, published, stepping = map(torch.tensor, map(np.concatenate, zip(*facts, strict=True)))
     positions = [recording.sensors[0].position or "" for recording in singles]
     sites = [site_number(_NEAREST_SITE.get(position, position)) for position in positions]
     corpus = Corpus(
         windows=replace(windows, accepted=kind[:, None] == torch.arange(len(KINDS))),
         data_set=torch.full_like(kind, TRAINING_SETS.index(name)),
         site=torch.tensor(sites)[windows.recording],
-        is_left_out=torch.tensor([recording.subject in left_out for recording in singles])[
-            windows.recording
-        ],
+        is_left_out=torch.tensor([each.subject in left_out for each in singles])[windows.recording],
         published=published,
         origin=torch.full_like(kind, origin),
         stepping=stepping.float(),

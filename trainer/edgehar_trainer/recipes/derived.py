@@ -7,14 +7,16 @@ import torch
 from torch import Tensor, nn
 
 from edgehar_trainer.networks.voting import site_number
-from edgehar_trainer.recipes.corpus import LAYOUT, MARGIN, NONE, Corpus, Origin, joined, made_from
-from edgehar_trainer.recipes.public_sets import GAITS
+from edgehar_trainer.recipes.corpus import LAYOUT, MARGIN, NONE, Corpus, Origin, joined
+from edgehar_trainer.recipes.public_sets import GAITS, KINDS
+from edgehar_trainer.runs.isolation import seeded
 from edgehar_trainer.windows.motion import arm, body, leg, vehicles
 from edgehar_trainer.windows.motion.chance import SAMPLES
 from edgehar_trainer.windows.motion.kinematics import up_of
+from edgehar_trainer.windows.windows import deviation_of
 
 _LEAST_DEVIATION_M_S2 = 0.8
-"""A quieter window of a moving activity is a pause that the publisher's label runs through."""
+"""A stiller window of a moving activity is a pause that the publisher's label runs through."""
 _LEAST_CYCLING_DEVIATION_M_S2 = 0.4
 _CLIPS_AT_ONCE = 2000
 _TOO_FAST = 3
@@ -34,8 +36,7 @@ def enriched(corpus: Corpus, seed: int) -> Corpus:
     least = _LEAST_DEVIATION_M_S2 * corpus.bears(*GAITS, "sport")
     least += _LEAST_CYCLING_DEVIATION_M_S2 * corpus.bears("cycling")
     corpus = corpus.select(corpus.deviation_m_s2 >= least)
-    with torch.random.fork_rng(devices=[]):
-        torch.manual_seed(seed)
+    with seeded(seed):
         recorded = corpus.select(corpus.made(Origin.RECORDED))
         makers = (_along_legs, _on_bicycles, _on_arms, _on_other_trunks, _repaced, _simulated)
         return joined([corpus, *(part for make in makers for part in make(recorded))])
@@ -49,9 +50,8 @@ def _along_legs(corpus: Corpus) -> Iterator[Corpus]:
         for walks in _drawn(corpus, is_there & corpus.bears("walking"), 500):
             limb = up_of(walks.clips().flatten(0, 1)[None])
             for part in _drawn(corpus, is_there & corpus.bears(*GAITS, "cycling", "sport"), 10000):
-                yield _made(
-                    part, body.along_limb(part.clips(), limb, low_m, high_m), Origin.SHIFTED
-                )
+                clips = body.along_limb(part.clips(), limb, low_m, high_m)
+                yield _made(part, clips, Origin.SHIFTED)
 
 
 def _on_bicycles(corpus: Corpus) -> Iterator[Corpus]:
@@ -82,12 +82,8 @@ def _on_other_trunks(corpus: Corpus) -> Iterator[Corpus]:
     for source, site, least, most in _TRUNKS:
         for part in _drawn(corpus, is_gait & corpus.at(source), 10000):
             clips = body.along_spine(part.clips(), least, most)
-            yield _made(
-                part,
-                body.round_to_hip(clips) if site == "waist" else clips,
-                Origin.OTHER_TRUNK,
-                site,
-            )
+            clips = body.round_to_hip(clips) if site == "waist" else clips
+            yield _made(part, clips, Origin.OTHER_TRUNK, site)
     for part in _drawn(corpus, is_gait & corpus.of("classyglass"), 6000):
         clips = body.along_spine(part.clips(), 0.9, 1.5)
         clips[..., 3:] /= 2  # A head looks about.
@@ -161,9 +157,21 @@ def _drawn(corpus: Corpus, among: Tensor, count: int) -> Iterator[Corpus]:
 def _made(
     sources: Corpus, clips: Tensor, origin: Origin, site: str | None = None, kind: str | None = None
 ) -> Corpus:
-    sites = torch.full_like(sources.site, site_number(site)) if site else sources.site
-    made = made_from(sources, clips, kind)
-    return replace(made, origin=torch.full_like(sites, origin), site=sites)
+    """A window in the middle of each clip. What is not given is as in `sources`."""
+    count = len(clips)
+    made = replace(
+        sources,
+        windows=sources.windows.over(clips[:, None], MARGIN),
+        site=torch.full((count,), site_number(site)) if site else sources.site,
+        origin=torch.full((count,), origin),
+        deviation_m_s2=deviation_of(clips[:, MARGIN:-MARGIN]),
+    )
+    if not kind:
+        return made
+    accepted = torch.tensor([each == kind for each in KINDS]).expand(count, -1)
+    windows, published = replace(made.windows, accepted=accepted), torch.full((count,), NONE)
+    stepping = torch.full((count,), float(kind in GAITS))
+    return replace(made, windows=windows, published=published, stepping=stepping)
 
 
 def _invented(like: Corpus, clips: Tensor, site: str, kind: str) -> Corpus:

@@ -43,9 +43,8 @@ class Everyday(Method):
         self.to_stepping = nn.Linear(self.network.width, 1)
         self.register_buffer("stepping", corpus.stepping, persistent=False)
         is_hand_work = corpus.at("wrist") & corpus.bears("chore", "desk", "made_arm", "made_lift")
-        may_mislead = is_hand_work | (
-            corpus.bears("rest", "made_ride") & (corpus.deviation_m_s2 < 0.8)
-        )
+        is_idle = corpus.bears("rest", "made_ride") & (corpus.deviation_m_s2 < 0.8)
+        may_mislead = is_hand_work | is_idle
         facts = (corpus.data_set, corpus.site, corpus.published, corpus.bears(*GAITS), may_mislead)
         self.register_buffer("facts", torch.stack(facts, 1), persistent=False)
         has_label = corpus.published != NONE
@@ -85,14 +84,9 @@ class Everyday(Method):
         misleading = (chance + may_mislead).argmax(1, keepdim=True)
         group = torch.cat([own, companions, misleading], 1)
         draw = torch.rand(group.shape, device=logits.device)
-        mask = torch.cat(
-            [
-                draw[:, :1] >= 0,
-                (draw[:, 1:-1] < 0.5) & (batch.label[companions] == batch.label[:, None]),
-                (draw[:, -1:] < _MISLED_SHARE) & (is_gait[:, None] > 0),
-            ],
-            1,
-        )
+        is_alike = (draw[:, 1:-1] < 0.5) & (batch.label[companions] == batch.label[:, None])
+        misleads = (draw[:, -1:] < _MISLED_SHARE) & (is_gait[:, None] > 0)
+        mask = torch.cat([torch.ones_like(misleads), is_alike, misleads], 1)
         say = self.network.say(features)
         fused = weighed(logits[group], say[group], mask[:, None].float())[:, 0]
         return accepted_loss(fused, batch.accepted, 0).mean()

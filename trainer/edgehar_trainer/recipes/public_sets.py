@@ -61,7 +61,7 @@ KINDS = (
 
 @dataclass(frozen=True)
 class Without:
-    """What a sibling of the shipped models must not learn from."""
+    """What a cross-validation model must not learn from."""
 
     sets: tuple[str, ...] = ()
     people: bool = False

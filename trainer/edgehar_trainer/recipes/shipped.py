@@ -18,7 +18,7 @@ from edgehar.inference.model import LICENSED, SHIPPED_FOLDER
 from edgehar.inference.roles import Role
 from edgehar_devices.positions import SITES
 from edgehar_exporters.export import export
-from edgehar_trainer.methods.registry import build_method
+from edgehar_trainer.progress import log
 from edgehar_trainer.recipes.public_sets import UNLICENSED, Without
 from edgehar_trainer.recipes.shipped_runs import Recipe
 from edgehar_trainer.runs.checkpoint import CHECKPOINT_FILE
@@ -58,8 +58,6 @@ _THRESHOLDS = {
     "position": {"vote_probability": 0.35, "vote_memory": 0.85, "vote_lead": 0.8},
 }
 
-log = logging.getLogger("edgehar")
-
 
 def model_file(
     recipe: Recipe,
@@ -74,14 +72,12 @@ def model_file(
     code = (Path(__file__), Path(edgehar_exporters.__file__).parent)
     path = folder / f"{fingerprint(code, int8, slots)}.{format}"
     if not path.exists():
-        run = load_run(folder)
         card, windows, masks = load_for_export(folder)
         card = _for_runtime(card, task)
-        if run.settings.network == "voting":
+        if task == "activity" and recipe.activity.network == "voting":
             card = replace(card, slots=tuple(slots))
             windows, masks = _in_slots(windows, len(slots))
-        network = build_method(run.settings, card, run.domain_count).network
-        network.load_state_dict(run.network.state_dict())
+        network = load_run(folder, card).network
         parity = export(network, card, windows, masks, path, format=format, int8=int8)
         log.info("%s: %s", path, parity)
     return path

@@ -77,17 +77,14 @@ class Recipe:
             settings = replace(self.position, seed=self.activity.seed)
             windows, weights = position_task(corpus)
             build = partial(_with_encoder_of, self.trained("activity"))
-        run = train(
-            windows, settings, folder, weights=weights, domains=corpus.data_set, build=build
-        )
+        domains = corpus.data_set
+        run = train(windows, settings, folder, weights=weights, domains=domains, build=build)
 
-        seeded = torch.Generator().manual_seed(0)
-        drawn = torch.multinomial(
-            weights * windows.accepted.any(1), _CARD_WINDOWS, generator=seeded
-        )
+        seeded, labelled = torch.Generator().manual_seed(0), weights * windows.accepted.any(1)
+        drawn = windows.select(torch.multinomial(labelled, _CARD_WINDOWS, generator=seeded))
         card = make_card(
             run.network,
-            windows.select(drawn),
+            drawn,
             method=settings.method,
             mounting=settings.mounting,
             training_data=[asdict(CREDITS[name]) for name in self.without.training_sets],
@@ -95,7 +92,7 @@ class Recipe:
         )
         if task == "activity":
             card = replace(card, stepping=_stepping_probe(run.network, corpus, weights))
-        save_for_export(folder, card, windows.select(drawn))
+        save_for_export(folder, card, drawn)
         return folder
 
 

@@ -3,14 +3,13 @@
     EDGEHAR_DATA=/path/to/tables python -m edgehar_trainer.recipes.simulated_wearer
 
 For each position and activity, every person's strides are cut out, aligned in phase and averaged
-as Fourier series. Only one person's average and the spread around it are stored, never a stretch
+as Fourier series. Only one person's average and its standard deviation are stored, never a part
 of a recording. That person is the most typical one whose average the shipped model recognises
 clearly, so the wearer shows the product at work and says nothing about its accuracy. Run this
 again when the model changes.
 """
 
 import json
-import os
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -23,6 +22,7 @@ from edgehar_devices import simulation
 from edgehar_devices.samples import Array
 from edgehar_devices.simulation.wearer import EXERCISES, Gait
 from edgehar_devices.units import GRAVITY_M_S2
+from edgehar_trainer.recipes.public_sets import table_path
 
 OUT = Path(simulation.__file__).with_name("wearer.json")
 CHANNELS = ("ax", "ay", "az", "gx", "gy", "gz")
@@ -40,7 +40,7 @@ STRIDE_S = {
 WALKING_STRIDE_S = (0.85, 1.6)
 CLEAR = 0.9
 WALK_S, POSE_S, SETTLED_S = 8, 20, 6
-MOST_GYRO_RAD_S = 5.0  # A wider spread is one of HuGaDB's amplified gyroscopes.
+MOST_GYRO_RAD_S = 5.0  # A larger deviation is one of HuGaDB's amplified gyroscopes.
 
 DSADS = {
     "walking": "walking_parking_lot",
@@ -124,9 +124,9 @@ def people_fits(data_set: str, position: str, label: str, pose: str) -> list[Fit
 
 
 def segments(data_set: str, position: str, label: str) -> dict[str, list[Array]]:
-    """Each person's unbroken five-second pieces, at `RATE_HZ`."""
+    """Each person's unbroken five-second chunks, at `RATE_HZ`."""
     table = parquet.read_table(
-        Path(os.environ["EDGEHAR_DATA"]) / f"{data_set}.parquet",
+        table_path(data_set),
         columns=["subject", "recording", "time", *CHANNELS],
         filters=[("position", "=", position), ("label", "=", label)],
     )
@@ -134,13 +134,13 @@ def segments(data_set: str, position: str, label: str) -> dict[str, list[Array]]
     values = np.column_stack([table[channel].to_numpy() for channel in CHANNELS])
     breaks = (np.abs(np.diff(time)) > 0.1) | (recordings[1:] != recordings[:-1])
     chunks = defaultdict(list)
-    for run in np.split(np.arange(len(time)), np.flatnonzero(breaks) + 1):
-        grid = np.arange(time[run[0]], time[run[-1]], 1 / RATE_HZ)
-        signal = np.column_stack([np.interp(grid, time[run], column) for column in values[run].T])
+    for rows in np.split(np.arange(len(time)), np.flatnonzero(breaks) + 1):
+        grid = np.arange(time[rows[0]], time[rows[-1]], 1 / RATE_HZ)
+        signal = np.column_stack([np.interp(grid, time[rows], column) for column in values[rows].T])
         for start in range(0, len(grid) - SEGMENT + 1, SEGMENT):
             chunk = signal[start : start + SEGMENT]
             if chunk[:, 3:].std(axis=0).max() < MOST_GYRO_RAD_S:  # False for NaN too.
-                chunks[subjects[run[0]]].append(chunk)
+                chunks[subjects[rows[0]]].append(chunk)
     return chunks
 
 

@@ -64,11 +64,8 @@ def position_task(corpus: Corpus) -> tuple[Windows, Tensor]:
     labels = (*SITES, ELSEWHERE, NO_GAIT)
     is_gait = corpus.bears(*GAITS)
     label = torch.where(is_gait, corpus.site, labels.index(NO_GAIT))
-    weights = (
-        _activity_weights(corpus)
-        * (corpus.deviation_m_s2 > 0.6)
-        * ~corpus.bears("impossible", "few_steps")
-    )
+    is_telling = (corpus.deviation_m_s2 > 0.6) & ~corpus.bears("impossible", "few_steps")
+    weights = _activity_weights(corpus) * is_telling
     weights *= torch.where(corpus.bears("walking"), 3, torch.where(corpus.bears("cycling"), 0.3, 1))
     # Some of WISDM's phones lie on their side and move as a waist does: they are in no pocket.
     means = corpus.described(lambda samples: samples.mean(1).abs())
@@ -81,14 +78,13 @@ def position_task(corpus: Corpus) -> tuple[Windows, Tensor]:
 
 
 def _accepts(corpus: Corpus, activity: str) -> Tensor:
-    """Quiet hand work is `still` and active hand work `other`. Between them, both are right."""
+    """Gentle hand work is `still` and active hand work `other`. In between, both are right."""
     deviation = corpus.deviation_m_s2
     is_seated = corpus.bears("rest", "desk", "ride", "made_ride")
     may_be_no_walk = corpus.bears("few_steps") & (corpus.stepping < _MOSTLY)
     if activity == "still":
-        is_calm = (corpus.bears(*_BUSY) & (deviation < 3)) | (
-            corpus.bears("home") & (deviation < 5)
-        )
+        is_calm = corpus.bears(*_BUSY) & (deviation < 3)
+        is_calm |= corpus.bears("home") & (deviation < 5)
         is_shifting = corpus.bears("shift", "made_shift") | may_be_no_walk
         return is_seated | is_calm | is_shifting | _is_faint(corpus)
     if activity == "other":
@@ -107,13 +103,13 @@ def _is_faint(corpus: Corpus) -> Tensor:
 
 def _activity_weights(corpus: Corpus) -> Tensor:
     is_busy, is_wrist = corpus.bears(*_BUSY), corpus.at("wrist")
-    weights = corpus.evened(0.35)
+    weights, is_cycling = corpus.evened(0.35), corpus.bears("cycling")
     for which, factor in (
         (is_wrist, 2.5),
         (is_busy & ~is_wrist, 0.5),
         (_is_faint(corpus) | (is_busy & (corpus.deviation_m_s2 < _FAINT_M_S2)), 0.3),
         (corpus.of("stanford_fog", "stroke_treadmill", "daphnet", "weallwalk_blind"), 0.35),
-        (corpus.bears("cycling") & corpus.at("chest"), 0.15),
+        (is_cycling & corpus.at("chest"), 0.15),
         (corpus.made(Origin.ALIASED), 0.25),
         (corpus.made(Origin.ALIASED) & corpus.bears("walking"), 1.4),
         (corpus.made(Origin.CARRIED), 0.25),
@@ -122,10 +118,7 @@ def _activity_weights(corpus: Corpus) -> Tensor:
         (corpus.made(Origin.STROLL), 0.4),
         (corpus.made(Origin.SHUFFLE) & ~corpus.at("chest"), 0.5),
         (corpus.made(Origin.HELD) & ~corpus.bears("walking"), 0.15),
-        (
-            corpus.made(Origin.SIMULATED) & corpus.bears("cycling") & corpus.at("thigh", "waist"),
-            2.5,
-        ),
+        (corpus.made(Origin.SIMULATED) & is_cycling & corpus.at("thigh", "waist"), 2.5),
     ):
         weights[which] *= factor
     for kind in set(KINDS) - set(GAITS):

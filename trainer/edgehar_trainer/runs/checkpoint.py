@@ -41,9 +41,8 @@ class Checkpoint:
     @property
     def losses(self) -> Tensor:
         """Each step's, or NaN where it was not kept."""
-        return self.tensors.get("log", {}).get(
-            "losses", torch.full((self.settings.steps,), torch.nan)
-        )
+        unknown = torch.full((self.settings.steps,), torch.nan)
+        return self.tensors.get("log", {}).get("losses", unknown)
 
     def save(self, folder: Path) -> None:
         header = {

@@ -15,8 +15,8 @@ from edgehar.errors import InputError, ModelError
 from edgehar.inference.card import Card, Layout
 from edgehar_trainer.methods.registry import build_method
 from edgehar_trainer.networks.backbone import Backbone
-from edgehar_trainer.runs.checkpoint import CHECKPOINT_FILE, Checkpoint
-from edgehar_trainer.runs.settings_file import to_toml
+from edgehar_trainer.runs.checkpoint import CHECKPOINT_FILE, FORMAT_VERSION, Checkpoint
+from edgehar_trainer.runs.settings_file import Table, merged, to_table, to_toml
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.batches import balancing_weights
 from edgehar_trainer.windows.windows import Windows
@@ -32,7 +32,7 @@ LOSS_FILE = "loss.csv"
 LOSS_CURVE_FILE = "loss.png"
 _EXAMPLES = 400
 _WRITERS_OWN = re.compile(r"\..*\.(partial.*|lock)")
-_OURS = "# Written by edgehar. To train like this again, pass this file to --settings.\n"
+_OURS = b"# Written by edgehar. To train like this again, pass this file to --settings.\n"
 
 
 @dataclass(frozen=True)
@@ -47,22 +47,24 @@ class Run:
     """Each step's."""
 
 
-def load_run(folder: str | os.PathLike[str]) -> Run:
-    saved = Checkpoint.load(Path(folder))
+def load_run(folder: Path, layout: Layout | None = None) -> Run:
+    """The `voting` network's weights serve any slots, which `layout` may then give."""
+    saved = Checkpoint.load(folder)
+    layout = layout or saved.layout
     if not saved.is_finished:
         raise ModelError(
             f"The run in {folder} stopped at step {saved.step} of {saved.settings.steps}. "
             "Repeat its `edgehar train` command to finish it."
         )
     with torch.random.fork_rng(devices=[]):
-        network = build_method(saved.settings, saved.layout, saved.domain_count).network
+        network = build_method(saved.settings, layout, saved.domain_count).network
     try:
         network.load_state_dict(saved.tensors["network"])
     except RuntimeError as error:
         raise ModelError(
             f"The weights in {folder} do not fit the network that its settings name. Train again."
         ) from error
-    return Run(saved.settings, saved.layout, network.eval(), saved.domain_count, saved.losses)
+    return Run(saved.settings, layout, network.eval(), saved.domain_count, saved.losses)
 
 
 def save_run(run: Run, folder: Path, data_id: str = "") -> None:
@@ -76,9 +78,8 @@ def save_run(run: Run, folder: Path, data_id: str = "") -> None:
 def save_for_export(folder: Path, card: Card, windows: Windows) -> None:
     """Keep the card and some of `windows`, so that the folder alone is enough to export from."""
     seeded, count = torch.Generator().manual_seed(0), min(len(windows), _EXAMPLES)
-    chosen = windows.select(
-        torch.multinomial(balancing_weights(windows, 0.5), count, generator=seeded)
-    )
+    drawn = torch.multinomial(balancing_weights(windows, 0.5), count, generator=seeded)
+    chosen = windows.select(drawn)
     examples = {"windows": chosen.samples(), "masks": chosen.mask.float()}
     write_atomically(folder / EXAMPLES_FILE, safetensors.torch.save(examples))
     write_atomically(folder / CARD_FILE, card.to_json())
@@ -118,9 +119,7 @@ def check_folder(folder: Path, *, resume: bool = False, overwrite: bool = False)
         return
     if CHECKPOINT_FILE in names and (resume or MODEL_FILE not in names):
         return
-    if names == {SETTINGS_FILE} and (folder / SETTINGS_FILE).read_bytes().startswith(
-        _OURS.encode()
-    ):
+    if names == {SETTINGS_FILE} and (folder / SETTINGS_FILE).read_bytes().startswith(_OURS):
         return
     raise InputError(
         f"{folder} already exists and is not empty. Choose another folder, or pass --overwrite. "
@@ -133,5 +132,13 @@ def names_in(folder: Path) -> set[str]:
     return {path.name for path in folder.glob("*") if not _WRITERS_OWN.fullmatch(path.name)}
 
 
+def with_saved_settings(given: Table, folder: Path, resume: bool) -> Table:
+    """A run from before today's defaults goes on with its own, even without `resume`."""
+    saved = Checkpoint.load(folder) if (folder / CHECKPOINT_FILE).exists() else None
+    if saved and (resume or saved.format_version < FORMAT_VERSION):
+        return merged(to_table(saved.settings), given)
+    return given
+
+
 def save_settings(settings: Settings, folder: Path) -> None:
-    write_atomically(folder / SETTINGS_FILE, _OURS + to_toml(settings))
+    write_atomically(folder / SETTINGS_FILE, _OURS + to_toml(settings).encode())

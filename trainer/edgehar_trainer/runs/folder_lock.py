@@ -45,8 +45,8 @@ def replacing_run(folder: Path, run_id: str = "") -> Iterator[Path]:
     """Yield a folder to write a run in. It replaces the run in `folder` if the block succeeds.
 
     The caller holds the lock. What an interrupted block left is yielded again for its `run_id`.
-    Files move one by one, since `folder` may hold the user's own, or be a mount point. At every
-    moment it has a model file, and no file of another run than that model's.
+    Files move one by one, since `folder` may hold the user's own, or be a mount point. It always
+    has a model file, and no file of another run than that model's.
     """
     partial = folder / f".run-{run_id}.partial"
     for left in folder.glob(".run-*.partial"):

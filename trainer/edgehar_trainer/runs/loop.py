@@ -1,26 +1,20 @@
 """The one training loop."""
 
-import logging
 import math
-import os
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-import torch
 from torch import Tensor
 
 from edgehar.errors import InputError, warn
 from edgehar_trainer.methods.descent import training_device
-from edgehar_trainer.methods.registry import build_method, options_of
-from edgehar_trainer.progress import tracked
+from edgehar_trainer.methods.registry import build_method, with_options
+from edgehar_trainer.progress import log, tracked
 from edgehar_trainer.runs.checkpoint import CHECKPOINT_FILE, Checkpoint
 from edgehar_trainer.runs.folder import Run, load_run, save_run, save_settings
+from edgehar_trainer.runs.isolation import limited_threads, seeded
 from edgehar_trainer.runs.settings_file import to_table
 from edgehar_trainer.runs.state import MethodBuilder, Training, check_domains
-from edgehar_trainer.runs.threads import limited_threads
 from edgehar_trainer.runs.validation import split_source
 from edgehar_trainer.settings import Settings
 from edgehar_trainer.windows.batches import balancing_weights
@@ -32,16 +26,12 @@ _MOST_GROWTH = 5
 _RESAMPLER = "core:"
 """Marks a digest of the core's samples. Earlier releases rounded them otherwise."""
 _MAY_CHANGE = ("device", "threads")
-_GENERATOR_LOCK = threading.RLock()
-"""A Dask worker runs folds in threads, which share torch's generator."""
-
-log = logging.getLogger("edgehar")
 
 
 def train(
     windows: Windows,
     settings: Settings,
-    folder: str | os.PathLike[str] | None = None,
+    folder: Path | None = None,
     *,
     weights: Tensor | None = None,
     domains: Tensor | None = None,
@@ -55,29 +45,28 @@ def train(
     goes on from its checkpoint, provided that its settings and data are the same. `build` makes
     a method that is not in the registry.
     """
-    settings = replace(settings, options=options_of(settings))
+    settings = with_options(settings)
     if settings.mounting == "auto":
         settings = replace(settings, mounting=choose_mounting(windows).name)
     if settings.epochs:
         settings = _with_steps_of_epochs(len(windows), settings)
-    path = None if folder is None else Path(folder)
     weights = balancing_weights(windows, settings.class_balance) if weights is None else weights
     domains = windows.person if domains is None else domains
-    data_id = _RESAMPLER + windows.digest(weights, domains) if path else ""
-    saved = Checkpoint.load(path) if path and (path / CHECKPOINT_FILE).exists() else None
-    if path and saved:
-        _check_same_run(saved, settings, windows, data_id, path)
+    data_id = _RESAMPLER + windows.digest(weights, domains) if folder else ""
+    saved = Checkpoint.load(folder) if folder and (folder / CHECKPOINT_FILE).exists() else None
+    if folder and saved:
+        _check_same_run(saved, settings, windows, data_id, folder)
         if saved.is_finished:
-            return load_run(path)
+            return load_run(folder)
 
     device = training_device(settings)
-    with _seeded(settings.seed, device), limited_threads(settings.threads):
+    with seeded(settings.seed, device), limited_threads(settings.threads):
         state = Training(windows, settings, weights, domains, device, build)
         if saved:
             state.restore(saved)
             log.info("Resuming from step %d of %d.", saved.step, settings.steps)
-        if path:
-            save_settings(settings, path)
+        if folder:
+            save_settings(settings, folder)
         steps = range(state.descent.step + 1, settings.steps + 1)
         shown = tracked(steps, "Training", settings.steps, steps[0] - 1, lambda: state.news)
         for step in steps if quiet else shown:
@@ -86,12 +75,12 @@ def train(
                 state.review()
                 if state.has_stalled:
                     break
-                if path and step < settings.steps:
-                    state.checkpoint(data_id).save(path)
+                if folder and step < settings.steps:
+                    state.checkpoint(data_id).save(folder)
 
     run = state.finished()
-    if path:
-        save_run(run, path, data_id)
+    if folder:
+        save_run(run, folder, data_id)
     return run
 
 
@@ -103,7 +92,7 @@ def with_steps_for(windows: Windows, settings: Settings) -> Settings:
 
 def check_trainable(windows: Windows, settings: Settings, domains: Tensor) -> None:
     """Raise what `train` would raise before its first step, and write nothing."""
-    with _seeded(settings.seed, torch.device("cpu")):
+    with seeded(settings.seed):
         count = len(domains[split_source(windows, settings)[0]].unique())
         check_domains(settings, count)
         build_method(settings, windows.layout, count)
@@ -133,15 +122,3 @@ def _check_same_run(
         raise InputError(
             f"{folder} holds a run with {what}. Choose another folder, or pass --overwrite."
         )
-
-
-@contextmanager
-def _seeded(seed: int, device: torch.device) -> Iterator[None]:
-    """Seed torch for the run, and leave the caller's generators as they were."""
-    with (
-        _GENERATOR_LOCK,
-        torch.random.fork_rng(devices=[device] if device.type == "cuda" else []),
-        torch.backends.cudnn.flags(enabled=True, deterministic=True),
-    ):
-        torch.manual_seed(seed)
-        yield

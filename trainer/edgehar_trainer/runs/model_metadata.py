@@ -16,6 +16,7 @@ from edgehar.inference.card import Card
 from edgehar_exporters.network import Network, unit_rows
 from edgehar_trainer.networks.answers import answers_of
 from edgehar_trainer.runs.folder import Run
+from edgehar_trainer.runs.isolation import seeded
 from edgehar_trainer.windows.background import background_for
 from edgehar_trainer.windows.rest import pauses, shows_rest
 from edgehar_trainer.windows.windows import Windows, deviation_of, joined_windows
@@ -60,9 +61,13 @@ def card_of(
     thresholds = {"unknown_distance": max(card.thresholds["unknown_distance"], least)}
     if not shows_rest(windows):
         thresholds["novelty_at_rest"] = _NOVELTY_AT_REST
-    if not settings.background:
-        return replace(card, thresholds=thresholds)
-    return replace(card, thresholds=thresholds, background=_background_of(run.network, windows))
+    if settings.background:
+        with seeded(0):
+            made = joined_windows([background_for(windows), windows.select(pauses(windows))])
+        if len(made):
+            points = _typical(_sensor_embeddings(run.network, made), _BACKGROUND_PROTOTYPES)
+            card = replace(card, background=points.tolist())
+    return replace(card, thresholds=thresholds)
 
 
 def novelties(card: Card, embeddings: Tensor, windows: Windows) -> Tensor:
@@ -85,7 +90,7 @@ def make_card(
 ) -> Card:
     """`windows` are the source people's: nothing about anyone else may set a threshold."""
     layout = windows.layout
-    embeddings = sensor_embeddings(network, windows)
+    embeddings = _sensor_embeddings(network, windows)
     points = _typical(embeddings, prototypes)
     novelty_threshold = np.quantile(pairwise_distances(embeddings, points).min(1), _KNOWN_QUANTILE)
     return Card(
@@ -100,36 +105,17 @@ def make_card(
     )
 
 
-def sensor_embeddings(network: Network, windows: Windows) -> Floats:
+def _sensor_embeddings(network: Network, windows: Windows) -> Floats:
     """`[n, width]`: a row for each sensor that is present, in an even sample of the windows."""
-    some = _sampled(windows)
+    some = windows.select(slice(0, None, -(-len(windows) // _MOST_WINDOWS)))
     embeddings: Floats = unit_rows(answers_of(network, some)[1][some.mask]).numpy()
     return embeddings
 
 
-def _sampled(windows: Windows) -> Windows:
-    return windows.select(slice(0, None, -(-len(windows) // _MOST_WINDOWS)))
-
-
 def _typical(embeddings: Floats, count: int) -> Floats:
+    """To three significant digits of the largest value, which keeps the card small."""
     clusters = min(count, len(np.unique(embeddings, axis=0)))
-    return _rounded(KMeans(clusters, n_init=1, random_state=0).fit(embeddings).cluster_centers_)
-
-
-def _background_of(network: Network, windows: Windows) -> list[list[float]]:
-    with torch.random.fork_rng(devices=[]):
-        torch.manual_seed(0)
-        made = joined_windows([background_for(windows), windows.select(pauses(windows))])
-    if not len(made):
-        return []
-    points: list[list[float]] = _typical(
-        sensor_embeddings(network, made), _BACKGROUND_PROTOTYPES
-    ).tolist()
-    return points
-
-
-def _rounded(points: Floats) -> Floats:
-    """Three significant digits of the largest value, which keeps the card small."""
+    points: Floats = KMeans(clusters, n_init=1, random_state=0).fit(embeddings).cluster_centers_
     largest = max(float(np.abs(points).max()), 1e-6)
     return points.astype(float).round(2 - int(np.ceil(np.log10(largest))))
 

@@ -27,8 +27,8 @@ def _stretches(windows: Windows) -> Iterator[Stretch]:
     layout, length = windows.layout, windows.layout.window_samples
     for at, slot in enumerate(layout.slots):
         own = windows.select(windows.mask[:, at])
-        starts, runs = own.start[:, at], own.bounds[:, at, 0]
-        is_cut = (starts.diff() > length) | (starts.diff() < 0) | (runs.diff() != 0)
+        starts, firsts = own.start[:, at], own.bounds[:, at, 0]
+        is_cut = (starts.diff() > length) | (starts.diff() < 0) | (firsts.diff() != 0)
         segments = torch.tensor_split(starts, is_cut.nonzero()[:, 0] + 1) if len(own) else ()
         for segment in segments:
             values = windows.signal[int(segment[0]) : int(segment[-1]) + length].cpu().numpy()

@@ -10,7 +10,7 @@ from typing import Any
 from edgehar.errors import InputError, check_choice
 from edgehar.toml_files import read_toml, tomllib
 from edgehar_trainer.methods.method import Method
-from edgehar_trainer.methods.registry import METHODS, options_of
+from edgehar_trainer.methods.registry import METHODS, with_options
 from edgehar_trainer.settings import Checked, Settings
 
 Table = dict[str, Any]
@@ -51,8 +51,8 @@ def from_table(table: Mapping[str, Any]) -> Settings:
 
 
 def to_table(settings: Settings) -> Table:
-    table = asdict(settings) | {settings.method: asdict(options_of(settings))}
-    del table["options"]
+    table = asdict(with_options(settings))
+    table[settings.method] = table.pop("options")
     return dict(json.loads(json.dumps(table)))  # With lists for tuples, as a stored one has.
 
 

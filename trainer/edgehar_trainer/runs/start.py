@@ -20,6 +20,7 @@ from edgehar_trainer.networks.answers import logits_of
 from edgehar_trainer.networks.extended import ExtendedNetwork
 from edgehar_trainer.runs.checkpoint import CHECKPOINT_FILE
 from edgehar_trainer.runs.folder import Run, load_for_export, load_run
+from edgehar_trainer.runs.isolation import seeded
 from edgehar_trainer.runs.loop import train
 from edgehar_trainer.runs.settings_file import Table, from_table, merged, to_table
 from edgehar_trainer.settings import Settings
@@ -87,12 +88,7 @@ class Start:
         return without_signal_shortcuts(windows, recordings, keeps_channels=True)
 
     def train(
-        self,
-        windows: Windows,
-        settings: Settings,
-        folder: Path | None = None,
-        *,
-        quiet: bool = False,
+        self, windows: Windows, settings: Settings, folder: Path | None = None, quiet: bool = False
     ) -> Run:
         weights = balancing_weights(windows, settings.class_balance)
         if self.is_extended:
@@ -115,29 +111,20 @@ class Start:
             are_breaks |= is_that & (share[windows.label] < _MOSTLY)
         return are_breaks
 
-    @torch.no_grad()
-    def _unclaimed_prototypes(self) -> Tensor:
-        """Those of the shipped activities, and not of any that an earlier run added."""
-        assert isinstance(self.run.network, ExtendedNetwork)
-        prototypes = torch.tensor(self.card.prototypes)
-        return prototypes[self.run.network.claimed(prototypes).sum(1) < 1]
-
     def build(self, settings: Settings, layout: Layout, domain_count: int) -> Method:
         """New labels come last, so the old weights fill a corner of the new."""
-        method = (
-            Extending(self._unclaimed_prototypes(), settings, layout, domain_count)
-            if self.is_extended
-            else build_method(settings, layout, domain_count)
-        )
+        if isinstance(self.run.network, ExtendedNetwork):
+            prototypes = torch.tensor(self.card.prototypes)
+            # Those of the shipped activities, and not of any that an earlier run added.
+            unclaimed = prototypes[self.run.network.claimed(prototypes).sum(1) < 1]
+            method: Method = Extending(unclaimed, settings, layout, domain_count)
+            method.network.get_buffer("is_voted").zero_()
+        else:
+            method = build_method(settings, layout, domain_count)
         grown = method.network.state_dict()
-        if self.is_extended:
-            grown["is_voted"].zero_()
         for name, learned in self.run.network.state_dict().items():
             if name in grown:
-                corner = tuple(
-                    slice(min(sizes))
-                    for sizes in zip(learned.shape, grown[name].shape, strict=True)
-                )
+                corner = tuple(map(slice, map(min, learned.shape, grown[name].shape)))
                 grown[name][corner] = learned[corner]
         return method
 
@@ -159,8 +146,7 @@ def extending(voting: Run, card: Card) -> Start:
     shape = {name: getattr(voting.settings, name) for name in _SHAPING}
     settings = from_table(shape | _EXTENDING)
     layout = replace(voting.layout, slots=card.slots)
-    with torch.random.fork_rng(devices=[]):
-        torch.manual_seed(0)
+    with seeded(0):
         network = build_method(settings, layout, 1).network.eval()
         clips = simulated_day(SITES, layout)
     network.load_state_dict(voting.network.state_dict(), strict=False)

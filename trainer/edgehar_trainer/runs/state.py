@@ -46,10 +46,7 @@ class Training:
     ) -> None:
         self.settings, self.layout, self.device = settings, windows.layout, device
         trains, validates = split_source(windows, settings)
-        chosen = validates.nonzero()[:, 0]
-        self.validation = windows.select(chosen[:: len(chosen) // _VALIDATION_WINDOWS + 1]).to(
-            device
-        )
+        self.validation = windows.select(validates).at_most(_VALIDATION_WINDOWS).to(device)
         windows, weights, domains = windows.select(trains), weights[trains], domains[trains]
         ids, domains = domains.unique(return_inverse=True)
         check_domains(settings, len(ids))
@@ -57,13 +54,12 @@ class Training:
         if settings.background:
             windows, weights, domains = _with_background(windows, weights, domains, settings)
         self.batches = Batches(windows.to(device), weights, domains, _augmentation(settings))
-        self.method = build(settings, windows.layout, self.batches.domain_count).to(device)
+        domain_count = self.batches.domain_count
+        self.method = build(settings, windows.layout, domain_count).to(device)
         self.descent = Descent(self.method, settings, device)
         self.network = self.method.network
         if settings.background:
-            self.network = build(settings, self.layout, self.batches.domain_count).network.to(
-                device
-            )
+            self.network = build(settings, self.layout, domain_count).network.to(device)
         self.kept: dict[str, Tensor] = {}
         self.kept_accuracy, self.idle_reviews = 0.0, 0
         self.losses = torch.full((settings.steps,), torch.nan, device=device)
@@ -137,10 +133,9 @@ class Training:
 def _augmentation(settings: Settings) -> Augmentation | None:
     if not (settings.augment and method_type(settings.method).may_augment):
         return None
-    is_blind_to_tilt = settings.mounting == "any"
-    return (
-        replace(settings.augmentation, tilt_deg=0.0) if is_blind_to_tilt else settings.augmentation
-    )
+    if settings.mounting == "any":
+        return replace(settings.augmentation, tilt_deg=0.0)
+    return settings.augmentation
 
 
 def _with_background(

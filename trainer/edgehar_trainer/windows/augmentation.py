@@ -5,6 +5,7 @@ import math
 import numpy as np
 import torch
 from torch import Tensor, nn
+from torch.linalg import cross
 
 from edgehar.arrays import Floats
 from edgehar.core.stages import resample
@@ -42,16 +43,14 @@ class Augmenter(nn.Module):
         source = np.arange(length + 2 * self.margin)
         steps = np.arange(length) - (length - 1) / 2
         unevenness = 3 * (settings.fastest - settings.slowest) * random.random()
-        wobble = unevenness * np.sin(
-            steps * random.uniform(0.03, 0.2) + random.uniform(0, math.tau)
-        )
+        pace_rad, phase = random.uniform(0.03, 0.2), random.uniform(0, math.tau)
+        wobble = unevenness * np.sin(steps * pace_rad + phase)
         lags = (source.mean() + random.uniform(-2, 2) + speed * steps + wobble)[:, None] - source
         cutoff = min(1, 1 / speed)
         if random.random() < settings.filtered_share:
             cutoff *= random.uniform(0.45, 1)
-        weights: Floats = (
-            np.sinc(lags * cutoff) * np.cos(np.pi * np.clip(lags / 10, -0.5, 0.5)) ** 2
-        )
+        taper = np.cos(np.pi * np.clip(lags / 10, -0.5, 0.5)) ** 2
+        weights: Floats = np.sinc(lags * cutoff) * taper
         weights /= weights.sum(axis=1, keepdims=True)
         if random.random() < settings.low_rate_share:
             kept = np.arange(0, length, max(round(self.rate_hz / _LOW_RATE_HZ), 1))
@@ -115,9 +114,8 @@ class Augmenter(nn.Module):
         shear = shear + torch.eye(3, device=acc.device)
         gravity = acc.mean(1, keepdim=True)
         miscalibration = 1 + _uniform(acc, -gain, gain) / 7
-        return gravity * miscalibration + (acc - gravity) @ (shear * size), gyro @ (
-            shear * turn_size
-        )
+        motion = (acc - gravity) @ (shear * size)
+        return gravity * miscalibration + motion, gyro @ (shear * turn_size)
 
     def _spliced(self, acc: Tensor, gyro: Tensor, has_gyro: Tensor) -> tuple[Tensor, Tensor]:
         """Half of the ends are at rest. The others are a neighbour's, mirrored onto our gravity."""
@@ -146,15 +144,15 @@ class Augmenter(nn.Module):
         phase = time_s * pace_rad_s + _uniform(acc, 0, math.tau)
         axis = _normal(acc) * self.settings.sway_rad * _chance(acc, 0.4)
         angle = axis * torch.sin(phase)
-        swing = _cross(angle, acc)
-        return acc + swing + _cross(angle, swing) / 2, gyro - axis * pace_rad_s * torch.cos(phase)
+        swing = cross(angle, acc)
+        return acc + swing + cross(angle, swing) / 2, gyro - axis * pace_rad_s * torch.cos(phase)
 
 
 def lever_acceleration(gyro: Tensor, arm_m: Tensor, rate_hz: float) -> Tensor:
     """What a sensor would feel in addition, if it sat `arm_m` away on the same rigid limb."""
-    arm_m = arm_m.expand_as(gyro)
     spin_up = torch.gradient(gyro, dim=1)[0] * rate_hz
-    return _cross(spin_up, arm_m) + _cross(gyro, _cross(gyro, arm_m))
+    felt: Tensor = cross(spin_up, arm_m) + cross(gyro, cross(gyro, arm_m))
+    return felt
 
 
 def _uniform(sensors: Tensor, low: float, high: float) -> Tensor:
@@ -169,13 +167,9 @@ def _normal(sensors: Tensor) -> Tensor:
     return torch.randn(len(sensors), 1, 3, device=sensors.device)
 
 
-def _cross(first: Tensor, second: Tensor) -> Tensor:
-    return torch.cross(first, second, dim=-1)
-
-
 def _rotations(sensors: Tensor, largest_rad: float) -> Tensor:
     """One rotation a sensor, about a random axis, by Rodrigues' formula."""
     identity = torch.eye(3, device=sensors.device).expand(len(sensors), 3, 3)
-    skew = _cross(nn.functional.normalize(_normal(sensors), dim=-1).expand_as(identity), identity)
+    skew: Tensor = cross(nn.functional.normalize(_normal(sensors), dim=-1), identity)
     angle = _uniform(sensors, 0, largest_rad)
     return identity + torch.sin(angle) * skew + (1 - torch.cos(angle)) * skew @ skew

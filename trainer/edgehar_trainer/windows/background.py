@@ -139,10 +139,8 @@ def _are_shown(windows: Windows) -> Tensor:
     model = open_model(None, None)
     labels, sensors = model.card.labels, windows.sensors()
     each = max(_COMPARED_WINDOWS // len(windows.layout.labels), 20)
-    groups = [(sensors.label == one).nonzero()[:, 0] for one in sensors.label.unique()]
-    shares = torch.stack(
-        [_mean_answer(model, sensors.select(group[:: len(group) // each + 1])) for group in groups]
-    )
+    groups = (sensors.select(sensors.label == one) for one in sensors.label.unique())
+    shares = torch.stack([_mean_answer(model, group.at_most(each)) for group in groups])
     alike = torch.tensor([labels.index(name) for name in _ALIKE])
     shares[:, alike] = shares[:, alike].sum(1, keepdim=True)
     are_shown = dict(zip(labels, (shares.amax(0) > _SHOWN_SHARE).tolist(), strict=True))

@@ -52,12 +52,12 @@ class Batches:
         self.most_sensors = int(windows.mask.sum(1).max())
         self._drawn_ahead: list[Batch] = []
         self._augmenter = augmentation and Augmenter(augmentation, windows.layout).to(device)
-        # Windows are lined up by label, then domain, so that any such cell is one stretch.
+        # Windows are lined up by label, then domain, so that any such cell is contiguous.
         cell = windows.label * self.domain_count + self.domains
         self._order = torch.argsort(cell, stable=True)
-        self._reach = weights.to(device).double()[self._order].cumsum(0)
+        self._cumulative = weights.to(device).double()[self._order].cumsum(0)
         cells = torch.arange(len(windows.layout.labels) * self.domain_count + 1, device=device)
-        edges = torch.cat([self._reach.new_zeros(1), self._reach])
+        edges = torch.cat([self._cumulative.new_zeros(1), self._cumulative])
         self._edges = edges[torch.searchsorted(cell[self._order], cells)]
         self.cells = self._edges.diff().view(-1, self.domain_count).nonzero()
         """`[n, 2]`: each pair of a first label and a domain that has windows to draw."""
@@ -97,7 +97,7 @@ class Batches:
         return changed.new_zeros(len(windows), *windows.layout.shape).index_put(worn, changed)
 
     def _between(self, low: Tensor, high: Tensor) -> Tensor:
-        places = torch.searchsorted(self._reach, high - torch.rand_like(low) * (high - low))
+        places = torch.searchsorted(self._cumulative, high - torch.rand_like(low) * (high - low))
         return self._order[places]
 
 

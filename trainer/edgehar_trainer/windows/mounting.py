@@ -9,7 +9,7 @@ from torch import Tensor
 
 from edgehar_trainer.windows.windows import Windows
 
-_QUIET_M_S2, _ACTIVE_M_S2 = 0.75, 1.5
+_STILL_M_S2, _ACTIVE_M_S2 = 0.75, 1.5
 _MOST_WINDOWS = 20_000
 _FEWEST_WINDOWS = 5
 _TOLD_APART = 0.85
@@ -24,17 +24,17 @@ class Mounting(NamedTuple):
 
 
 def tilt_of(window: Tensor) -> tuple[Tensor, Tensor]:
-    """Gravity's direction, `[n, 3]`, and how quiet the sensor is, `[n, 1]` from 0 to 1."""
+    """Gravity's direction, `[n, 3]`, and how still the sensor is, `[n, 1]` from 0 to 1."""
     acc = window[..., :3]
     mean = acc.mean(1, keepdim=True)
     deviation = ((acc - mean) * (acc - mean)).mean(1).sum(1, keepdim=True).sqrt()
-    quietness = ((_ACTIVE_M_S2 - deviation) / (_ACTIVE_M_S2 - _QUIET_M_S2)).clamp(0, 1)
+    stillness = ((_ACTIVE_M_S2 - deviation) / (_ACTIVE_M_S2 - _STILL_M_S2)).clamp(0, 1)
     length = torch.linalg.vector_norm(mean[:, 0], dim=1, keepdim=True)
-    return mean[:, 0] / length.clamp(min=1e-3), quietness
+    return mean[:, 0] / length.clamp(min=1e-3), stillness
 
 
 def choose_mounting(windows: Windows) -> Mounting:
-    windows = windows.select(slice(0, None, len(windows) // _MOST_WINDOWS + 1))
+    windows = windows.at_most(_MOST_WINDOWS)
     slots = range(len(windows.layout.slots))
     found = [each for slot in slots for each in _needs(windows, slot)]
     plain = {each.told_apart for each in found if each.name == "tilt"}
@@ -43,19 +43,19 @@ def choose_mounting(windows: Windows) -> Mounting:
 
 
 def _needs(windows: Windows, slot: int) -> Iterator[Mounting]:
-    """Each pair of quiet labels that the size of the motion confuses and the tilt does not."""
+    """Each pair of postures that the size of the motion confuses and the tilt does not."""
     windows = windows.select(windows.mask[:, slot] & (windows.accepted.sum(1) == 1))
     samples = windows.samples()[:, slot]
-    tilt, quietness = tilt_of(samples)
-    is_quiet, label = quietness[:, 0] > 0.5, windows.label
+    tilt, stillness = tilt_of(samples)
+    is_still, label = stillness[:, 0] > 0.5, windows.label
     size = (samples[..., :3].var(1).sum(1, keepdim=True) + 0.01).log()
-    quiet_labels = [
+    postures = [
         int(one)
         for one in label.unique()
-        if is_quiet[label == one].sum() >= max(_FEWEST_WINDOWS, int((label == one).sum()) / 2)
+        if is_still[label == one].sum() >= max(_FEWEST_WINDOWS, int((label == one).sum()) / 2)
     ]
-    for pair in combinations(quiet_labels, 2):
-        rows = is_quiet & torch.isin(label, torch.tensor(pair))
+    for pair in combinations(postures, 2):
+        rows = is_still & torch.isin(label, torch.tensor(pair))
         is_first, person = label[rows] == pair[0], windows.person[rows]
         if not _tells_apart(size[rows], is_first, person, least_gap=1.5):
             for name, view in (("tilt", tilt.abs()), ("signed_tilt", tilt)):

@@ -65,10 +65,10 @@ def training_windows(
         recordings = without_position_shortcut(windows, recordings)
         layout = replace(layout, slots=_slots(recordings))
         windows = cut_windows(recordings, layout, settings.stride_samples)
-    if not like:
-        windows = without_signal_shortcuts(windows, recordings)
-    trimmed = windows.trimmed()
-    windows = windows.with_labels(trimmed.layout.labels) if like else trimmed
+    if like:
+        windows = windows.with_labels(windows.trimmed().layout.labels)
+    else:
+        windows = without_signal_shortcuts(windows, recordings).trimmed()
     if lost := [label for label in layout.labels if label not in windows.layout.labels]:
         message = f"No stretch of {_listed(lost)} lasts a whole window of {layout.window_s:g} s"
         if len(windows.layout.labels) < 2 and not like:
@@ -86,24 +86,21 @@ def layout_for(recordings: Sequence[Recording], settings: Settings) -> Layout:
             f"{_FEWEST_WINDOW_SAMPLES} samples. Raise window_s or model_rate_hz."
         )
     sensors = [series for recording in recordings for series in recording.sensors]
-    labels = _labels(sensors)
+    labels = _labels(recordings)
     if len(labels) == 1:
         raise InputError(
             f"The recordings have only one label, {labels[0]!r}, and a model needs at least two "
             "activities to tell apart. Add recordings of another, or add to a model with --from."
         )
-    channels = CHANNELS[: _channel_count(sensors, settings.channels)]
-    return Layout(
-        settings.model_rate_hz, settings.window_samples, _slots(recordings), channels, labels
-    )
+    slots, channels = _slots(recordings), CHANNELS[: _channel_count(sensors, settings.channels)]
+    return Layout(settings.model_rate_hz, settings.window_samples, slots, channels, labels)
 
 
 def _layout_like(like: Layout, recordings: Sequence[Recording]) -> Layout:
+    worn = {tuple(series.position for series in recording.sensors) for recording in recordings}
     left_out = {
         position or "a sensor with no position"
-        for positions in {
-            tuple(series.position for series in recording.sensors) for recording in recordings
-        }
+        for positions in worn
         for position, slot in zip(positions, assign_slots(like.slots, positions), strict=True)
         if slot is None
     }
@@ -113,20 +110,14 @@ def _layout_like(like: Layout, recordings: Sequence[Recording]) -> Layout:
             f"{', '.join(sorted(left_out))}. Name each sensor's place in a `position` column, or "
             "train without --from."
         )
-    return replace(
-        like, labels=_labels([series for recording in recordings for series in recording.sensors])
-    )
+    return replace(like, labels=_labels(recordings))
 
 
 def _slots(recordings: Sequence[Recording]) -> tuple[str, ...]:
     """One for each position, and enough for the sensors that have none or share one."""
-    named = [
-        {series.position for series in recording.sensors if series.position}
-        for recording in recordings
-    ]
-    spare = max(
-        len(recording.sensors) - len(own) for recording, own in zip(recordings, named, strict=True)
-    )
+    worn = [[series.position for series in recording.sensors] for recording in recordings]
+    named = [set(filter(None, positions)) for positions in worn]
+    spare = max(len(positions) - len(own) for positions, own in zip(worn, named, strict=True))
     return (*sorted(set().union(*named)), *any_slots(spare))
 
 
@@ -141,7 +132,8 @@ def _channel_count(sensors: Sequence[Series], choice: str) -> int:
     return _CHANNEL_COUNTS[choice]
 
 
-def _labels(sensors: Sequence[Series]) -> tuple[str, ...]:
+def _labels(recordings: Sequence[Recording]) -> tuple[str, ...]:
+    sensors = (series for recording in recordings for series in recording.sensors)
     cells = set().union(*(series.labels for series in sensors if series.labels is not None))
     labels = sorted({label for cell in cells for label in cell.split(EITHER) if label.strip()})
     if not labels:

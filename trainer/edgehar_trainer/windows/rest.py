@@ -47,8 +47,7 @@ def pauses(windows: Windows) -> Tensor:
 
 def motion_m_s2(windows: Windows) -> Tensor:
     """`[n]`: the standard deviation of the sensor that moves most."""
-    chunks = (windows.select(slice(at, at + _CHUNK)) for at in range(0, len(windows), _CHUNK))
-    return torch.cat([deviation_of(chunk.samples()).amax(1) for chunk in chunks])
+    return torch.cat([deviation_of(chunk.samples()).amax(1) for chunk in windows.chunks(_CHUNK)])
 
 
 def at_rest(clips: Tensor) -> Tensor:

@@ -57,18 +57,12 @@ def without_position_shortcut(windows: Windows, recordings: Sequence[Recording])
         _check_common_site(windows)
         warn(f"Positions would give the label away, so the model ignores them: {cause}. {cure}")
         return [
-            replace(
-                recording, sensors=tuple(replace(each, position=None) for each in recording.sensors)
-            )
-            for recording in recordings
+            replace(each, sensors=tuple(replace(series, position=None) for series in each.sensors))
+            for each in recordings
         ]
     if len(lacking) == len(used):
         warn(f"Devices would give the label away, so the model takes them as one. {cure}")
-        return [
-            replace(recording, sensors=(series,))
-            for recording in recordings
-            for series in recording.sensors
-        ]
+        return [replace(each, sensors=(series,)) for each in recordings for series in each.sensors]
     warn(f"Some sensors would give the label away, so they are left out: {cause}. {cure}")
     kept = []
     for recording in recordings:
@@ -107,9 +101,8 @@ def without_signal_shortcuts(
                 f"Recordings at {rate_hz:g} Hz would give {label} away, so as many of the other "
                 "activities' are slowed to that. Record every activity at the same rate."
             )
-            windows = _changed(
-                windows, chosen, partial(_slowed, share=rate_hz / windows.layout.rate_hz)
-            )
+            slowed = partial(_slowed, share=rate_hz / windows.layout.rate_hz)
+            windows = _changed(windows, chosen, slowed)
             rates_hz[chosen] = rate_hz
     for first, name in _QUANTITIES.items():
         if first >= len(windows.layout.channels):
@@ -151,7 +144,7 @@ def _evened(windows: Windows, lacks: Tensor, random: torch.Generator) -> tuple[T
 
 
 def _rates_hz(windows: Windows, recordings: Sequence[Recording]) -> Tensor:
-    """`[n, slots]`. The last row of the table serves windows that come from no take."""
+    """`[n, slots]`. The table's last row serves windows that come from no recording."""
     table = torch.full((len(recordings) + 1, len(windows.layout.slots)), torch.inf)
     for row, recording in zip(table, recordings, strict=False):
         sensors = [series for series in recording.sensors if len(series.time)]
@@ -169,12 +162,12 @@ def _lacks(windows: Windows, first_channel: int) -> Tensor:
 
 
 def _changed(windows: Windows, chosen: Tensor, change: Callable[[Tensor], Tensor]) -> Windows:
-    """The `chosen` sensors read a changed copy of their stretch of the signal."""
-    stretches, which = windows.bounds[chosen].unique(dim=0, return_inverse=True)
-    copies = [change(windows.signal[first : last + 1]) for first, last in stretches.tolist()]
+    """The `chosen` sensors read a changed copy of their segment of the signal."""
+    segments, which = windows.bounds[chosen].unique(dim=0, return_inverse=True)
+    copies = [change(windows.signal[first : last + 1]) for first, last in segments.tolist()]
     firsts = torch.tensor([len(windows.signal), *map(len, copies[:-1])]).cumsum(0)
     shift = torch.zeros_like(windows.start)
-    shift[chosen] = (firsts - stretches[:, 0])[which]
+    shift[chosen] = (firsts - segments[:, 0])[which]
     return replace(
         windows,
         signal=torch.cat([windows.signal, *copies]),

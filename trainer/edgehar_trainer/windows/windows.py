@@ -20,7 +20,7 @@ from edgehar.labels import EITHER
 from edgehar.recordings.series import Recording, Series
 
 REHEARSED = "(rehearsed)"
-"""The person of windows that come from no recording of this run. Their take is -1."""
+"""The person of windows that come from no recording of this run. Their recording is -1."""
 
 _PER_WINDOW = ("start", "bounds", "accepted", "person", "recording", "end_s")
 _MIXED = -1
@@ -33,11 +33,11 @@ class Windows:
     layout: Layout
     people: tuple[str, ...]
     signal: Tensor
-    """`[samples, channels]`: every run of every sensor, end to end, after one row of zeros."""
+    """`[samples, channels]`: every segment of every sensor, end to end, after one row of zeros."""
     start: Tensor
     """`[n, slots]`: the window's first row in `signal`, or 0 where the slot is empty."""
     bounds: Tensor
-    """`[n, slots, 2]`: the first and last row of the run that holds the window."""
+    """`[n, slots, 2]`: the first and last row of the segment that holds the window."""
     accepted: Tensor
     """`[n, labels]`: which labels are right. Usually one; none in an unlabelled window."""
     person: Tensor
@@ -62,6 +62,13 @@ class Windows:
     def select(self, which: Tensor | slice) -> "Windows":
         """Some of the windows, over the same signal."""
         return replace(self, **{name: getattr(self, name)[which] for name in _PER_WINDOW})
+
+    def at_most(self, count: int) -> "Windows":
+        """An even sample."""
+        return self.select(slice(0, None, len(self) // count + 1))
+
+    def chunks(self, size: int) -> Iterator["Windows"]:
+        return (self.select(slice(at, at + size)) for at in range(0, len(self), size))
 
     def recorded(self) -> "Windows":
         """Those that are not `REHEARSED`."""
@@ -106,10 +113,12 @@ class Windows:
             slots=tuple(compress(self.layout.slots, slots)),
             labels=tuple(compress(self.layout.labels, labels)),
         )
-        start, bounds = self.start[:, slots], self.bounds[:, slots]
-        return replace(
-            self, layout=layout, start=start, bounds=bounds, accepted=self.accepted[:, labels]
+        start, bounds, accepted = (
+            self.start[:, slots],
+            self.bounds[:, slots],
+            self.accepted[:, labels],
         )
+        return replace(self, layout=layout, start=start, bounds=bounds, accepted=accepted)
 
     def digest(self, *more: Tensor) -> str:
         """The same text for the same windows, and the same `more`."""
@@ -123,10 +132,9 @@ class Windows:
         return replace(self, **moved)
 
     def samples(self, margin: int = 0) -> Tensor:
-        """`[n, slots, margin + window + margin, channels]`. A run's end samples are repeated."""
-        offsets = torch.arange(
-            -margin, self.layout.window_samples + margin, device=self.start.device
-        )
+        """`[n, slots, margin + window + margin, channels]`. A segment's end samples repeat."""
+        end = self.layout.window_samples + margin
+        offsets = torch.arange(-margin, end, device=self.start.device)
         rows = (self.start[..., None] + offsets).clamp(self.bounds[..., :1], self.bounds[..., 1:])
         return torch.nn.functional.embedding(rows, self.signal)
 
@@ -169,21 +177,19 @@ def cut_windows(
     signal = [np.zeros((1, len(layout.channels)), np.float32)]
     label_ids: dict[str, int] = {}
     people: dict[str, int] = {}
-    # One row for each sensor of each window: take, person, grid index, slot, label, start, bounds.
+    # A row for each window's each sensor: recording, person, grid index, slot, label, start, bounds
     rows = [np.zeros((0, 8), np.int64)]
-    stored = 1
+    stored, length = 1, layout.window_samples
     for number, recording in enumerate(recordings):
         person = people.setdefault(recording.subject, len(people))
-        for slot, series, first, values in _runs(recording, layout):
-            at = np.arange(
-                -first % hop_samples, len(values) - layout.window_samples + 1, hop_samples
-            )
+        for slot, series, first, values in _segments(recording, layout):
+            at = np.arange(-first % hop_samples, len(values) - length + 1, hop_samples)
             label = np.full(len(at), label_ids.setdefault("", len(label_ids)))
             if series.labels is not None and not unlabelled:
                 grid_s = recording.start_s + (first + np.arange(len(values))) / layout.rate_hz
                 nearest = np.searchsorted((series.time[1:] + series.time[:-1]) / 2, grid_s)
                 ids = _numbered(series.labels[nearest], label_ids)
-                label = _window_labels(ids, at, layout.window_samples)
+                label = _window_labels(ids, at, length)
             last = stored + len(values) - 1
             columns = (number, person, first + at, slot, label, stored + at, stored, last)
             rows.append(np.stack(np.broadcast_arrays(*columns), axis=1))
@@ -191,7 +197,9 @@ def cut_windows(
             stored = last + 1
 
     sensors = torch.from_numpy(np.concatenate(rows))
-    keys, window = _distinct(sensors[:, :3])
+    place = (sensors[:, 0] << 32) + sensors[:, 2]
+    _, firsts, inverse = np.unique(place.numpy(), return_index=True, return_inverse=True)
+    keys, window = sensors[firsts, :3], torch.from_numpy(inverse)
     places = torch.zeros(len(keys), len(layout.slots), 3, dtype=torch.long)
     places[window, sensors[:, 3]] = sensors[:, 5:]
     accepted = _accepted(sensors[:, 4], window, len(keys), list(label_ids), layout.labels)
@@ -204,12 +212,14 @@ def cut_windows(
         accepted=accepted,
         person=keys[:, 1],
         recording=keys[:, 0],
-        end_s=(keys[:, 2] + layout.window_samples) / layout.rate_hz,
+        end_s=(keys[:, 2] + length) / layout.rate_hz,
     )
     return windows if unlabelled else windows.select(accepted.any(dim=1))
 
 
-def _runs(recording: Recording, layout: Layout) -> Iterator[tuple[int, Series, int, np.ndarray]]:
+def _segments(
+    recording: Recording, layout: Layout
+) -> Iterator[tuple[int, Series, int, np.ndarray]]:
     sensors = [series for series in recording.sensors if len(series.time)]
     slots = assign_slots(layout.slots, [series.position for series in sensors])
     for series, slot in zip(sensors, slots, strict=True):
@@ -230,15 +240,6 @@ def _numbered(names: np.ndarray, ids: dict[str, int]) -> Ints:
 def _window_labels(ids: Ints, starts: Ints, length: int) -> Ints:
     changes = np.concatenate([[0], np.cumsum(ids[1:] != ids[:-1])])
     return np.where(changes[starts] == changes[starts + length - 1], ids[starts], _MIXED)
-
-
-def _distinct(keys: Tensor) -> tuple[Tensor, Tensor]:
-    """The distinct rows of recording, person and grid index, in order, and which each row is."""
-    recording, _, place = keys.numpy().T
-    _, firsts, inverse = np.unique(
-        (recording << 32) + place, return_index=True, return_inverse=True
-    )
-    return keys[firsts], torch.from_numpy(inverse)
 
 
 def _accepted(

@@ -56,9 +56,8 @@ def lifting(count: int) -> Tensor:
 
     travel = chance.normal(0.4, 1, 1.3, 0.6, 1.6, 0.8) * (chance.between(0, 1, 6) < 0.6)
     # In a press or a row the elbow undoes the shoulder, so the forearm moves without turning.
-    press = travel[..., 2:3] * chance.each(
-        (0, 0), (-0.2, 0.2), (1, 1), (0, 0), (-1.2, -0.8), (0, 0)
-    )
+    joints = chance.each((0, 0), (-0.2, 0.2), (1, 1), (0, 0), (-1.2, -0.8), (0, 0))
+    press = travel[..., 2:3] * joints
     travel = torch.where(chance.some(0.4), press, travel)
     squats = chance.some(0.4)
     travel = travel * torch.where(squats, chance.size(0.05, 0.8), 1)

@@ -93,9 +93,8 @@ def shuffling(clips: Tensor) -> Tensor:
     gravity = acc.mean(1, keepdim=True)
     bounce = (acc - gravity) @ up.mT * up
     motion = (acc - gravity - bounce) + bounce * chance.size(0.2, 1.3)
-    motion += (
-        chance.shake(2, 8)[..., :3] * deviation_of(motion)[:, None, None] * chance.size(0.1, 0.6)
-    )
+    scuffing = chance.shake(2, 8)[..., :3] * deviation_of(motion)[:, None, None]
+    motion += scuffing * chance.size(0.1, 0.6)
     motion *= (chance.noise(1, 0.5) * chance.between(0, 0.3)).exp()
     gain = chance.size(0.35, 1)
     return torch.cat([gravity + motion * gain, gyro * gain], -1)
@@ -131,9 +130,8 @@ def in_the_saddle(clips: Tensor) -> Tensor:
 def shaken(clips: Tensor, slowest_hz: float, fastest_hz: float) -> Tensor:
     """Hard to and fro along one line, as often as not up and down, as no step is."""
     chance = Chance(len(clips))
-    line = nn.functional.normalize(
-        chance.normal(1, 1, 1) + 5 * chance.some(0.5) * up_of(clips), dim=-1
-    )
+    line = chance.normal(1, 1, 1) + 5 * chance.some(0.5) * up_of(clips)
+    line = nn.functional.normalize(line, dim=-1)
     phase = chance.phase(slowest_hz, fastest_hz, 0.05)
     wave = phase.sin() * line + phase.cos() * chance.normal(1, 1, 1) * chance.size(0.01, 0.3)
     acc = wave * chance.size(6, 25) * (chance.noise(1, 0.5) * chance.size(0.01, 0.3)).exp()

@@ -38,7 +38,7 @@ class Chance:
     def noise(
         self, columns: int, high_hz: Tensor | float, low_hz: Tensor | float = 0.01, order: int = 2
     ) -> Tensor:
-        """Of unit spread, with the spectrum of a Butterworth band-pass."""
+        """Of unit variance, with the spectrum of a Butterworth band-pass."""
         hz = torch.fft.rfftfreq(2 * self.samples, 1 / self.rate_hz)[:, None].clamp(min=1e-3)
         gain = ((1 + (hz / high_hz) ** (2 * order)) * (1 + (low_hz / hz) ** (2 * order))).rsqrt()
         spectrum = torch.randn(self.clips, len(hz), columns, dtype=torch.cfloat) * gain
@@ -51,7 +51,7 @@ class Chance:
         return pace_hz.cumsum(1) * math.tau / self.rate_hz + self.between(0, math.tau)
 
     def shake(self, low_hz: Tensor | float, high_hz: Tensor | float) -> Tensor:
-        """Six channels of vibration that comes and goes. The first three have unit spread."""
+        """Six channels of vibration that comes and goes. The first three have unit variance."""
         roughness = (self.noise(1, self.size(0.15, 1.5)) * self.between(0.1, 0.7)).exp()
         shake = self.noise(6, high_hz, low_hz) * roughness * self.size(0.3, 1, 6)
         return shake / deviation_of(shake)[:, None, None]

@@ -22,10 +22,8 @@ def striding(site: str, activity: str, count: int) -> Tensor:
     strides = pace_hz.cumsum(1) / RATE_HZ + chance.between(0, 1)
     orders = torch.arange(1, len(harmonics) + 1)
     waves = torch.exp(1j * math.tau * strides * orders) * (orders * speed / stride_s < RATE_HZ / 2)
-    shape = (
-        harmonics
-        * (_SHAPE_DEVIATION * torch.randn(count, *harmonics.shape, dtype=torch.cfloat)).exp()
-    )
+    changes = _SHAPE_DEVIATION * torch.randn(count, *harmonics.shape, dtype=torch.cfloat)
+    shape = harmonics * changes.exp()
     vigour = speed * chance.size(0.6, 1.4) * (chance.noise(1, 0.5) * chance.size(0.02, 0.25)).exp()
     uneven = chance.noise(6, chance.size(1.5, 8), 0.2) * irregular * chance.size(0.3, 2)
     clips: Tensor = mean + vigour * ((waves @ shape).real + uneven)

@@ -22,9 +22,8 @@ def on_a_road(clips: Tensor, on_handlebar: Tensor) -> Tensor:
     """Most of our cycling is indoors. Outside, the saddle shakes, and the handlebar more."""
     chance = Chance(len(clips))
     driving = chance.noise(3, 0.3) * chance.size(0.05, 0.5)
-    rough_m_s2 = torch.where(
-        on_handlebar[:, None, None], chance.between(1.4, 3.5), chance.between(0.3, 1.4)
-    )
+    handlebar, saddle = chance.between(1.4, 3.5), chance.between(0.3, 1.4)
+    rough_m_s2 = torch.where(on_handlebar[:, None, None], handlebar, saddle)
     return _driven(clips, driving, chance.shake(chance.size(1.5, 6), 8.5) * rough_m_s2, 0.1)
 
 

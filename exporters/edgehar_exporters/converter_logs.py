@@ -10,7 +10,7 @@ from edgehar.inference.backends.native_logs import native_logs_hidden
 
 
 @contextmanager
-def quiet() -> Iterator[None]:
+def converter_logs_hidden() -> Iterator[None]:
     before = logging.root.manager.disable
     handlers = list(logging.root.handlers)
     logging.disable(logging.WARNING)
