@@ -68,7 +68,7 @@ class Windows:
         return self.select(slice(0, None, len(self) // count + 1))
 
     def chunks(self, size: int) -> Iterator["Windows"]:
-        return (self.select(slice(at, at + size)) for at in range(0, len(self), size))
+        return map(self.select, torch.arange(len(self), device=self.start.device).split(size))
 
     def recorded(self) -> "Windows":
         """Those that are not `REHEARSED`."""
