@@ -31,13 +31,14 @@ ONE = np.ones(1, np.float32)
     [
         (["--format", "onnx"], "model.onnx", {"mounting": "any"}),
         (["--format", "tflite"], "model.tflite", {"mounting": "any"}),
+        (["--format", "tflite"], "model.tflite", {"mounting": "any", "channels": "acc"}),
         (["--format", "onnx"], "model.onnx", {"mounting": "loose"}),
         (["--format", "tflite"], "model.tflite", {"mounting": "loose"}),
         (["--float"], "model.float.onnx", {"positions": ["wrist"]}),
         (["--float", "--out", "own.tflite"], "own.tflite", {"method": "sdmix", "network": "paper"}),
     ],
     ids=[
-        *("onnx", "tflite", "onnx, both frames", "tflite, both frames"),
+        *("onnx", "tflite", "tflite, no gyroscope", "onnx, both frames", "tflite, both frames"),
         *("onnx float, one slot", "tflite float, early fusion"),
     ],
 )

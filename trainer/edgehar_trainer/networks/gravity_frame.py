@@ -42,7 +42,9 @@ class GravityFrame(nn.Module):
 
     def forward(self, window: Tensor) -> tuple[Tensor, Tensor]:
         # Time is the last axis in here, since every runtime is slow over rows of three numbers.
-        acc, *others = window.mT.contiguous().split(3, 1)
+        rows = window.mT.contiguous()
+        # TFLite's converter fails on a split into one part.
+        acc, *others = rows.split(3, 1) if rows.shape[1] > 3 else [rows]
         axes, handedness = self._frame(acc)
         signal = axes.mT @ acc
         signal = signal / (_squared_length(signal) / _LIMIT_M_S2**2).clamp(min=1).sqrt()
@@ -57,7 +59,9 @@ class GravityFrame(nn.Module):
             signal = signal * (1 - 2 * (flips @ self.flipped % 2).mT)
         variance = (signal * signal).mean(2, keepdim=True)
         statistics = torch.cat([mean[:, :1], torch.log(variance + _NOISE_FLOOR_M_S2**2)], 1)
-        deviation = torch.sqrt(self.same_sensor @ variance + _DEVIATION_FLOOR_M_S2**2)
+        # TFLite's converter would expand a matrix of only ones to one fixed batch size.
+        total = self.same_sensor @ variance if others else variance.sum(1, keepdim=True)
+        deviation = torch.sqrt(total + _DEVIATION_FLOOR_M_S2**2)
         return (signal / deviation).mT.contiguous(), statistics.squeeze(2)
 
     def _frame(self, acc: Tensor) -> tuple[Tensor, Tensor]:
