@@ -8,7 +8,7 @@ from edgehar_trainer.networks.answers import logits_of
 from edgehar_trainer.networks.extended import ExtendedNetwork
 from edgehar_trainer.runs.folder import Run
 from edgehar_trainer.runs.start import Start
-from edgehar_trainer.windows.windows import Windows
+from edgehar_trainer.windows.windows import Windows, unplaced_mask
 
 _WINDOWS, _BLENDS = 500, 4000
 _MOST_OF_THE_USERS = 0.8
@@ -45,7 +45,7 @@ def _on_blends(
         for each in (embeddings, prototypes)
     )
     share = _MOST_OF_THE_USERS * torch.rand(_BLENDS, 1, generator=random)
-    mask = torch.eye(len(windows.layout.slots))[:1].expand(_BLENDS, -1)
+    mask = unplaced_mask(windows.layout).expand(_BLENDS, -1)
 
     def answers(network: ExtendedNetwork, points: Tensor) -> Tensor:
         sized = normalize(points) * users.norm(dim=1, keepdim=True)

@@ -29,7 +29,13 @@ from edgehar_trainer.windows.batches import balancing_weights
 from edgehar_trainer.windows.preparation import training_windows
 from edgehar_trainer.windows.rest import pauses
 from edgehar_trainer.windows.shortcuts import unrecorded, without_signal_shortcuts
-from edgehar_trainer.windows.windows import REHEARSED, Windows, joined_windows, windows_over
+from edgehar_trainer.windows.windows import (
+    REHEARSED,
+    Windows,
+    joined_windows,
+    unplaced_mask,
+    windows_over,
+)
 
 SHIPPED = "shipped"
 SHIPPED_RUN = Path(__file__).with_name(SHIPPED)
@@ -150,7 +156,7 @@ def extending(voting: Run, card: Card) -> Start:
         network = build_method(settings, layout, 1).network.eval()
         clips = simulated_day(SITES, layout)
     network.load_state_dict(voting.network.state_dict(), strict=False)
-    masks = torch.eye(len(layout.slots))[:1].expand(len(clips), -1)
+    masks = unplaced_mask(layout).expand(len(clips), -1)
     run = replace(voting, settings=settings, layout=layout, network=network)
     return Start(run, card, clips[:, None] * masks[..., None, None], masks)
 

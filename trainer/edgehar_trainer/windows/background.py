@@ -19,7 +19,7 @@ from edgehar_trainer.windows.motion import arm, body, vehicles
 from edgehar_trainer.windows.motion.chance import RATE_HZ
 from edgehar_trainer.windows.motion.strides import striding
 from edgehar_trainer.windows.rest import at_rest, shows_rest
-from edgehar_trainer.windows.windows import Windows, deviation_of
+from edgehar_trainer.windows.windows import Windows, deviation_of, unplaced_mask
 
 BACKGROUND = ""
 """Its label, which no recording can bear."""
@@ -151,10 +151,10 @@ def _are_shown(windows: Windows) -> Tensor:
 def _mean_answer(model: Model, sensors: Windows) -> Tensor:
     card, rate_hz = model.card, sensors.layout.rate_hz
     clips = sensors.samples(round(rate_hz))[:, 0, :, :6]
-    window, mask = np.zeros(card.shape, np.float32), np.eye(len(card.slots), dtype=np.float32)[0]
+    window, mask = np.zeros(card.shape, np.float32), unplaced_mask(card).numpy()
     answers = []
     for clip in resampled(clips, rate_hz, card.rate_hz, card.window_samples).numpy():
-        window[0, :, : clip.shape[1]] = clip
+        window[mask.argmax(), :, : clip.shape[1]] = clip
         answers.append(model.run(window, mask)[0])
     return torch.tensor(np.mean(answers, axis=0))
 

@@ -144,6 +144,11 @@ def deviation_of(samples: Tensor) -> Tensor:
     return samples[..., :3].var(-2).sum(-1).sqrt()
 
 
+def unplaced_mask(layout: Layout) -> Tensor:
+    """`[slots]`: one sensor, whose position the model is not told."""
+    return torch.tensor([float(slot in any_slots(1)) for slot in layout.slots])
+
+
 def windows_over(samples: Tensor, mask: Tensor, layout: Layout, person: int) -> Windows:
     """`REHEARSED` windows of `[n, slots, samples, channels]`, with no label yet."""
     zeros = torch.zeros(len(samples), dtype=torch.long)
