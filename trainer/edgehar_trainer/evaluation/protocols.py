@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import torch
 
-from edgehar.errors import InputError, check_choice, warn
+from edgehar.errors import InputError, warn
 from edgehar.labels import natural_order
 from edgehar.recordings.containers.sources import Input, name_of
 from edgehar.recordings.options import ReadingOptions
@@ -49,11 +49,11 @@ class Protocol:
 
     def table(self, given: Table, budget: str | None = None) -> Table:
         """The settings of a run. At a paper's budget, a baseline takes this protocol's paper's."""
-        if not budget:
-            return merged(self.settings, given)
         if budget == PAPER and not method_type(given.get("method", Settings.method)).as_published:
             budget = self.paper
-        return with_budget(budget, merged(self.as_published, given), self.settings)
+        return with_budget(
+            budget, merged(self.as_published if budget else {}, given), self.settings
+        )
 
     def read(self, paths: Sequence[Input], options: ReadingOptions | None = None) -> Sets:
         """Find each set's table by its name, as in dsads.parquet. One lone file needs none."""
@@ -76,9 +76,8 @@ def people_task(
 ) -> Task:
     """Leave people out: they are dealt to the folds in the order of their names."""
     windows = training_windows(recordings, settings)
-    people = sorted(
-        windows.person.unique().tolist(), key=lambda n: natural_order(windows.people[n])
-    )
+    people = windows.person.unique().tolist()
+    people.sort(key=lambda person: natural_order(windows.people[person]))
     if len(people) < 2:
         raise InputError(
             "An honest score needs people whom the model never saw, and the recordings have only "
@@ -149,10 +148,7 @@ def _cross_position(sets: Sets, settings: Settings) -> Task:
 
 
 def _cross_dataset(sets: Sets, settings: Settings) -> Task:
-    shared = {
-        name: [_on_trunk(name, recording) for recording in recordings]
-        for name, recordings in sets.items()
-    }
+    shared = {name: [_on_trunk(name, each) for each in own] for name, own in sets.items()}
     return _by_sets(shared, settings)
 
 
@@ -166,12 +162,8 @@ def _on_trunk(set_name: str, recording: Recording) -> Recording:
 
 
 def _by_sets(sets: Sets, settings: Settings) -> Task:
-    windows = _cut(
-        [recording for recordings in sets.values() for recording in recordings], settings
-    )
-    group_of = torch.tensor(
-        [number for number, recordings in enumerate(sets.values()) for _ in recordings]
-    )
+    windows = _cut([recording for own in sets.values() for recording in own], settings)
+    group_of = torch.tensor([number for number, own in enumerate(sets.values()) for _ in own])
     group = group_of[windows.recording]
     for number, name in enumerate(sets):
         if number not in group:
@@ -226,8 +218,3 @@ PROTOCOLS: dict[str, Protocol] = {
         optional_sets=("pamap2",),
     ),
 }
-
-
-def protocol_named(name: str) -> Protocol:
-    check_choice("protocol", name, PROTOCOLS)
-    return PROTOCOLS[name]

@@ -24,7 +24,7 @@ from edgehar_trainer.runs.fingerprint import SIGNAL_CODE, fingerprint
 from edgehar_trainer.runs.folder import CARD_FILE, load_run, save_for_export
 from edgehar_trainer.runs.loop import train
 from edgehar_trainer.runs.model_metadata import make_card
-from edgehar_trainer.runs.settings_file import load_settings
+from edgehar_trainer.runs.settings_file import from_table, read_table
 from edgehar_trainer.runs.state import MethodBuilder
 from edgehar_trainer.settings import Settings
 
@@ -42,7 +42,7 @@ _CODE = (
 
 
 def recipe_settings(task: str) -> Settings:
-    return load_settings(_HERE / f"{task}.toml")
+    return from_table(read_table(_HERE / f"{task}.toml"))
 
 
 @dataclass(frozen=True)
@@ -77,17 +77,14 @@ class Recipe:
             settings = replace(self.position, seed=self.activity.seed)
             windows, weights = position_task(corpus)
             build = partial(_with_encoder_of, self.trained("activity"))
-        run = train(
-            windows, settings, folder, weights=weights, domains=corpus.data_set, build=build
-        )
+        domains = corpus.data_set
+        run = train(windows, settings, folder, weights=weights, domains=domains, build=build)
 
-        seeded = torch.Generator().manual_seed(0)
-        drawn = torch.multinomial(
-            weights * windows.accepted.any(1), _CARD_WINDOWS, generator=seeded
-        )
+        seeded, labelled = torch.Generator().manual_seed(0), weights * windows.accepted.any(1)
+        drawn = windows.select(torch.multinomial(labelled, _CARD_WINDOWS, generator=seeded))
         card = make_card(
             run.network,
-            windows.select(drawn),
+            drawn,
             method=settings.method,
             mounting=settings.mounting,
             training_data=[asdict(CREDITS[name]) for name in self.without.training_sets],
@@ -95,7 +92,7 @@ class Recipe:
         )
         if task == "activity":
             card = replace(card, stepping=_stepping_probe(run.network, corpus, weights))
-        save_for_export(folder, card, windows.select(drawn))
+        save_for_export(folder, card, drawn)
         return folder
 
 

@@ -19,7 +19,7 @@ from edgehar_trainer.windows.motion import arm, body, vehicles
 from edgehar_trainer.windows.motion.chance import RATE_HZ
 from edgehar_trainer.windows.motion.strides import striding
 from edgehar_trainer.windows.rest import at_rest, shows_rest
-from edgehar_trainer.windows.windows import Windows, deviation_of
+from edgehar_trainer.windows.windows import Windows, deviation_of, unplaced_mask
 
 BACKGROUND = ""
 """Its label, which no recording can bear."""
@@ -139,10 +139,8 @@ def _are_shown(windows: Windows) -> Tensor:
     model = open_model(None, None)
     labels, sensors = model.card.labels, windows.sensors()
     each = max(_COMPARED_WINDOWS // len(windows.layout.labels), 20)
-    groups = [(sensors.label == one).nonzero()[:, 0] for one in sensors.label.unique()]
-    shares = torch.stack(
-        [_mean_answer(model, sensors.select(group[:: len(group) // each + 1])) for group in groups]
-    )
+    groups = (sensors.select(sensors.label == one) for one in sensors.label.unique())
+    shares = torch.stack([_mean_answer(model, group.at_most(each)) for group in groups])
     alike = torch.tensor([labels.index(name) for name in _ALIKE])
     shares[:, alike] = shares[:, alike].sum(1, keepdim=True)
     are_shown = dict(zip(labels, (shares.amax(0) > _SHOWN_SHARE).tolist(), strict=True))
@@ -153,10 +151,10 @@ def _are_shown(windows: Windows) -> Tensor:
 def _mean_answer(model: Model, sensors: Windows) -> Tensor:
     card, rate_hz = model.card, sensors.layout.rate_hz
     clips = sensors.samples(round(rate_hz))[:, 0, :, :6]
-    window, mask = np.zeros(card.shape, np.float32), np.eye(len(card.slots), dtype=np.float32)[0]
+    window, mask = np.zeros(card.shape, np.float32), unplaced_mask(card).numpy()
     answers = []
     for clip in resampled(clips, rate_hz, card.rate_hz, card.window_samples).numpy():
-        window[0, :, : clip.shape[1]] = clip
+        window[mask.argmax(), :, : clip.shape[1]] = clip
         answers.append(model.run(window, mask)[0])
     return torch.tensor(np.mean(answers, axis=0))
 
