@@ -18,7 +18,7 @@ from edgehar.history.slices import MINUTE_MS, Origin, Slice, Sums
 FORMAT_VERSION = 1
 ALL_DAYS = (0, 10**6)
 
-_APPLICATION_ID = 0x65686172
+_APPLICATION_ID = 0x45484152
 _SUMS = Sums._fields[:-1]
 """The confidence is not kept."""
 _PATIENCE_S = 5.0
@@ -130,7 +130,7 @@ class Database:
         """Returns the number of days."""
         days = {each.day for each in self.sums(wearer, span)}
         self._run(f"DELETE FROM quarters WHERE {_WITHIN_DAYS}", wearer, span)
-        for quarter in self._quarters_near(wearer, span):
+        for quarter in self._quarters_near(wearer, span) if days else ():
             stored = self._quarter(wearer, quarter)
             if len(kept := [each for each in stored if each.day not in days]) < len(stored):
                 self._store(wearer, quarter, kept)

@@ -1,6 +1,6 @@
 -- The history file, version 1.
 
-PRAGMA application_id = 0x65686172;  -- "ehar"
+PRAGMA application_id = 0x45484152;  -- "EHAR"
 PRAGMA user_version = 1;
 
 CREATE TABLE wearers (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE);
