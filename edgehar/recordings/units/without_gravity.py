@@ -22,7 +22,7 @@ _LEAST_LAG, _LEAST_LAG_S = 2.0, 0.05
 _HARDEST_M_S2 = 22.0
 _FAINTEST_MOTION, _FAINT_M_S2 = 0.08, 2.5
 _CONFIDENT, _ENOUGH_SHARE = 0.85, 0.4
-_WALKS_AND_RIDES = ("walking", "stairs_up", "stairs_down", "cycling")
+_GAITS = ("walking", "running", "stairs_up", "stairs_down")
 
 
 def likely_unit(motion: Motion) -> str | None:
@@ -49,14 +49,20 @@ def unit_beside_gravity(linear: Channel, gravity: Channel, gravity_unit: str) ->
         return "g" if deviation < 3 else "m/s2"
     if deviation_m_s2 > max(_HARDEST_M_S2, _LONGEST_LIMB_M * swing):
         return "m/s2" if deviation < 60 else "mg"
-    # Gravity from a slow filter hardly swings, so only the model is left to tell by.
-    is_moving = linear.motion.deviation > _FAINTEST_MOTION
-    as_read, in_g = ((ups + scale * windows)[:, is_moving] for scale in (1, GRAVITY_M_S2))
-    if gravity_unit != "m/s2" or is_moving.sum() < 3:
-        return gravity_unit
-    is_faint = quantile(Motion.of(as_read).deviation, 0.75) < _FAINT_M_S2
-    is_g = is_faint and _is_travel(in_g, step_s) and not (lag and _is_travel(as_read, step_s))
+    is_g = gravity_unit == "m/s2" and _travels_only_in_g(windows, ups, step_s, bool(lag))
     return "g" if is_g else gravity_unit
+
+
+def _travels_only_in_g(linear: Floats, gravity: Floats, step_s: float, has_lag: bool) -> bool:
+    """Gravity from a slow filter hardly swings, so only the model is left to tell by."""
+    is_moving = Motion.of(linear).deviation > _FAINTEST_MOTION
+    as_read, in_g = ((gravity + scale * linear)[:, is_moving] for scale in (1, GRAVITY_M_S2))
+    if is_moving.sum() < 3 or quantile(Motion.of(as_read).deviation, 0.75) > _FAINT_M_S2:
+        return False
+    if not has_lag:
+        return _shows(in_g, step_s, *_GAITS, "cycling")
+    # What a first-order filter leaves of a bus's shaking looks like a ride, if taken as g.
+    return _shows(in_g, step_s, *_GAITS) and not _shows(as_read, step_s, *_GAITS, "cycling")
 
 
 def _filter_lag(linear: Floats, gravity: Floats) -> float | None:
@@ -66,21 +72,19 @@ def _filter_lag(linear: Floats, gravity: Floats) -> float | None:
     return float(steps @ left / (steps @ steps)) if follows else None
 
 
-def _is_travel(windows: Floats, step_s: float) -> bool:
-    """Whether this acceleration is clearly of a gait or a ride."""
+def _shows(windows: Floats, step_s: float, *labels: str) -> bool:
+    """Whether this acceleration is clearly of one of these activities."""
     acc = windows.reshape(3, -1).T
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", EdgeharWarning)
         predictions = Recognizer().push("it", step_s * np.arange(len(acc)), acc)
     # A stroll that is made ten times as hard looks like a run, but is slower.
-    travels = [
-        (p.cadence or 0) > SLOWEST_RUN
-        if p.activity == "running"
-        else p.activity in _WALKS_AND_RIDES
+    fits = [
+        p.activity in labels and (p.activity != "running" or (p.cadence or 0) > SLOWEST_RUN)
         for p in predictions
         if p.confidence > _CONFIDENT
     ]
-    return sum(travels) > _ENOUGH_SHARE * len(predictions)
+    return sum(fits) > _ENOUGH_SHARE * len(predictions)
 
 
 def _swing_rad_s2(gravity: Channel) -> float:
