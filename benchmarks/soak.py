@@ -90,18 +90,18 @@ async def _soak(kinds: Sequence[str], seconds: int, fault_every_s: float, seed: 
     specs = parse_specs(kinds)
     recognizer = Recognizer()
     lowest, highest = np.full(seconds + 1, np.inf), np.full(seconds + 1, -np.inf)
-    heard = {spec.name: np.zeros(seconds + 1, bool) for spec in specs}
+    received = {spec.name: np.zeros(seconds + 1, bool) for spec in specs}
     predictions = 0
 
     def check(name: str, samples: Samples) -> None:
         nonlocal predictions
         predictions += len(recognizer.push(name, samples.time, samples.acc, samples.gyro))
         second, errors_s = samples.time.astype(int), timing_errors_s(samples)
-        heard[name][second] = True
+        received[name][second] = True
         np.minimum.at(lowest, second, errors_s)
         np.maximum.at(highest, second, errors_s)
 
-    scene = Scene(specs, dict.fromkeys(heard, dial))
+    scene = Scene(specs, dict.fromkeys(received, dial))
     for number, emulator in enumerate(scene.emulators.values()):
         emulator.drift_ppm = DRIFT_PPM * (-1) ** number
     hub = Hub(scene.specs, 25, check)
@@ -124,7 +124,7 @@ async def _soak(kinds: Sequence[str], seconds: int, fault_every_s: float, seed: 
     for trouble in troubles:
         trouble.cancel()
     await hub.close()
-    coverage = {name: float(marks.mean()) for name, marks in heard.items()}
+    coverage = {name: float(marks.mean()) for name, marks in received.items()}
     return Result((highest - lowest)[np.isfinite(lowest)], coverage, faults, predictions, blocks)
 
 

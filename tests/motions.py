@@ -40,13 +40,13 @@ def play(recognizer, seconds, devices, step_s=0.1):
 
     `devices` maps a name to a function from (from, to) on the host's clock to what arrives then.
     """
-    heard = []
+    answers = []
     for step in range(round(seconds / step_s)):
         now_s = (step + 1) * step_s
         for name, arrivals in devices.items():
             if (arrived := arrivals(step * step_s, now_s)) is not None:
-                heard += [(now_s, p) for p in recognizer.push(name, *arrived)]
-    return heard
+                answers += [(now_s, p) for p in recognizer.push(name, *arrived)]
+    return answers
 
 
 def live(motion=stepping, lag_s=0.0, offset_s=0.0, silent=(0, 0)):

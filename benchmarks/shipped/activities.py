@@ -15,10 +15,10 @@ from benchmarks.shipped.scoring import (
     ask,
     by_site,
     cut,
-    heard,
     is_right,
     left_out_recordings,
     percent,
+    predictions_of,
     recordings_of,
     steps_between,
     turned,
@@ -44,7 +44,7 @@ def tallied(models: Models, recordings: dict[str, list[Recording]]) -> dict:
     cells, steps, bins = {}, {}, np.zeros((_BINS, 3))
     for name, own in recordings.items():
         for site, series in ((k, each) for k, sensors in by_site(own).items() for each in sensors):
-            predictions = heard(models.recognizer(), [series])
+            predictions = predictions_of(models.recognizer(), [series])
             for answer in answers_to([series], predictions):
                 cell = cells.setdefault(f"{name} {site} {answer.label}", Counter())
                 cell[answer.activity] += 1

@@ -80,7 +80,7 @@ def in_steps(
         yield now_s, predictions
 
 
-def heard(recognizer: Recognizer, sensors: Sequence[Series]) -> list[Prediction]:
+def predictions_of(recognizer: Recognizer, sensors: Sequence[Series]) -> list[Prediction]:
     """One sensor goes in at once, since its predictions do not depend on the chunks."""
     if len(sensors) > 1:
         return [each for _, predictions in in_steps(recognizer, sensors) for each in predictions]
@@ -91,7 +91,7 @@ def ask(
     recognizer: Recognizer, sensors: Sequence[Series], labels: Collection[str] = KINDS
 ) -> list[Answer]:
     """The latest prediction at each second whose last five bear one of `labels`."""
-    return answers_to(sensors, heard(recognizer, sensors), labels)
+    return answers_to(sensors, predictions_of(recognizer, sensors), labels)
 
 
 def answers_to(

@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.shipped.cross_validation import Models
 from benchmarks.shipped.labels import KINDS
 from benchmarks.shipped.outings import unfiltered
-from benchmarks.shipped.scoring import by_site, heard, recordings_of, steps_between
+from benchmarks.shipped.scoring import by_site, predictions_of, recordings_of, steps_between
 from edgehar.recordings.series import Recording, Series
 from edgehar.scoring.protocol import stretches
 from edgehar_devices.positions import site_of
@@ -23,7 +23,7 @@ _LAG_S = 3
 
 def _count(models: Models, sensors: Sequence[Series]) -> int:
     recognizer = models.recognizer()
-    predictions = heard(recognizer, sensors) + recognizer.flush()
+    predictions = predictions_of(recognizer, sensors) + recognizer.flush()
     return predictions[-1].steps if predictions else 0
 
 
@@ -97,7 +97,7 @@ def short_walks(models: Models) -> dict:
             for series in sensors:
                 is_gait = np.array([KINDS.get(label) in GAITS for label in series.labels])
                 spells = stretches([replace(series, labels=is_gait)])
-                predictions = heard(models.recognizer(), [series])
+                predictions = predictions_of(models.recognizer(), [series])
                 for _, start_s, stop_s in (each for each in spells if each.label):
                     steps = (stop_s - start_s) * _HOME_PACE_HZ
                     counted += min(steps_between(predictions, start_s, stop_s + _LAG_S), steps)

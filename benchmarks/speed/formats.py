@@ -35,5 +35,5 @@ def formats() -> None:
 
 
 def _activities(sensors: list[Series], backend: str) -> list[str]:
-    heard = in_steps(Recognizer(backend=backend), sensors)
-    return [prediction.activity for _, predictions in heard for prediction in predictions]
+    steps = in_steps(Recognizer(backend=backend), sensors)
+    return [prediction.activity for _, predictions in steps for prediction in predictions]

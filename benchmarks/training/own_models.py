@@ -19,7 +19,7 @@ import torch
 from benchmarks.paths import STORED
 from benchmarks.provenance import provenance
 from benchmarks.shipped.labels import accepted
-from benchmarks.shipped.scoring import cut, heard, recordings_of, show_progress, turned
+from benchmarks.shipped.scoring import cut, predictions_of, recordings_of, show_progress, turned
 from benchmarks.wearer.targets import halves
 from edgehar import Model, Recognizer
 from edgehar.atomic import write_atomically
@@ -112,7 +112,7 @@ def _scored(
         recognizer, (series,) = Recognizer(model), recording.sensors
         if series.position:
             recognizer.attach(series.device, series.position)
-        predictions = heard(recognizer, recording.sensors)
+        predictions = predictions_of(recognizer, recording.sensors)
         for answer in answers(stretches(recording.sensors), predictions, STEADY_S):
             card.add(recording.subject, answer.label, answer.activity)
     return card

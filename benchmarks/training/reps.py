@@ -16,7 +16,7 @@ import torch
 
 from benchmarks.paths import STORED
 from benchmarks.provenance import store
-from benchmarks.shipped.scoring import heard, recordings_of, show_progress
+from benchmarks.shipped.scoring import predictions_of, recordings_of, show_progress
 from benchmarks.training.own_models import trained
 from edgehar import Bout, Model, Recognizer, Totals
 from edgehar.labels import natural_order
@@ -40,7 +40,7 @@ def _folds(
 
 
 def _bouts(model: Model, recording: Recording) -> list[Bout]:
-    predictions = heard(Recognizer(model), recording.sensors)
+    predictions = predictions_of(Recognizer(model), recording.sensors)
     return Totals(predictions, window_s=model.card.window_s).bouts
 
 

@@ -39,7 +39,7 @@ def between(start_s, stop_s, inside, outside):
 
 
 @pytest.fixture
-def heard(tmp_path):
+def predicted(tmp_path):
     def run(seconds, watch, phone, thresholds=None):
         thresholds = {"quiet_odds.walking": 0.05} if thresholds is None else thresholds
         model = write_model(tmp_path / "model.onnx", ["any_1", "any_2"], thresholds=thresholds)
@@ -53,24 +53,24 @@ def verdicts(predictions):
     return {(p.activity, *p.positions) for p in predictions}
 
 
-def test_a_worn_pocket_overrules_an_unsure_wrist(heard):
-    found = heard(20, waving(1.4), idle(SEATED))
+def test_a_worn_pocket_overrules_an_unsure_wrist(predicted):
+    found = predicted(20, waving(1.4), idle(SEATED))
     assert verdicts(found) == {("still", "watch", "phone")}
     assert all(p.mask == {"any_1": True, "any_2": True} for p in found)
 
 
 @pytest.mark.parametrize("direction", [(0, 0, 1), (0, 0, -1), (1, 0, 0)])
-def test_a_device_that_lies_flat_has_no_say(heard, direction):
-    assert verdicts(heard(10, waving(1.4), idle(direction))) == {("walking", "watch")}
+def test_a_device_that_lies_flat_has_no_say(predicted, direction):
+    assert verdicts(predicted(10, waving(1.4), idle(direction))) == {("walking", "watch")}
 
 
-def test_a_model_whose_card_does_not_ask_for_it_is_left_alone(heard):
-    assert verdicts(heard(10, waving(1.4), idle(SEATED), {})) == {("walking", "watch")}
+def test_a_model_whose_card_does_not_ask_for_it_is_left_alone(predicted):
+    assert verdicts(predicted(10, waving(1.4), idle(SEATED), {})) == {("walking", "watch")}
 
 
-def test_a_device_that_was_left_behind_has_no_say_until_it_is_picked_up(heard):
+def test_a_device_that_was_left_behind_has_no_say_until_it_is_picked_up(predicted):
     watch = between(0, 8, waving(3), waving(1.4))
-    found = heard(30, watch, between(16, 18, stepping, idle(SEATED)))
+    found = predicted(30, watch, between(16, 18, stepping, idle(SEATED)))
     assert {p.activity for p in found if p.time < 16} == {"walking"}
     assert verdicts(p for p in found if 6 < p.time < 16) == {("walking", "watch")}
     assert verdicts(p for p in found if p.time > 26) == {("still", "watch", "phone")}

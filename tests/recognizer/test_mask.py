@@ -21,40 +21,40 @@ def batched(period_s, lag_s=0.0):
     return arrivals
 
 
-def counted(heard, device):
-    return [p.time for _, p in heard if device in p.positions]
+def counted(answers, device):
+    return [p.time for _, p in answers if device in p.positions]
 
 
 def test_a_silent_sensor_leaves_the_mask_and_comes_back():
-    heard = play(edgehar.Recognizer(), 50, {"watch": live(), "shoe": live(silent=(15, 30))})
-    without = [(now, p.time) for now, p in heard if "shoe" not in p.positions]
+    answers = play(edgehar.Recognizer(), 50, {"watch": live(), "shoe": live(silent=(15, 30))})
+    without = [(now, p.time) for now, p in answers if "shoe" not in p.positions]
     assert 15 < without[0][0] <= 20
     assert 30 < without[-1][0] < 36.5
-    assert all(sum(p.mask.values()) == len(p.positions) for _, p in heard)
-    assert set(np.diff([p.time for _, p in heard])) == {0.5}
-    assert max(now - p.time for now, p in heard) <= 3
-    assert max(now - p.time for now, p in heard if 22 < p.time < 30) < 0.3
+    assert all(sum(p.mask.values()) == len(p.positions) for _, p in answers)
+    assert set(np.diff([p.time for _, p in answers])) == {0.5}
+    assert max(now - p.time for now, p in answers) <= 3
+    assert max(now - p.time for now, p in answers if 22 < p.time < 30) < 0.3
 
 
 def test_a_sensor_that_joins_late_counts_once_it_covers_the_window():
-    heard = play(edgehar.Recognizer(), 20, {"watch": live(), "shoe": live(silent=(0, 10))})
-    assert counted(heard, "shoe")[0] == 13.5
+    answers = play(edgehar.Recognizer(), 20, {"watch": live(), "shoe": live(silent=(0, 10))})
+    assert counted(answers, "shoe")[0] == 13.5
 
 
 @pytest.mark.parametrize("late", [live(lag_s=2.5), batched(2.5), batched(2.5, lag_s=0.2)])
 @pytest.mark.parametrize("step_s", [0.1, 0.5])
 def test_a_late_sensor_still_counts(late, step_s):
-    heard = play(edgehar.Recognizer(), 30, {"phone": live(), "watch": late}, step_s)
-    assert counted(heard, "watch") == counted(heard, "phone") != []
-    assert max(now - p.time for now, p in heard) <= 3.001
+    answers = play(edgehar.Recognizer(), 30, {"phone": live(), "watch": late}, step_s)
+    assert counted(answers, "watch") == counted(answers, "phone") != []
+    assert max(now - p.time for now, p in answers) <= 3.001
 
 
 def test_a_sensor_that_is_too_late_is_named_and_holds_nothing_up():
     with pytest.warns(edgehar.EdgeharWarning, match="'watch' is left out") as caught:
-        heard = play(edgehar.Recognizer(), 30, {"phone": live(), "watch": live(lag_s=4.5)})
+        answers = play(edgehar.Recognizer(), 30, {"phone": live(), "watch": live(lag_s=4.5)})
     assert len(caught) == 1
-    assert not counted(heard, "watch")
-    assert max(now - p.time for now, p in heard) < 0.3
+    assert not counted(answers, "watch")
+    assert max(now - p.time for now, p in answers) < 0.3
 
 
 @pytest.mark.parametrize("offset_s", [6.5, 30, 3600, 1.8e9])
@@ -63,17 +63,17 @@ def test_a_sensor_that_is_too_late_is_named_and_holds_nothing_up():
 def test_a_clock_far_ahead_silences_nobody(offset_s, order, step_s):
     devices = [("watch", live()), ("rogue", live(offset_s=offset_s))][::order]
     with pytest.warns(edgehar.EdgeharWarning, match="'rogue'.*clock"):
-        heard = play(edgehar.Recognizer(), 40, dict(devices), step_s)
-    assert counted(heard, "watch") == list(np.arange(4, 40, 0.5))
-    assert all(list(p.positions) == ["watch"] for now, p in heard if now > 6)
+        answers = play(edgehar.Recognizer(), 40, dict(devices), step_s)
+    assert counted(answers, "watch") == list(np.arange(4, 40, 0.5))
+    assert all(list(p.positions) == ["watch"] for now, p in answers if now > 6)
 
 
 @pytest.mark.parametrize("offset_s", [3.5, 4, 6.5])
 def test_a_clock_a_little_ahead_is_outvoted(offset_s):
     devices = {"watch": live(), "shoe": live(), "rogue": live(resting, offset_s=offset_s)}
     with pytest.warns(edgehar.EdgeharWarning, match="'rogue'.*clock"):
-        heard = play(edgehar.Recognizer(), 20, devices)
-    assert counted(heard, "watch") == counted(heard, "shoe") == list(np.arange(4, 20, 0.5))
+        answers = play(edgehar.Recognizer(), 20, devices)
+    assert counted(answers, "watch") == counted(answers, "shoe") == list(np.arange(4, 20, 0.5))
 
 
 @pytest.mark.parametrize("leap_s", [5, -1000])
@@ -82,8 +82,12 @@ def test_a_clock_that_leaps_does_not_take_the_stream_with_it(leap_s):
         return live(offset_s=1000 + leap_s * (start_s >= 10))(start_s, stop_s)
 
     with pytest.warns(edgehar.EdgeharWarning, match="'rogue'.*clock"):
-        heard = play(edgehar.Recognizer(), 30, {"watch": live(offset_s=1000), "rogue": leaping})
-    assert [p.time for _, p in heard] == counted(heard, "watch") == list(np.arange(1004, 1030, 0.5))
+        answers = play(edgehar.Recognizer(), 30, {"watch": live(offset_s=1000), "rogue": leaping})
+    assert (
+        [p.time for _, p in answers]
+        == counted(answers, "watch")
+        == list(np.arange(1004, 1030, 0.5))
+    )
 
 
 def test_whole_recordings_pushed_one_after_the_other_get_a_warning():
@@ -96,19 +100,19 @@ def test_whole_recordings_pushed_one_after_the_other_get_a_warning():
 def test_a_clock_far_behind_is_outvoted():
     devices = {"watch": live(offset_s=1e6), "phone": live(offset_s=1e6), "rogue": live()}
     with pytest.warns(edgehar.EdgeharWarning, match="'rogue'.*clock"):
-        heard = play(edgehar.Recognizer(), 20, devices)
-    assert all(list(p.positions) == ["watch", "phone"] for _, p in heard)
-    assert len(heard) == 32
+        answers = play(edgehar.Recognizer(), 20, devices)
+    assert all(list(p.positions) == ["watch", "phone"] for _, p in answers)
+    assert len(answers) == 32
 
 
 @pytest.mark.parametrize("back_s", [13, 15.9, 16.1, 40])
 def test_predictions_stop_with_the_last_sensor_and_resume_with_the_first(back_s):
     devices = {"watch": live(silent=(10, back_s)), "shoe": live(silent=(10, back_s + 0.3))}
-    heard = play(edgehar.Recognizer(), back_s + 10, devices)
-    after = [p for _, p in heard if p.time > 10]
+    answers = play(edgehar.Recognizer(), back_s + 10, devices)
+    after = [p for _, p in answers if p.time > 10]
     assert back_s + 3.8 < after[0].time < back_s + 4.6
     assert all(len(p.positions) == 2 for p in after[1:])
-    assert (np.diff([p.time for _, p in heard]) > 0).all()
+    assert (np.diff([p.time for _, p in answers]) > 0).all()
 
 
 def test_a_phone_on_the_table_stays_out_beside_a_moving_watch():
@@ -129,8 +133,8 @@ def test_two_sensors_may_share_a_position():
 
 def test_with_more_sensors_than_slots_the_first_keep_theirs():
     with pytest.warns(edgehar.EdgeharWarning, match="'f' is left out"):
-        heard = play(edgehar.Recognizer(), 5, dict.fromkeys("abcdef", live()))
-    assert {"".join(p.positions) for _, p in heard} == {"abcde"}
+        answers = play(edgehar.Recognizer(), 5, dict.fromkeys("abcdef", live()))
+    assert {"".join(p.positions) for _, p in answers} == {"abcde"}
 
 
 def test_a_detached_sensor_is_not_waited_for():
@@ -223,10 +227,10 @@ def test_a_device_without_a_slot_does_not_silence_another_clock(tmp_path):
     recognizer = edgehar.Recognizer(write_model(tmp_path / "m.onnx", slots=("wrist", "foot")))
     recognizer.attach("watch", "wrist")
     recognizer.attach("strap", "chest")
-    heard = []
+    answers = []
     with pytest.warns(edgehar.EdgeharWarning, match="no free slot"):
         for second in range(20):
             time = times(second, second + 1)
             recognizer.push("strap", time, *stepping(time))
-            heard += recognizer.push("watch", time + 1000, *stepping(time))
-    assert len(heard) > 40
+            answers += recognizer.push("watch", time + 1000, *stepping(time))
+    assert len(answers) > 40

@@ -27,8 +27,8 @@ def real(data_set, recording, position=None, seconds=None):
     return rows["time"].to_numpy(), np.column_stack([rows[name] for name in ("ax", "ay", "az")])
 
 
-def last_count(heard):
-    return heard[-1][1].steps
+def last_count(predicted):
+    return predicted[-1][1].steps
 
 
 def test_a_walk_is_counted_from_its_first_step_to_its_last(own_model):
@@ -46,16 +46,16 @@ def test_a_walk_is_counted_from_its_first_step_to_its_last(own_model):
 
 def test_a_model_with_no_label_for_a_gait_counts_nothing(tmp_path):
     model = write_model(tmp_path / "model.onnx", labels=("rest", "drumming"))
-    heard = play(edgehar.Recognizer(model), 10, {"it": live()})
-    assert heard[-1][1].activity == "drumming"
-    assert {(p.steps, p.cadence) for _, p in heard} == {(0, None)}
+    predicted = play(edgehar.Recognizer(model), 10, {"it": live()})
+    assert predicted[-1][1].activity == "drumming"
+    assert {(p.steps, p.cadence) for _, p in predicted} == {(0, None)}
 
 
 @pytest.mark.parametrize(("label", "role"), [("hiking", "walk"), ("walkman", "none")])
 def test_a_cards_role_counts_and_not_the_labels_name(label, role, tmp_path):
     model = write_model(tmp_path / "model.onnx", labels=("rest", label), roles={label: role})
-    heard = play(edgehar.Recognizer(model), 10, {"it": live()})
-    assert last_count(heard) == pytest.approx(18 * (role == "walk"), abs=1)
+    predicted = play(edgehar.Recognizer(model), 10, {"it": live()})
+    assert last_count(predicted) == pytest.approx(18 * (role == "walk"), abs=1)
 
 
 def test_sensors_that_come_and_go_count_each_step_once(own_model):
@@ -67,14 +67,16 @@ def test_sensors_that_come_and_go_count_each_step_once(own_model):
         "waist": live(silent=(10, 40)),
         "foot": live(silent=(0, 20)),
     }
-    heard = play(recognizer, 60, devices)
-    assert last_count(heard) == pytest.approx(heard[-1][1].time * PACE_HZ, abs=1)
+    predicted = play(recognizer, 60, devices)
+    assert last_count(predicted) == pytest.approx(predicted[-1][1].time * PACE_HZ, abs=1)
 
 
 @pytest.mark.parametrize("gap_s", [0.9, 3, 30])
 def test_a_gap_adds_no_steps(gap_s, own_model):
-    heard = play(edgehar.Recognizer(own_model), 20 + gap_s, {"it": live(silent=(10, 10 + gap_s))})
-    assert 17 * PACE_HZ < last_count(heard) <= 20 * PACE_HZ + 1
+    predicted = play(
+        edgehar.Recognizer(own_model), 20 + gap_s, {"it": live(silent=(10, 10 + gap_s))}
+    )
+    assert 17 * PACE_HZ < last_count(predicted) <= 20 * PACE_HZ + 1
 
 
 @settings(max_examples=10)

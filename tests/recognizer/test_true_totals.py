@@ -11,7 +11,7 @@ from tests.recognizer.test_real_recordings import WALKS, commonest, samples, tog
 from tests.support import data_path, real_rows, shared_path
 
 
-def heard(data_set, recording, seconds):
+def predicted(data_set, recording, seconds):
     rows = real_rows(data_set, recording, seconds=seconds)
     acc = np.column_stack([rows[name] for name in ("ax", "ay", "az")])
     return edgehar.Recognizer().push("it", rows["time"].to_numpy(), acc)
@@ -36,11 +36,11 @@ def test_a_lift_a_ride_and_a_shuffle_are_told_apart(name, activities, most_steps
 
 
 def test_a_long_walk_with_a_watch_is_no_stairs():
-    assert share(heard("bangle", "1_walk_139846", 900), "stairs_up", "stairs_down") < 0.05
+    assert share(predicted("bangle", "1_walk_139846", 900), "stairs_up", "stairs_down") < 0.05
 
 
 def test_a_brisk_walk_with_a_phone_held_flat_is_walking():
-    assert share(heard("mall", "06b17537", 30), "walking") > 0.9
+    assert share(predicted("mall", "06b17537", 30), "walking") > 0.9
 
 
 def test_a_pocket_at_10_hz_unfiltered_walks():

@@ -24,7 +24,9 @@ class Adaptation(Checked):
     context_s: Annotated[float, Range(0, 3600)] = 60.0
     """Half of the longest bout that the wearer's recording is cut into."""
     even_prior: bool = False
+    """Makes the pseudo-labels equally frequent. It harms unless the activities truly were."""
     second_opinion: bool = True
+    """Without it no second teacher is trained, which saves some seconds."""
     from_scratch: bool = False
     """As in the papers: new weights, plain Adam, and no augmentation or label smoothing."""
     momentum: float = 0.9

@@ -31,7 +31,7 @@ def explained_retention(kept: Mapping[str, float], *, is_extended: bool) -> str:
     basis = "its typical examples, blended with your motion" if is_extended else "its saved windows"
     rows = [[label, percent(share)] for label, share in kept.items()]
     lines = [
-        f"Some {label} may now get another name. To keep it, record it too."
+        f"{label!r} may now get another name at times. To keep it, record it too."
         for label, share in kept.items()
         if share < _WEAK_RECALL
     ]
