@@ -1,7 +1,6 @@
 """Polar Sensor Logger: a file for each stream, with the sensor's times and the phone's."""
 
 from edgehar.recordings.columns.layout import TableLayout
-from edgehar.recordings.tables.table import cells_of
 from edgehar.recordings.vocabulary import plain_names
 
 
@@ -12,4 +11,4 @@ def describe(layout: TableLayout) -> None:
     if "acc" in triples and triples["acc"].unit == "g":  # Acceleration comes in mg; G is gauss.
         triples["mag"] = triples.pop("acc")._replace(unit=None)
     layout.time_by(1, rate_hz=1e9)
-    layout.start_at("".join(cells_of(layout.table, 0)[:1]))
+    layout.date_by(0)

@@ -1,7 +1,7 @@
 """SensorLog for iOS: one wide table, in which each sensor has times of its own."""
 
 from edgehar.recordings.columns.layout import TableLayout
-from edgehar.recordings.tables.table import Triple, cells_of, filled_columns
+from edgehar.recordings.tables.table import Triple, filled_columns
 from edgehar.recordings.vocabulary import plain_names
 
 _SENSORS = {
@@ -33,6 +33,4 @@ def describe(layout: TableLayout) -> None:
     time = filled.get(f"{'accelerometer' if 'acc' in triples else 'motion'}timestampsincereboot")
     if time is not None:
         layout.time_by(time, rate_hz=1)
-        layout.start_at(
-            cells_of(table, filled["loggingtime"])[0] if "loggingtime" in filled else ""
-        )
+        layout.date_by(filled.get("loggingtime"))

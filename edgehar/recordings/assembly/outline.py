@@ -38,10 +38,8 @@ def outline_of(recording: OpenRecording) -> Outline:
 
 def _of_sensor(sensor: OpenSensor) -> SensorOutline:
     segments = sensor.span.segments
-    samples, sampled_s = (
-        sum(each.rows for each in segments),
-        sum(each.last_s - each.first_s for each in segments),
-    )
+    samples = sum(each.rows for each in segments)
+    sampled_s = sum(each.last_s - each.first_s for each in segments)
     rate_hz = (samples - len(segments)) / sampled_s if sampled_s > 0 else None
     if (spacing := sensor.span.spacing).stored.held_lines and spacing.step:
         rate_hz = 1 / (spacing.step * sensor.span.unit_s)  # That of the time awake.

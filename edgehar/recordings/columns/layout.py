@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from edgehar.clock import WallClock
 from edgehar.errors import RecordingError
 from edgehar.recordings.tables.dates import clock_at
-from edgehar.recordings.tables.table import Columns, Table
+from edgehar.recordings.tables.table import Columns, Table, cells_of
 
 
 @dataclass
@@ -58,6 +58,11 @@ class TableLayout:
     def start_at(self, stamp: str) -> None:
         """Takes the first row to be at this date and time."""
         self.clock, self.clock_starts_at_first_row = clock_at(self.table.source, stamp), True
+
+    def date_by(self, index: int | None) -> None:
+        """The same, from a column of dates."""
+        cells = [] if index is None else cells_of(self.table, index)
+        self.start_at(cells[0] if cells else "")
 
     def epochs_refused(self, cure: str) -> RecordingError:
         return self.table.source.error(

@@ -36,9 +36,9 @@ def likely_unit(motion: Motion) -> str | None:
 
 def unit_beside_gravity(linear: Channel, gravity: Channel, gravity_unit: str) -> str:
     """That of gravity, unless the limb that swings the sensor would be absurdly short or long."""
-    deviation, swing = quantile(linear.motion.deviation, 0.75), _swing_rad_s2(gravity)
+    (windows, step_s), (ups, up_step_s) = linear.windows(), gravity.windows()
+    deviation, swing = quantile(linear.motion.deviation, 0.75), _swing_rad_s2(ups, up_step_s)
     deviation_m_s2 = deviation * ACC_UNITS[gravity_unit]
-    (windows, step_s), ups = linear.windows(), gravity.windows()[0]
     ups = ups if ups.shape == windows.shape else np.broadcast_to(ups[:, :1, :1], windows.shape)
     # A quick filter lets so much motion into gravity that it looks like a swing.
     if lag := _filter_lag(windows, ups):
@@ -87,9 +87,8 @@ def _shows(windows: Floats, step_s: float, *labels: str) -> bool:
     return sum(fits) > _ENOUGH_SHARE * len(predictions)
 
 
-def _swing_rad_s2(gravity: Channel) -> float:
+def _swing_rad_s2(windows: Floats, step_s: float) -> float:
     """The angular acceleration of a pendulum that tilts as far and as fast as gravity does."""
-    windows, step_s = gravity.windows()
     lag = max(1, min(round(0.04 / step_s), windows.shape[2] - 1))
     ups = windows / np.maximum(np.linalg.norm(windows, axis=0), 1e-9)
     angles = np.sqrt(ups.var(2).sum(0))
